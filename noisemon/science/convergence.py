@@ -1,0 +1,257 @@
+"""Original noise level (ONL), signal-to-noise ratios and the time to converge (Chen 2014, ch. 4).
+
+A stack of length T is signal plus noise of rms ONL / sqrt(T). Over M slots,
+ONL^2 = sum(T_i * (C_i - mean)^2) / (M - 1), which is a running variance.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import fft
+
+from noisemon.science.arrays import Array
+from noisemon.science.filters import Band, band_gain
+from noisemon.science.stack import Sums
+
+WINDOWS = ("acausal_coda", "acausal_signal", "causal_signal", "causal_coda")
+FOLD_LIMIT = 1 + 2**0.5
+"""Folding helps while the stronger side is under this many times the weaker (Chen, 4.3.2)."""
+
+_SPECTRUM_BINS = 24
+_CHUNK = 128
+
+
+@dataclass(frozen=True)
+class Gauge:
+    """Where power is measured: in four lag windows of each band, and in bins of frequency.
+
+    The first band is the whole band of the correlations.
+    """
+
+    rate_hz: float
+    max_lag: int
+    bands_s: tuple[Band, ...]
+    velocity_km_s: tuple[float, float]
+
+    @property
+    def lags_s(self) -> Array:
+        return np.arange(-self.max_lag, self.max_lag + 1) / self.rate_hz
+
+    @property
+    def measures(self) -> int:
+        return 4 * len(self.bands_s) + len(self.bin_edges) - 1
+
+    @cached_property
+    def size(self) -> int:
+        return int(fft.next_fast_len(2 * self.max_lag + 1, real=True))
+
+    @cached_property
+    def bin_edges(self) -> Array:
+        """Indices into the spectrum, evenly spaced in log frequency across the whole band."""
+        short, long = self.bands_s[0]
+        edges = np.geomspace(1 / long, 1 / short, _SPECTRUM_BINS + 1) * self.size / self.rate_hz
+        edges[-1] += 1
+        return np.unique(np.clip(np.rint(edges), 1, self.size // 2 + 1).astype(int))
+
+    @property
+    def bin_periods_s(self) -> Array:
+        centres = (self.bin_edges[:-1] + self.bin_edges[1:] - 1) / 2
+        return np.asarray(self.size / self.rate_hz / centres)
+
+    def signal_window_s(self, distance_km: Array, band: int = 0) -> tuple[Array, Array]:
+        """The surface wave's first and last lag. The last fifth of the lags is always coda."""
+        period_s = np.sqrt(np.prod(self.bands_s[band]))
+        slow, fast = self.velocity_km_s
+        step_s, limit_s = 1 / self.rate_hz, 0.8 * self.max_lag / self.rate_hz
+        end_s = np.clip(distance_km / slow + 2 * period_s, 3 * step_s, limit_s)
+        return np.clip(distance_km / fast - period_s, step_s, end_s - 2 * step_s), end_s
+
+    def signal_mask(self, distance_km: Array, band: int = 0) -> Array:
+        """(pairs, lags), true in the signal windows of both sides."""
+        start_s, end_s = self.signal_window_s(distance_km, band)
+        lag_s = np.abs(self.lags_s)
+        return np.asarray((lag_s >= start_s[:, None]) & (lag_s < end_s[:, None]))
+
+    def holds_signal(self, distance_km: Array) -> Array:
+        """Whether even the fastest surface wave arrives within the lag range."""
+        return np.asarray(distance_km / self.velocity_km_s[1] < 0.8 * self.max_lag / self.rate_hz)
+
+    @cached_property
+    def _gains(self) -> list[Array]:
+        frequency_hz = fft.rfftfreq(self.size, 1 / self.rate_hz)
+        return [band_gain(frequency_hz, band, self.rate_hz / 2) for band in self.bands_s]
+
+    def in_bands(self, traces: Array, spectra: Array) -> list[Array]:
+        narrower = [fft.irfft(spectra * gain, self.size) for gain in self._gains[1:]]
+        return [traces, *(each[..., : traces.shape[-1]] for each in narrower)]
+
+
+def power(traces: Array, distance_km: Array, gauge: Gauge) -> Array:
+    """Mean squares of (pairs, components, lags) traces, as (pairs, components, measures).
+
+    Four windows for each band come first. Then comes the spectrum, scaled so that white noise
+    has its variance in every bin.
+    """
+    result = np.empty((*traces.shape[:2], gauge.measures))
+    for first in range(0, len(traces), _CHUNK):
+        rows = slice(first, first + _CHUNK)
+        result[rows] = _power(traces[rows], distance_km[rows], gauge)
+    return result
+
+
+def _power(traces: Array, distance_km: Array, gauge: Gauge) -> Array:
+    peak = np.abs(traces).max(axis=-1, keepdims=True).clip(1e-30)
+    traces = traces / peak  # unnormalised velocities would underflow when squared in float32
+    spectra = fft.rfft(traces, gauge.size)
+    columns = [
+        _window_means(np.square(filtered), *gauge.signal_window_s(distance_km, band), gauge)
+        for band, filtered in enumerate(gauge.in_bands(traces, spectra))
+    ]
+    edges = gauge.bin_edges
+    squares = np.square(spectra[..., : edges[-1]].view(spectra.real.dtype))
+    columns.append(np.add.reduceat(squares, 2 * edges[:-1], axis=-1) / np.diff(edges))
+    columns[-1] /= traces.shape[-1]
+    return np.asarray(np.concatenate(columns, axis=-1) * peak.astype(float) ** 2)
+
+
+def _window_means(squares: Array, start_s: Array, end_s: Array, gauge: Gauge) -> Array:
+    pairs, components, lags = squares.shape
+    start, end = (np.ceil(t * gauge.rate_hz - 1e-6).astype(int) for t in (start_s, end_s))
+    zero = gauge.max_lag
+    edges = np.stack([0 * end, zero - end + 1, zero - start + 1, zero + start, zero + end], axis=1)
+    flat = edges[:, None] + lags * np.arange(pairs * components).reshape(pairs, components, 1)
+    sums = np.add.reduceat(squares.ravel(), flat.ravel()).reshape(flat.shape)
+    return np.asarray(sums / np.diff(edges, append=lags)[:, None])[..., [0, 1, 3, 4]]
+
+
+def slot_sums(
+    pair_ids: Array, traces: Array, seconds: Array, distance_km: Array, gauge: Gauge
+) -> Sums:
+    """One slot's sums, from `traces` = T * C."""
+    weight = np.divide(1, seconds, out=np.zeros_like(seconds), where=seconds > 0)
+    weighted_power = power(traces, distance_km, gauge) * weight[..., None]
+    return Sums(pair_ids, seconds, (seconds > 0).astype(np.int64), traces, weighted_power)
+
+
+@dataclass(frozen=True)
+class NoiseLevels:
+    """ONL, in units of the correlation times sqrt(s), and the rms of the stack beside it.
+
+    `onl` and `rms` are (pairs, components, bands, WINDOWS). The spectra are (pairs, components,
+    bins), at `Gauge.bin_periods_s`. ONL is NaN for fewer than two slots.
+    """
+
+    onl: Array
+    rms: Array
+    onl_spectrum: Array
+    stack_spectrum: Array
+
+
+def noise_levels(sums: Sums, distance_km: Array, gauge: Gauge) -> NoiseLevels:
+    of_mean = power(sums.mean(), distance_km, gauge)
+    freedom = np.where(sums.slots > 1, sums.slots - 1, np.nan)[..., None]
+    onl = np.sqrt(np.maximum(sums.power - sums.seconds[..., None] * of_mean, 0) / freedom)
+    rms, split = np.sqrt(of_mean), 4 * len(gauge.bands_s)
+    shape = (*onl.shape[:2], len(gauge.bands_s), 4)
+    return NoiseLevels(
+        onl[..., :split].reshape(shape),
+        rms[..., :split].reshape(shape),
+        onl[..., split:],
+        rms[..., split:],
+    )
+
+
+@dataclass(frozen=True)
+class Convergence:
+    """Arrays of (pairs, components, bands), NaN where the data cannot say.
+
+    `onl` is that of the two signal windows together. `snr` and `onl_snr` are those of the folded
+    stack where `fold` is 1, and of the stronger side where it is 0.
+    """
+
+    levels: NoiseLevels
+    onl: Array
+    snr: Array
+    onl_snr: Array
+    asymmetry: Array
+    fold: Array
+    needed_s: Array
+
+
+def convergence(sums: Sums, distance_km: Array, gauge: Gauge, target_snr: float) -> Convergence:
+    """Classical SNR (Lin et al. 2007, 3), ONL-based SNR (Chen, eq. 4.5) and its forecast (4.7).
+
+    The forecast takes the noise out of the measured signal first. Where what remains is not
+    significant, there is no forecast.
+    """
+    levels, seconds = noise_levels(sums, distance_km, gauge), sums.seconds[..., None]
+    onl = np.sqrt(np.mean(levels.onl[..., 1:3] ** 2, axis=-1))
+    rms, classical, samples = _sides(sums.mean(), distance_km, gauge)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ratios = rms * (np.sqrt(seconds) / onl)[..., None] * [1, 1, 2**0.5]
+        signal = np.sqrt(np.maximum(ratios[..., :2] ** 2 - 1, 0))
+        asymmetry = signal.max(axis=-1) / signal.min(axis=-1)
+        fold = ~(asymmetry >= FOLD_LIMIT)
+        side = np.where(fold, 2, rms[..., :2].argmax(axis=-1))[..., None]
+        onl_snr, snr = (np.take_along_axis(x, side, -1)[..., 0] for x in (ratios, classical))
+        excess = np.where(onl_snr**2 - 1 > 2 * np.sqrt(2 / samples), onl_snr**2 - 1, np.nan)
+        needed_s = np.maximum(seconds * ((target_snr**2 - 1) / excess - 1), 0)
+    known = np.where(gauge.holds_signal(distance_km), 1, np.nan)[:, None, None]
+    verdict = np.where(np.isnan(onl), np.nan, fold)
+    return Convergence(
+        levels, onl, *(x * known for x in (snr, onl_snr, asymmetry, verdict, needed_s))
+    )
+
+
+def _sides(mean: Array, distance_km: Array, gauge: Gauge) -> tuple[Array, Array, Array]:
+    """Signal rms and classical SNR, each (pairs, components, bands, acausal/causal/folded), and
+    the number of independent samples in a signal window."""
+    rms, snr, samples = [], [], []
+    for band, traces in enumerate(gauge.in_bands(mean, fft.rfft(mean, gauge.size))):
+        left, right = traces[..., gauge.max_lag :: -1], traces[..., gauge.max_lag :]
+        sides = np.square(np.stack([left, right, (left + right) / 2], axis=2), dtype=float)
+        start_s, end_s = gauge.signal_window_s(distance_km, band)
+        signal = gauge.signal_mask(distance_km, band)[:, None, None, gauge.max_lag :]
+        trailing = (gauge.lags_s[gauge.max_lag :] >= end_s[:, None])[:, None, None]
+        rms.append(np.sqrt((sides * signal).sum(axis=-1) / signal.sum(axis=-1)))
+        noise = (sides * trailing).sum(axis=-1) / trailing.sum(axis=-1)
+        snr.append(np.sqrt((sides * signal).max(axis=-1) / np.where(noise > 0, noise, np.nan)))
+        short, long = gauge.bands_s[band]
+        samples.append(2 * (1 / short - 1 / long) * (end_s - start_s))
+    return np.stack(rms, axis=2), np.stack(snr, axis=2), np.stack(samples, axis=1)[:, None]
+
+
+def stability(earlier: Array, later: Array, distance_km: Array, gauge: Gauge) -> Array:
+    """The correlation of two independent stacks in the signal windows: (pairs, components, bands).
+
+    A high SNR alone does not show that the waveform has settled (Chen, ch. 5).
+    """
+    both = np.stack([earlier, later]).astype(float)
+    values = []
+    for band, traces in enumerate(gauge.in_bands(both, fft.rfft(both, gauge.size))):
+        a, b = traces * gauge.signal_mask(distance_km, band)[:, None]
+        norm = np.sqrt((a * a).sum(axis=-1) * (b * b).sum(axis=-1))
+        values.append((a * b).sum(axis=-1) / np.where(norm > 0, norm, np.nan))
+    return np.stack(values, axis=-1)
+
+
+def onl_by_random_stacks(
+    slots: Array, slot_s: float, rng: np.random.Generator, as_printed: bool = False
+) -> float:
+    """ONL of (slots, lags) correlations from 50 random sub-stacks per length (Chen, eq. 4.3).
+
+    The residual against the full stack is regressed on sqrt(1/T - 1/T_ref). The thesis prints
+    1/sqrt(T) - 1/sqrt(T_ref) with an intercept, which gives about 10% more.
+    """
+    total, reference = len(slots), slots.mean(axis=0)
+    counts = np.unique(np.linspace(0.025 * total, 0.9 * total, 15).round().clip(1).astype(int))
+    residuals = np.empty(len(counts))
+    for k, count in enumerate(counts):
+        stacks = [slots[rng.choice(total, count, replace=False)].mean(axis=0) for _ in range(50)]
+        residuals[k] = np.sqrt(np.mean((np.array(stacks) - reference) ** 2))
+    length_s, full_s = counts * slot_s, total * slot_s
+    if as_printed:
+        return float(np.polyfit(length_s**-0.5 - full_s**-0.5, residuals, 1)[0])
+    term = np.sqrt(1 / length_s - 1 / full_s)
+    return float(term @ residuals / (term @ term))

@@ -1,0 +1,118 @@
+"""The correlation kernel: many pairs by one matrix product per frequency."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import fft
+
+from noisemon.science.arrays import Array
+
+TILE_CHANNELS = 24
+"""Stations are taken in tiles of about this many channels; neighbours should be adjacent."""
+
+VERTICAL = ("ZZ",)
+NINE = tuple(a + b for a in "ZRT" for b in "ZRT")
+
+
+def correlate(series: Array, first: Array, second: Array, max_lag: int) -> Array:
+    """Sum over t of A(t) * B(t + lag), so a positive lag is travel from A to B.
+
+    `series` is (stations, components, times) float32; `first` and `second` index its stations.
+    Returns (pairs, components of A, components of B, 2 * max_lag + 1). Overlap-save blocks keep
+    the inverse transforms short, and the result is the exact linear correlation.
+    """
+    stations, components, times = series.shape
+    result = np.empty((len(first), components, components, 2 * max_lag + 1), np.float32)
+    size = _block_size(times, max_lag, len(first) * components / max(stations, 1))
+    tile = max(TILE_CHANNELS // components, 1)
+    swapped = first > second
+    low, high = np.minimum(first, second), np.maximum(first, second)
+    wide: dict[int, Array] = {}
+    row, narrow = -1, np.empty(0)
+    for pairs, i, j in _tiles(low // tile, high // tile):
+        if i != row:
+            wide = {k: spectra for k, spectra in wide.items() if k >= i}
+            row, narrow = i, _spectra(series[i * tile : (i + 1) * tile], size, max_lag, wide=False)
+        if j not in wide:
+            wide[j] = _spectra(series[j * tile : (j + 1) * tile], size, max_lag, wide=True)
+        lags = _tile_lags(narrow, wide[j], low[pairs] % tile, high[pairs] % tile, components, size)
+        result[pairs] = lags[..., : 2 * max_lag + 1]
+    result[swapped] = result[swapped].transpose(0, 2, 1, 3)[..., ::-1]
+    return result
+
+
+def _block_size(times: int, max_lag: int, partners: float) -> int:
+    """The FFT length with the least work: short suits many pairs, and long suits many blocks."""
+
+    def cost(size: int) -> float:
+        blocks = -(-times // (size - 2 * max_lag))
+        return size * (blocks * (12 + 0.1 * partners) + 8 * partners)
+
+    counts = np.unique(np.geomspace(1, max(times / max(max_lag, 16), 1), 24).astype(int))
+    sizes = [int(fft.next_fast_len(-(-times // int(n)) + 2 * max_lag, real=True)) for n in counts]
+    return min(sizes, key=cost)
+
+
+def _tiles(rows: Array, columns: Array) -> Iterator[tuple[Array, int, int]]:
+    order = np.lexsort((columns, rows))
+    turns = np.flatnonzero(np.diff(rows[order]) | np.diff(columns[order])) + 1
+    for pairs in np.split(order, turns) if len(order) else []:
+        yield pairs, int(rows[pairs[0]]), int(columns[pairs[0]])
+
+
+def _spectra(series: Array, size: int, max_lag: int, wide: bool) -> Array:
+    """(frequencies, channels, blocks). Wide blocks reach `max_lag` into both neighbours; narrow
+    ones are padded with zeros instead, and conjugated."""
+    channels = series.reshape(-1, series.shape[-1])
+    step = size - 2 * max_lag
+    blocks = -(-channels.shape[1] // step)
+    padded = np.zeros((len(channels), blocks * step + 2 * max_lag), np.float32)
+    padded[:, max_lag : max_lag + channels.shape[1]] = channels
+    windows = np.lib.stride_tricks.sliding_window_view(padded, size, axis=1)[:, ::step]
+    spectra = np.empty((size // 2 + 1, len(channels), blocks), np.complex64)
+    for channel, each in enumerate(windows):
+        part = fft.rfft(each) if wide else fft.rfft(each[:, max_lag : max_lag + step], size).conj()
+        spectra[:, channel] = part.T
+    return spectra
+
+
+def _tile_lags(narrow: Array, wide: Array, a: Array, b: Array, components: int, size: int) -> Array:
+    offsets = np.arange(components)
+    rows = (a * components)[:, None, None] + offsets[:, None]
+    columns = (b * components)[:, None, None] + offsets
+    cross = np.matmul(narrow, wide.transpose(0, 2, 1)).reshape(len(narrow), -1)
+    wanted = cross.T[(rows * wide.shape[1] + columns).ravel()]
+    lags: Array = fft.irfft(wanted, size, overwrite_x=True)
+    return lags.reshape(len(a), components, components, size)
+
+
+def common_samples(valid: Array, first: Array, second: Array) -> Array:
+    """How many samples are valid at both stations: (pairs, components of A, components of B)."""
+    stations, components, times = valid.shape
+    counts = valid.sum(axis=2)
+    common: Array = np.minimum(counts[first][:, :, None], counts[second][:, None, :])
+    holed = ((counts > 0) & (counts < times)).any(axis=1)
+    bits = np.packbits(valid.reshape(stations, components, times), axis=2)
+    for pair in np.flatnonzero(holed[first] & holed[second]):
+        both = bits[first[pair]][:, None] & bits[second[pair]]
+        common[pair] = np.bitwise_count(both).sum(axis=2)
+    return common
+
+
+def rotate(tensor: Array, azimuth_deg: Array, back_azimuth_deg: Array) -> Array:
+    """From (pairs, ZNE, ZNE, lags) to (pairs, ZRT, ZRT, lags) (Lin et al. 2007, eq. 1).
+
+    At both stations R points from A towards B, and T lies 90 degrees clockwise of R.
+    """
+    at_a, at_b = _to_zrt(azimuth_deg), _to_zrt(back_azimuth_deg + 180)
+    both = np.einsum("pij,pkl->pikjl", at_a, at_b).reshape(-1, 9, 9)
+    rotated: Array = both @ tensor.reshape(len(tensor), 9, tensor.shape[-1])
+    return rotated.reshape(tensor.shape)
+
+
+def _to_zrt(heading_deg: Array) -> Array:
+    cos, sin = np.cos(np.radians(heading_deg)), np.sin(np.radians(heading_deg))
+    matrix = np.zeros((len(heading_deg), 3, 3), np.float32)
+    matrix[:, 0, 0] = 1
+    matrix[:, 1, 1], matrix[:, 1, 2], matrix[:, 2, 1], matrix[:, 2, 2] = cos, sin, -sin, cos
+    return matrix

@@ -1,0 +1,66 @@
+"""Zero-phase tapers, filters and shifts, along the last axis."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import fft
+
+from noisemon.science.arrays import Array
+
+Band = tuple[float, float]
+"""Shortest and longest period, in seconds."""
+
+
+def ramp(x: ArrayLike) -> Array:
+    """Half a cosine, from 0 at x <= 0 to 1 at x >= 1."""
+    values: Array = 0.5 - 0.5 * np.cos(np.pi * np.clip(x, 0, 1))
+    return values
+
+
+def band_gain(frequency_hz: Array, band_s: Band, nyquist_hz: float) -> Array:
+    """1 inside the band, falling to 0 over a quarter of each corner frequency and by Nyquist."""
+    low, top = 1 / band_s[1], min(1.25 / band_s[0], nyquist_hz)
+    high = min(1 / band_s[0], 0.9 * top)
+    gain = ramp((frequency_hz - 0.75 * low) / (0.25 * low))
+    return np.asarray(gain * ramp((top - frequency_hz) / (top - high)), np.float32)
+
+
+def bandpass(traces: Array, rate_hz: float, band_s: Band) -> Array:
+    length = traces.shape[-1]
+    size = fft.next_fast_len(length + round(2 * band_s[1] * rate_hz), real=True)
+    gain = band_gain(fft.rfftfreq(size, 1 / rate_hz), band_s, rate_hz / 2)
+    filtered: Array = fft.irfft(fft.rfft(traces, size) * gain, size)
+    return filtered[..., :length]
+
+
+def delay(traces: Array, rate_hz: float, delay_s: ArrayLike) -> Array:
+    """Move each trace later by its delay, which broadcasts against `traces.shape[:-1]`.
+
+    Samples that leave the trace are lost, and zeros enter at the other end.
+    """
+    length, samples = traces.shape[-1], np.asarray(delay_s, float)[..., None] * rate_hz
+    size = fft.next_fast_len(2 * length, real=True)
+    spectra = fft.rfft(traces, size)
+    spectra *= np.exp(-2j * np.pi * fft.rfftfreq(size) * np.clip(samples, -length, length))
+    moved: Array = fft.irfft(spectra, size)
+    return moved[..., :length]
+
+
+def analytic(traces: Array) -> Array:
+    """The analytic signal; its magnitude is the envelope."""
+    length = traces.shape[-1]
+    size = 2 * fft.next_fast_len(-(-length * 5 // 8))
+    spectra = fft.rfft(traces, size)
+    spectra[..., 1:-1] *= 2
+    signal: Array = fft.ifft(spectra, size)
+    return signal[..., :length]
+
+
+def running_mean(values: Array, width: int) -> Array:
+    """The centred mean over `width` samples, made odd. Zeros stand in beyond the ends."""
+    half, length = width // 2, values.shape[-1]
+    sums = np.zeros((*values.shape[:-1], length + 2 * half + 1))
+    np.cumsum(values, axis=-1, dtype=float, out=sums[..., half + 1 : half + 1 + length])
+    sums[..., half + 1 + length :] = sums[..., half + length, None]
+    means: Array = (sums[..., 2 * half + 1 :] - sums[..., :length]).astype(values.dtype)
+    means /= 2 * half + 1
+    return means

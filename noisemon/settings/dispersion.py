@@ -1,0 +1,7 @@
+"""Dispersion measurement."""
+
+from noisemon.settings.section import Section
+
+
+class DispersionSettings(Section):
+    pass

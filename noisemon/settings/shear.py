@@ -1,0 +1,7 @@
+"""The shear-velocity model."""
+
+from noisemon.settings.section import Section
+
+
+class ShearSettings(Section):
+    pass

@@ -1,0 +1,7 @@
+"""Velocity maps."""
+
+from noisemon.settings.section import Section
+
+
+class TomographySettings(Section):
+    pass
