@@ -1,0 +1,1 @@
+"""The outside world: SeedLink, miniSEED, metadata, tables and exports."""

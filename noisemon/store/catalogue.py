@@ -1,0 +1,94 @@
+"""A versioned SQLite database that one process writes while others read."""
+
+import json
+import sqlite3
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from sqlite_utils import Database, Migrations
+
+from noisemon.errors import InputError, NoisemonError
+
+FORMAT_VERSION = 1
+"""Raised with every migration, of any database, that an older release could not work with."""
+
+BUSY_TIMEOUT_S = 30
+
+
+def define(db: Database, *statements: str) -> None:
+    """For migrations. Unlike a script, this does not end their transaction."""
+    for statement in statements:
+        db.conn.execute(statement)
+
+
+class Catalogue(Database):
+    """Every catalogue has a `state` table of JSON values beside its own tables."""
+
+    def __init__(self, path: Path, migrations: Migrations) -> None:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        self.path = path
+        try:
+            connection = sqlite3.connect(path, timeout=BUSY_TIMEOUT_S, isolation_level=None)
+            super().__init__(connection, execute_plugins=False)
+            self._migrate(migrations)
+        except sqlite3.DatabaseError as error:
+            raise NoisemonError(f"{path}: {error}; `noisemon verify` checks the store") from error
+
+    def _migrate(self, migrations: Migrations) -> None:
+        version = self.value("pragma user_version")
+        if version > FORMAT_VERSION:
+            raise InputError(
+                f"{self.path} has store format {version}, and this noisemon reads up to "
+                f"{FORMAT_VERSION}; upgrade noisemon"
+            )
+        if self.value("pragma journal_mode") != "wal":
+            self.conn.execute("pragma journal_mode = wal")
+        self.conn.execute("pragma journal_size_limit = 67108864")
+        if version < FORMAT_VERSION or migrations.pending(self):
+            with self.writing():
+                self.conn.execute("create table if not exists state (key text primary key, value)")
+                migrations.apply(self)
+                self.conn.execute(f"pragma user_version = {FORMAT_VERSION}")
+
+    @contextmanager
+    def writing(self) -> Iterator[None]:
+        """A transaction that holds the write lock from its start. It may be nested."""
+        if self.conn.in_transaction:
+            with self.atomic():
+                yield
+            return
+        self.conn.execute("begin immediate")
+        try:
+            yield
+            self.conn.execute("commit")
+        except BaseException:
+            self.conn.rollback()
+            raise
+
+    def tuples(self, sql: str, *parameters: Any) -> list[Any]:
+        return self.conn.execute(sql, parameters).fetchall()
+
+    def dicts(self, sql: str, *parameters: Any) -> list[dict[str, Any]]:
+        cursor = self.conn.execute(sql, parameters)
+        names = [column[0] for column in cursor.description]
+        return [dict(zip(names, row, strict=True)) for row in cursor]
+
+    def value(self, sql: str, *parameters: Any) -> Any:
+        rows = self.tuples(sql, *parameters)
+        return rows[0][0] if rows else None
+
+    def run(self, sql: str, *parameters: Any) -> None:
+        self.conn.execute(sql, parameters)
+
+    def run_many(self, sql: str, rows: Sequence[Sequence[Any]]) -> None:
+        with self.writing():
+            self.conn.executemany(sql, rows)
+
+    def recall(self, key: str, default: Any = None) -> Any:
+        text = self.value("select value from state where key = ?", key)
+        return default if text is None else json.loads(text)
+
+    def remember(self, key: str, value: Any) -> None:
+        self.run("insert or replace into state values (?, ?)", key, json.dumps(value))

@@ -1,0 +1,95 @@
+"""An index of an archive: which files hold which channels, and what has lately arrived."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import NamedTuple
+
+from sqlite_utils import Database, Migrations
+
+from noisemon.store.catalogue import Catalogue, define
+from noisemon.times import DAY, MINUTE, floor_to
+
+_BUCKET = 5 * MINUTE
+
+
+def create_tables(db: Database) -> None:
+    define(
+        db,
+        "create table spans (day integer, channel text, path text, start integer, end integer,"
+        " primary key (day, channel, path)) without rowid",
+        "create index spans_by_path on spans (path)",
+        "create table held_channels (channel text primary key)",
+        "create table arrivals (start integer, end integer, serial integer,"
+        " primary key (start, end)) without rowid",
+        "create index arrivals_by_serial on arrivals (serial)",
+    )
+
+
+migrations = Migrations("archive")
+
+
+@migrations()
+def initial(db: Database) -> None:
+    create_tables(db)
+    define(
+        db, "create table files (path text primary key, size integer, modified integer, problem)"
+    )
+
+
+class Held(NamedTuple):
+    path: str
+    channel: str
+    start_ns: int
+    end_ns: int
+
+
+class Holdings:
+    """Paths are stored relative to `root`, so that an archive can be moved."""
+
+    def __init__(self, db: Catalogue, root: Path) -> None:
+        self.db, self.root = db, root
+
+    def add(self, items: Iterable[Held]) -> None:
+        """Note data, and announce their times to `arrivals_since`."""
+        spans, arrivals, channels = [], set(), set()
+        for path, channel, start, end in items:
+            days = range(floor_to(start, DAY), end, DAY)
+            spans += [(day, channel, path, max(start, day), min(end, day + DAY)) for day in days]
+            arrivals.add((floor_to(start, _BUCKET), -floor_to(-end, _BUCKET)))
+            channels.add((channel,))
+        with self.db.writing():
+            self.db.run_many(
+                "insert into spans values (?, ?, ?, ?, ?) on conflict do update set"
+                " start = min(start, excluded.start), end = max(end, excluded.end)",
+                spans,
+            )
+            self.db.run_many("insert or ignore into held_channels values (?)", list(channels))
+            serial = self.serial + 1
+            self.db.run_many(
+                "insert or replace into arrivals values (?, ?, ?)",
+                [(*span, serial) for span in arrivals],
+            )
+
+    def forget(self, path: str) -> None:
+        self.db.run("delete from spans where path = ?", path)
+
+    @property
+    def serial(self) -> int:
+        return int(self.db.value("select max(serial) from arrivals") or 0)
+
+    def arrivals_since(self, serial: int) -> tuple[list[tuple[int, int]], int]:
+        """The spans of time for which data came after `serial`, and the serial to ask next."""
+        rows = self.db.tuples("select start, end, serial from arrivals where serial > ?", serial)
+        return [(start, end) for start, end, _ in rows], max((r[2] for r in rows), default=serial)
+
+    def channels(self) -> list[str]:
+        return [row[0] for row in self.db.tuples("select channel from held_channels")]
+
+    def between(self, start_ns: int, end_ns: int) -> list[Held]:
+        """With full paths. A file appears once for each day that it reaches into."""
+        rows = self.db.tuples(
+            "select path, channel, start, end from spans"
+            " where day between ? and ? and start < ? and end > ?",
+            *(floor_to(start_ns, DAY), end_ns, end_ns, start_ns),
+        )
+        return [Held(f"{self.root}/{path}", *rest) for path, *rest in rows]

@@ -1,0 +1,141 @@
+"""A project folder: its settings, and the way to everything that it stores."""
+
+import fcntl
+import os
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from noisemon.errors import InputError, NoisemonError
+from noisemon.settings import FILE_NAME, Settings, load_settings
+from noisemon.store import holdings
+from noisemon.store.catalogue import Catalogue
+from noisemon.store.holdings import Held, Holdings
+from noisemon.store.streams import Streams
+
+if TYPE_CHECKING:
+    from noisemon.store.metadata import Metadata
+    from noisemon.store.operator import Operator
+    from noisemon.store.results import Results
+    from noisemon.store.stacks import Stacks
+
+T = TypeVar("T")
+
+
+class BusyError(NoisemonError):
+    """Another process holds a lock."""
+
+
+class Project:
+    """Databases open on first use, once for each thread.
+
+    A `live` project is one whose alerts are delivered. Those of a backfill are only recorded.
+    """
+
+    def __init__(self, root: Path, settings: Settings | None = None, live: bool = False) -> None:
+        root = root.parent if root.name == FILE_NAME else root
+        if settings is None and not (root / FILE_NAME).is_file():
+            raise InputError(f"{root / FILE_NAME} does not exist; `noisemon init` makes a project")
+        self.root, self.live = root.resolve(), live
+        self.settings = settings or load_settings(root / FILE_NAME)
+        self.state = self.root / "state"
+        self.archive = self.root / "archive"
+        self._local = threading.local()
+
+    def _once(self, key: str, make: Callable[[], T]) -> T:
+        opened: dict[str, Any] = vars(self._local)
+        if key not in opened:
+            opened[key] = make()
+        found: T = opened[key]
+        return found
+
+    def resolve(self, path: str) -> Path:
+        """A path from the settings, which may be relative to the project."""
+        return self.root / Path(path).expanduser()
+
+    @property
+    def streams(self) -> Streams:
+        return self._once("streams", lambda: Streams(self.state / "streams.db", self.archive))
+
+    @property
+    def metadata(self) -> "Metadata":
+        from noisemon.store.metadata import Metadata
+
+        return self._once("metadata", lambda: Metadata(self.state / "metadata.db"))
+
+    @property
+    def results(self) -> "Results":
+        from noisemon.store.results import Results
+
+        return self._once("results", lambda: Results(self.state / "results.db"))
+
+    @property
+    def operator(self) -> "Operator":
+        from noisemon.store.operator import Operator
+
+        return self._once("operator", lambda: Operator(self.state / "operator.db"))
+
+    @property
+    def scratch(self) -> Catalogue:
+        """A database in memory, for tables that are computed on demand."""
+        return self._once("scratch", lambda: Catalogue(Path(":memory:"), holdings.migrations))
+
+    def stacks(self, profile: str | None = None) -> "Stacks":
+        """A profile's store; by default the main one."""
+        from noisemon.store.stacks import Stacks
+
+        name, profiles = profile or self.settings.main_profile, self.settings.profiles
+        if name not in profiles:
+            raise InputError(f"there is no profile {name!r}; there is {', '.join(profiles)}")
+
+        def make() -> Stacks:
+            folder = self.state / "stacks" / f"{name}-{profiles[name].fingerprint}"
+            return Stacks(folder, name, profiles[name])
+
+        return self._once(f"stacks/{name}", make)
+
+    @property
+    def external(self) -> Holdings | None:
+        """The index of the archive that noisemon only reads."""
+        path = self.settings.archive.path
+        if path is None:
+            return None
+        db = self._once(
+            "archive", lambda: Catalogue(self.state / "archive.db", holdings.migrations)
+        )
+        return Holdings(db, self.resolve(path))
+
+    @property
+    def holdings(self) -> dict[str, Holdings]:
+        external = self.external
+        return {"own": self.streams.holdings} | ({"external": external} if external else {})
+
+    def held_channels(self) -> set[str]:
+        return {channel for each in self.holdings.values() for channel in each.channels()}
+
+    def held(self, start_ns: int, end_ns: int) -> dict[str, list[Held]]:
+        """The files of either archive with data in the span, by channel."""
+        found: dict[str, list[Held]] = {}
+        for each in self.holdings.values():
+            for item in each.between(start_ns, end_ns):
+                found.setdefault(item.channel, []).append(item)
+        return found
+
+    @contextmanager
+    def lock(self, role: str) -> Iterator[None]:
+        """Be the only process in this role. The lock ends with the process, however that ends."""
+        self.state.mkdir(parents=True, exist_ok=True)
+        with (self.state / f"{role}.lock").open("a+") as file:
+            try:
+                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                file.seek(0)
+                raise BusyError(
+                    f"{role} is already running on {self.root} (process {file.read() or 'unknown'})"
+                ) from None
+            file.truncate(0)
+            file.write(str(os.getpid()))
+            file.flush()
+            yield

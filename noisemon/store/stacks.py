@@ -1,0 +1,203 @@
+"""One profile's correlations: slots, and their running sums by day, month and in total.
+
+Slots are stored as they were measured. Every other tier is corrected for known station faults.
+The arrays are immutable files that the catalogue names, so a change commits all at once.
+"""
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sqlite_utils import Database, Migrations
+
+from noisemon.errors import NoisemonError
+from noisemon.science.arrays import Array
+from noisemon.science.convergence import Gauge
+from noisemon.science.corrections import Adjustment, adjust
+from noisemon.science.correlate import NINE, VERTICAL
+from noisemon.science.preprocess import Recipe
+from noisemon.science.stack import Sums, combine
+from noisemon.settings import Profile
+from noisemon.store import pairs
+from noisemon.store.arrays import read_arrays
+from noisemon.store.catalogue import Catalogue, define
+from noisemon.times import DAY, EARLIEST, LATEST, SECOND, floor_to
+
+Tier = Literal["slot", "day", "month", "reference", "total"]
+
+migrations = Migrations("stacks")
+
+
+@migrations()
+def initial(db: Database) -> None:
+    pairs.create_tables(db)
+    define(
+        db,
+        "create table sums (tier text, start integer, end integer, file text, bytes integer,"
+        " checksum integer, primary key (tier, start))",
+        "create index sums_by_file on sums (file)",
+        "create table ledger (start integer primary key, stations integer, step integer,"
+        " signatures blob, last_pair integer, adjustments text)",
+        "create table aged_days (start integer primary key, merged integer)",
+        "create table todo (start integer primary key)",
+    )
+
+
+@dataclass(frozen=True)
+class Piece:
+    start_ns: int
+    end_ns: int
+    sums: Sums
+
+
+def recipe_of(profile: Profile) -> Recipe:
+    return Recipe(
+        rate_hz=profile.sampling_rate_hz,
+        band_s=profile.band_s,
+        window_s=profile.window_s,
+        overlap=profile.overlap,
+        slot_s=profile.slot_s,
+        max_lag_s=profile.max_lag_s,
+        horizontals=profile.components == "ZNE",
+        normalisation=profile.normalisation,
+        whiten=profile.whiten,
+    )
+
+
+def gauge_of(profile: Profile) -> Gauge:
+    max_lag = recipe_of(profile).lag_samples
+    return Gauge(profile.sampling_rate_hz, max_lag, profile.all_bands_s, profile.velocity_km_s)
+
+
+class Stacks:
+    """Reads a profile's store. Wherever `pair_ids` is taken, None means all pairs."""
+
+    def __init__(self, folder: Path, name: str, profile: Profile) -> None:
+        self.folder, self.name, self.profile = folder, name, profile
+        self.db = Catalogue(folder / "catalogue.db", migrations)
+        self.recipe, self.gauge = recipe_of(profile), gauge_of(profile)
+        self.components = NINE if self.recipe.horizontals else VERTICAL
+        self.slot_ns = profile.slot_s * SECOND
+        self.empty = Sums.empty(len(self.components), len(self.gauge.lags_s), self.gauge.measures)
+        self._pairs: tuple[int, pairs.Pairs] | None = None
+
+    @property
+    def pairs(self) -> pairs.Pairs:
+        version = self.db.recall("pairs_version", 0)
+        if self._pairs is None or self._pairs[0] != version:
+            self._pairs = version, pairs.read_pairs(self.db)
+        return self._pairs[1]
+
+    @property
+    def through_ns(self) -> int | None:
+        """The data time up to which the network has been correlated."""
+        start = self.db.value("select start from ledger where step order by start desc limit 1")
+        return None if start is None else int(start + self.slot_ns)
+
+    @property
+    def backlog(self) -> int:
+        """How many slots wait to be computed or repaired, the open ones included."""
+        return int(self.db.value("select count(*) from todo"))
+
+    def steps(self, after_ns: int, until_ns: int = LATEST) -> list[int]:
+        """The ends of the slots through which data time has passed."""
+        sql = "select start from ledger where step and start > ? and start <= ? order by start"
+        rows = self.db.tuples(sql, after_ns - self.slot_ns, until_ns - self.slot_ns)
+        return [start + self.slot_ns for (start,) in rows]
+
+    def pieces(
+        self,
+        tier: Tier,
+        start_ns: int = EARLIEST,
+        end_ns: int = LATEST,
+        pair_ids: ArrayLike | None = None,
+    ) -> Iterator[Piece]:
+        """The tier's stored sums whose middles lie in the span, oldest first."""
+        longest = {"slot": self.slot_ns, "day": DAY, "month": 31 * DAY}.get(tier, 0)
+        rows = self.db.tuples(
+            "select start, end from sums where tier = ? and start between ? and ? order by start",
+            *(tier, start_ns - longest, end_ns),
+        )
+        for start, end in rows:
+            if start_ns <= (start + end) // 2 < end_ns:
+                yield Piece(start, end, self.load(tier, start).only(pair_ids))
+
+    def load(self, tier: Tier, start_ns: int = 0) -> Sums:
+        """One stored sum, or an empty one. Its arrays are read-only."""
+        tried = None
+        sql = "select file from sums where tier = ? and start = ?"
+        while (file := self.db.value(sql, tier, start_ns)) is not None:
+            try:
+                return Sums(*read_arrays(self.folder / file))
+            except (OSError, ValueError, TypeError, EOFError) as error:
+                if file == tried:  # otherwise the writer may have just replaced it
+                    raise NoisemonError(
+                        f"{self.folder / file} is damaged ({error}); run `noisemon verify --repair`"
+                    ) from error
+                tried = file
+        return self.empty
+
+    def total(self, pair_ids: ArrayLike | None = None) -> Sums:
+        return self.load("total").only(pair_ids)
+
+    def reference(self, pair_ids: ArrayLike | None = None) -> Sums:
+        return self.load("reference").only(pair_ids)
+
+    def rolling(self, length_s: int, pair_ids: ArrayLike | None = None) -> Sums:
+        """The newest stack of that length."""
+        end_ns = self.through_ns
+        return (
+            self.empty
+            if end_ns is None
+            else self.stack(end_ns - length_s * SECOND, end_ns, pair_ids)
+        )
+
+    def stack(self, start_ns: int, end_ns: int, pair_ids: ArrayLike | None = None) -> Sums:
+        """The corrected stack of a span, cut as finely as retention allows."""
+        total = self.empty
+        for month in self.pieces("month", start_ns, end_ns, pair_ids):
+            total = combine([total, month.sums])
+        days = "select start from sums where tier = 'day' and start between ? and ?"
+        for (day,) in self.db.tuples(days, floor_to(start_ns, DAY), end_ns - 1):
+            total = combine([total, *self._within_day(day, start_ns, end_ns, pair_ids)])
+        return total
+
+    def _within_day(
+        self, day: int, start_ns: int, end_ns: int, pair_ids: ArrayLike | None
+    ) -> list[Sums]:
+        first, last = max(start_ns, day), min(end_ns, day + DAY)
+        sql = "select min(start), max(start) from ledger where start >= ? and start < ?"
+        earliest, latest = self.db.tuples(sql, day, day + DAY)[0]
+        whole = earliest is None or (first <= earliest and latest + self.slot_ns <= last)
+        if whole or self.age_of(day):
+            inside = whole or first <= day + DAY // 2 < last
+            return [self.load("day", day).only(pair_ids)] if inside else []
+        slots = self.pieces("slot", first, last, pair_ids)
+        return [self.adjusted(slot.sums, self.adjustments(slot.start_ns)) for slot in slots]
+
+    def age_of(self, day_ns: int) -> Literal["", "sealed", "merged"]:
+        """A sealed day has lost its slots; a merged one has also gone into its month."""
+        merged = self.db.value("select merged from aged_days where start = ?", day_ns)
+        return "" if merged is None else "merged" if merged else "sealed"
+
+    def adjustments(self, slot_ns: int) -> dict[str, Adjustment]:
+        """Those with which the slot went into the sums."""
+        text = self.db.value("select adjustments from ledger where start = ?", slot_ns)
+        return {station: Adjustment(*each) for station, each in json.loads(text or "{}").items()}
+
+    def adjusted(self, slot: Sums, adjustments: dict[str, Adjustment]) -> Sums:
+        if not (adjustments and len(slot)):
+            return slot
+        own = self.pairs.of(slot.pair_ids)
+        stations = own.station_a, own.station_b
+        return adjust(slot, adjustments, stations, own.distance_km, self.gauge)
+
+    def signatures(self, slot_ns: int) -> tuple[Array, int]:
+        """What the slot was computed from: a digest by station id, and the highest pair id."""
+        rows = self.db.tuples("select signatures, last_pair from ledger where start = ?", slot_ns)
+        blob, last_pair = rows[0] if rows else (b"", 0)
+        return np.frombuffer(blob, "<u8"), last_pair
