@@ -1,0 +1,75 @@
+"""`run`, and the four daemons one by one."""
+
+import os
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from noisemon.cli.common import HERE, Folder, open_project
+from noisemon.errors import NoisemonError
+from noisemon.times import LATEST, parse_time
+
+Until = Annotated[
+    str | None, typer.Option(metavar="TIME", help="Go no further than this data time.")
+]
+
+
+def run(folder: Folder = HERE, until: Until = None) -> None:
+    """Run all the daemons, and restart any that fails. With --until, exit at that data time."""
+    from noisemon.daemons.supervisor import supervise
+    from noisemon.jobs.backfill import backfill
+    from noisemon.jobs.metadata import refresh_metadata
+
+    os.environ["NOISEMON_ROLE"] = "run"
+    project, until_ns = open_project(folder, live=True), parse_time(until) if until else None
+    refresh_metadata(project, strict=True)
+    if (
+        supervise(project, until_ns)
+        and until_ns
+        and not backfill(project, end_ns=until_ns).jobs_held
+    ):
+        raise NoisemonError("some analyses failed; `noisemon show jobs` gives the errors")
+
+
+def _start(folder: Path, role: str, work: Callable[[Any], None]) -> None:
+    from noisemon.daemons.runtime import Runtime
+
+    os.environ["NOISEMON_ROLE"] = role
+    Runtime(open_project(folder, live=True), role).run(work)
+
+
+def ingest(folder: Folder = HERE) -> None:
+    """Append SeedLink records to the archive."""
+    from noisemon.daemons.ingest import ingest
+
+    _start(folder, "ingest", ingest)
+
+
+def correlate(folder: Folder = HERE, until: Until = None) -> None:
+    """Correlate each finished slot, and update the stacks."""
+    from noisemon.daemons.correlate import correlate
+
+    _start(folder, "correlate", partial(correlate, until_ns=parse_time(until) if until else LATEST))
+
+
+def analyse(folder: Folder = HERE) -> None:
+    """Run the scheduled jobs and alert rules, and deliver alerts."""
+    from noisemon.daemons.analyse import analyse
+
+    _start(folder, "analyse", analyse)
+
+
+def serve(folder: Folder = HERE) -> None:
+    """Serve the dashboard, the API and /metrics."""
+    from noisemon.daemons.serve import serve
+
+    _start(folder, "serve", serve)
+
+
+def register(app: typer.Typer) -> None:
+    app.command(rich_help_panel="Run")(run)
+    for command in (ingest, correlate, analyse, serve):
+        app.command(rich_help_panel="Single daemons")(command)

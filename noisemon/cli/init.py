@@ -1,0 +1,69 @@
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer.core import TyperCommand
+
+from noisemon.errors import InputError
+
+
+class _ManyInventories(TyperCommand):
+    """Lets one --inventory take several paths, as a shell's wildcard gives them."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        spread, listing = [], False
+        for k, argument in enumerate(args):
+            if argument.startswith("-"):
+                listing = argument == "--inventory"
+            elif listing and args[k - 1] != "--inventory" and not args[0].startswith("-"):
+                spread.append("--inventory")
+            spread.append(argument)
+        return super().parse_args(ctx, spread)
+
+
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The project folder to make.")],
+    inventory: Annotated[
+        list[str],
+        typer.Option(
+            metavar="PATH...",
+            help="StationXML, dataless SEED or CSV files, folders, or a station service's URL.",
+        ),
+    ],
+    seedlink: Annotated[
+        list[str] | None, typer.Option(metavar="HOST:PORT", help="A server; may be repeated.")
+    ] = None,
+    archive: Annotated[
+        Path | None, typer.Option(help="An SDS tree or folder of waveforms, which is only read.")
+    ] = None,
+    assignments: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="KEY=VALUE", help="A dotted key and a TOML value."),
+    ] = None,
+) -> None:
+    """Make a project, with settings chosen for the network."""
+    from noisemon.formats.inventory import is_url
+    from noisemon.jobs.setup import create_project
+    from noisemon.settings.file import merged, parse_assignments
+
+    sources = [source if is_url(source) else str(Path(source).resolve()) for source in inventory]
+    given: dict[str, Any] = {"inventory": {"paths": sources}}
+    if seedlink:
+        given["seedlink"] = {"servers": seedlink}
+    if archive:
+        if not archive.is_dir():
+            raise InputError(f"--archive {archive}: not a folder")
+        given["archive"] = {"path": str(archive.resolve())}
+    project = create_project(folder, merged(given, parse_assignments(assignments or ())))
+    print(f"Wrote {folder / 'noisemon.toml'} for {len(project.metadata.sites())} stations.")
+    for name, profile in project.settings.profiles.items():
+        print(
+            f"Profile {name}: {profile.components} at {profile.sampling_rate_hz:g} Hz, periods "
+            f"{profile.band_s[0]:g} to {profile.band_s[1]:g} s, lags to {profile.max_lag_s:g} s."
+        )
+    following = "run" if project.settings.seedlink.servers else "backfill"
+    print(f"Next: noisemon check -c {folder}, then noisemon {following} -c {folder}")
+
+
+def register(app: typer.Typer) -> None:
+    app.command(cls=_ManyInventories, rich_help_panel="Set up")(init)

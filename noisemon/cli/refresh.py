@@ -1,0 +1,34 @@
+import time
+from typing import Annotated
+
+import typer
+
+from noisemon.cli.common import HERE, Folder, Format, open_project, print_rows
+from noisemon.errors import NoisemonError
+
+
+def refresh(
+    folder: Folder = HERE,
+    names: Annotated[
+        list[str] | None, typer.Argument(metavar="[JOB]...", help="By default, all of them.")
+    ] = None,
+) -> None:
+    """Run scheduled jobs now."""
+    from noisemon.jobs.job import Pace
+    from noisemon.jobs.refresh import refresh_jobs
+    from noisemon.jobs.registry import all_jobs, find_job
+    from noisemon.jobs.schedule import RUNS
+
+    project = open_project(folder)
+    live = bool(project.settings.seedlink.servers)
+    usual = [j for j in all_jobs().values() if live or j.pace is not Pace.WALL or j.order == 0]
+    jobs = [find_job(name) for name in names] if names else usual
+    held = refresh_jobs(project, jobs, time.time_ns())
+    runs = [row for row in RUNS.get(project.results.db) if row["job"] in {j.name for j in jobs}]
+    print_rows(runs, ["job", "outcome", "duration_s", "reason"], Format.TABLE)
+    if not held:
+        raise NoisemonError("some jobs failed")
+
+
+def register(app: typer.Typer) -> None:
+    app.command(rich_help_panel="Run")(refresh)

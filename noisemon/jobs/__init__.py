@@ -1,0 +1,1 @@
+"""Jobs read the store, call the science, and write the store."""

@@ -1,0 +1,111 @@
+"""Correlate and analyse a span of the archive, in the order that live operation would have."""
+
+import logging
+import time
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import dataclass
+
+from noisemon.jobs.correlation.correlator import Correlator
+from noisemon.jobs.correlation.task import run_task
+from noisemon.jobs.metadata import refresh_metadata
+from noisemon.jobs.scan import scan_archive
+from noisemon.jobs.workers import open_workers
+from noisemon.science.sensors import is_seismic, station_of
+from noisemon.store.project import Project
+from noisemon.times import DAY, EARLIEST, LATEST, floor_to
+
+log = logging.getLogger(__name__)
+
+Progress = Callable[[str, int, int], None]
+"""Takes the name of a stage, how much of it is done, and how much there is."""
+
+
+@dataclass(frozen=True)
+class Backfilled:
+    slots: int
+    pair_slots: int
+    jobs_held: bool
+
+
+def backfill(
+    project: Project,
+    start_ns: int = EARLIEST,
+    end_ns: int = LATEST,
+    *,
+    workers: int = 1,
+    scheduler: str | None = None,
+    analysis: bool = True,
+    progress: Progress = lambda stage, done, total: None,
+) -> Backfilled:
+    """Every slot that overlaps the span is done. What is already up to date is skipped."""
+    with ExitStack() as held:
+        for role in ("correlate", "analyse") if analysis else ("correlate",):
+            held.enter_context(project.lock(role))
+        refresh_metadata(project, strict=True)
+        scan_archive(project, start_ns, end_ns, lambda *done: progress("Indexing files", *done))
+        _warn_of_strangers(project)
+        correlators = [Correlator(project, name) for name in project.settings.profiles]
+        batches = _plan(correlators, start_ns, min(end_ns, time.time_ns()))
+        total, done, slots, pair_slots, jobs_held = sum(len(b) for _, b in batches), 0, 0, 0, True
+        busy = sum(bool(project.held(b[0], b[-1] + c.stacks.slot_ns)) for c, b in batches[:64])
+        with open_workers(min(workers, busy), scheduler) as pool:
+            outcomes = pool.map(run_task, (each.task(starts) for each, starts in batches))
+            for k, results in enumerate(outcomes):
+                correlator, starts = batches[k]
+                correlator.commit(results)
+                slots += sum(len(result.sums) > 0 for result in results)
+                pair_slots += sum(len(result.sums) for result in results)
+                del results
+                done += len(starts)
+                if k + 1 < len(batches) and batches[k + 1][1][0] // DAY != starts[0] // DAY:
+                    jobs_held &= _catch_up(project, correlators, analysis)
+                progress("Correlating slots", done, total)
+        jobs_held &= _catch_up(project, correlators, analysis)
+        if analysis:
+            jobs_held &= _run_slow_jobs(project, progress)
+    return Backfilled(slots, pair_slots, jobs_held)
+
+
+def _plan(
+    correlators: list[Correlator], start_ns: int, end_ns: int
+) -> list[tuple[Correlator, list[int]]]:
+    batches = []
+    for correlator in correlators:
+        correlator.take_in()
+        slot_ns = correlator.stacks.slot_ns
+        starts = correlator.pending(floor_to(start_ns, slot_ns), -floor_to(-end_ns, slot_ns))
+        batches += [(correlator, batch) for batch in correlator.batches(starts)]
+    return sorted(batches, key=lambda batch: batch[1][0] // DAY)
+
+
+def _catch_up(project: Project, correlators: list[Correlator], analysis: bool) -> bool:
+    held = True
+    if analysis:
+        from noisemon.jobs.schedule import run_steps
+
+        held = run_steps(project)
+    for correlator in correlators:
+        correlator.tidy()
+    return held
+
+
+def _run_slow_jobs(project: Project, progress: Progress) -> bool:
+    from noisemon.jobs.job import Pace
+    from noisemon.jobs.schedule import analysed_through, jobs_of, run_job
+
+    now_ns, jobs, held = analysed_through(project), jobs_of(Pace.SLOW), True
+    for k, job in enumerate(jobs if now_ns else ()):
+        progress("Running analyses", k, len(jobs))
+        held &= run_job(project, job, now_ns or 0)
+        progress("Running analyses", k + 1, len(jobs))
+    return held
+
+
+def _warn_of_strangers(project: Project) -> None:
+    seismic = {c for c in project.held_channels() if is_seismic(c.rsplit(".", 1)[-1])}
+    described = {station_of(channel) for channel in project.metadata.channels(seismic)}
+    if strangers := sorted({station_of(channel) for channel in seismic} - described):
+        log.warning(
+            "no metadata for the channels of %s, so they are left out", ", ".join(strangers)
+        )

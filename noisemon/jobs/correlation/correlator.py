@@ -1,0 +1,102 @@
+"""Find a profile's work from what is stored, and commit what has been done."""
+
+import hashlib
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+from noisemon.jobs.correlation.network import stations_between, update_network
+from noisemon.jobs.correlation.report import write_report
+from noisemon.jobs.correlation.task import Slot, Task
+from noisemon.store.project import Project
+from noisemon.store.stacking import SlotResult, Stacker
+from noisemon.times import DAY, EARLIEST, LATEST, floor_to
+
+_TASK_BYTES = 128 * 2**20
+
+
+class Correlator:
+    """The caller holds the project's "correlate" lock."""
+
+    def __init__(self, project: Project, profile: str) -> None:
+        self.project, self.stacks = project, project.stacks(profile)
+        self.db = self.stacks.db
+        self.stacker = Stacker(self.stacks, project.settings.stacks.reference_days)
+
+    def take_in(self) -> None:
+        """List the slots that new data, metadata or pairs may have changed.
+
+        Listing one too many costs little, since a task first compares its inputs' signatures.
+        """
+        project, db = self.project, self.db
+        serials = db.recall("serials", {})
+        news = {n: h.arrivals_since(serials.get(n, 0)) for n, h in project.holdings.items()}
+        settings = project.settings.pairs, project.settings.inventory.channels
+        basis = project.metadata.version, sorted(project.held_channels()), settings
+        digest = hashlib.sha256(repr(basis).encode()).hexdigest()
+        if digest == db.recall("basis") and not any(spans for spans, _ in news.values()):
+            return
+        with db.writing():
+            if digest != db.recall("basis"):
+                update_network(project, self.stacks)
+                news = {name: each.arrivals_since(0) for name, each in project.holdings.items()}
+                db.remember("basis", digest)
+            pad, slot = self.stacks.recipe.pad_ns, self.stacks.slot_ns
+            starts = {
+                start
+                for spans, _ in news.values()
+                for first, last in spans
+                for start in range(floor_to(first - pad, slot), last + pad, slot)
+            }
+            db.run_many("insert or ignore into todo values (?)", [(start,) for start in starts])
+            db.remember("serials", {name: serial for name, (_, serial) in news.items()})
+
+    def pending(self, start_ns: int = EARLIEST, end_ns: int = LATEST) -> list[int]:
+        """The starts of the listed slots that lie wholly in the span."""
+        sql = "select start from todo where start >= ? and start <= ? order by start"
+        return [start for (start,) in self.db.tuples(sql, start_ns, end_ns - self.stacks.slot_ns)]
+
+    def batches(self, starts: Sequence[int]) -> Iterator[list[int]]:
+        """Slots of one day, as many at a time as make a modest amount of results."""
+        slot_bytes = 4 * len(self.stacks.gauge.lags_s) * len(self.stacks.components)
+        most = max(_TASK_BYTES // (slot_bytes * max(len(self.stacks.pairs), 1)), 1)
+        for day, group in groupby(starts, key=lambda start: floor_to(start, DAY)):
+            slots = list(group)
+            if self.stacks.age_of(day):
+                yield list(range(day, day + DAY, self.stacks.slot_ns))
+            else:
+                yield from (slots[first : first + most] for first in range(0, len(slots), most))
+
+    def task(self, starts: Sequence[int]) -> Task:
+        stacks, pad = self.stacks, self.stacks.recipe.pad_ns
+        span = starts[0] - pad, starts[-1] + stacks.slot_ns + pad
+        return Task(
+            stacks.recipe,
+            stacks.gauge,
+            stations_between(self.project, stacks, *span),
+            stacks.pairs.rows(stacks.pairs.active),
+            [Slot(start, *stacks.signatures(start)) for start in starts],
+            stacks.age_of(floor_to(starts[0], DAY)),
+        )
+
+    def commit(self, results: Sequence[SlotResult]) -> None:
+        self.stacker.commit(results, self.project.results.corrections())
+
+    def tidy(self, analysed_ns: int | None = LATEST) -> None:
+        """Follow new corrections, apply retention, and bring the convergence tables up to date.
+
+        Slots age only once the analyses, which have come to `analysed_ns`, are done with them.
+        """
+        corrections = self.project.results.corrections()
+        followed = repr(sorted(corrections.by_station.items()))
+        if followed != self.db.recall("followed", "[]"):
+            self.stacker.follow(corrections)
+            self.db.remember("followed", followed)
+        if (through_ns := self.stacks.through_ns) is not None and analysed_ns is not None:
+            now_ns, kept = min(through_ns, analysed_ns), self.project.settings.retention
+            self.stacker.age(now_ns - kept.slot_days * DAY, now_ns - kept.day_days * DAY)
+        total = self.db.value("select file from sums where tier = 'total'")
+        target_snr = self.project.settings.stacks.target_snr
+        if [total, target_snr] != self.db.recall("reported"):
+            with self.db.writing():
+                write_report(self.stacks, target_snr)
+                self.db.remember("reported", [total, target_snr])

@@ -1,0 +1,73 @@
+"""Which stations, sensors and pairs a profile works with."""
+
+import logging
+from collections.abc import Mapping
+
+import numpy as np
+
+from noisemon.formats.inventory import selected
+from noisemon.jobs.correlation.station import Station
+from noisemon.science.correlate import TILE_CHANNELS
+from noisemon.science.geodesy import unit_vectors
+from noisemon.science.pairing import PairRule, choose_pairs, spatial_order
+from noisemon.science.sensors import Epoch, sensor_rank, station_of
+from noisemon.settings import Profile, Settings
+from noisemon.store.pairs import read_sites, register
+from noisemon.store.project import Project
+from noisemon.store.stacks import Stacks
+
+log = logging.getLogger(__name__)
+
+
+def usable_channels(project: Project) -> dict[str, list[Epoch]]:
+    """The channels that have both data and metadata, with their epochs."""
+    patterns = project.settings.inventory.channels
+    return project.metadata.channels(c for c in project.held_channels() if selected(c, patterns))
+
+
+def wanted_pairs(
+    settings: Settings, profile: Profile, sites: Mapping[str, tuple[float, float]]
+) -> set[tuple[str, str]]:
+    chosen, codes = settings.pairs, sorted(sites)
+    rule = PairRule(
+        everything=chosen.everything,
+        max_distance_km=chosen.max_distance_km,
+        nearest=chosen.nearest,
+        remote=chosen.remote,
+        min_distance_km=chosen.min_distance_km,
+        reach_km=0.8 * profile.max_lag_s * profile.velocity_km_s[0],
+    )
+    lat, lon = np.array([sites[code] for code in codes]).reshape(-1, 2).T
+    listed = {(min(p), max(p)) for p in chosen.list if set(p) <= sites.keys() and p[0] != p[1]}
+    return {(codes[a], codes[b]) for a, b in choose_pairs(lat, lon, rule)} | listed
+
+
+def update_network(project: Project, stacks: Stacks) -> None:
+    """Register new stations, sensors and pairs. Stations join once they have data."""
+    sensors: dict[str, list[str]] = {}
+    newest = [epochs[-1] for epochs in usable_channels(project).values()]
+    for epoch in sorted(newest, key=lambda epoch: sensor_rank(epoch, stacks.profile.band_s)):
+        sensors.setdefault(epoch.station, []).append(epoch.channel[:-1])
+    sites = {code: site for code, site in project.metadata.sites().items() if code in sensors}
+    register(stacks.db, sites, sensors, wanted_pairs(project.settings, stacks.profile, sites))
+
+
+def stations_between(project: Project, stacks: Stacks, start_ns: int, end_ns: int) -> list[Station]:
+    """Every registered station, neighbours adjacent, with its epochs and files in the span."""
+    epochs: dict[str, list[Epoch]] = {}
+    for channel, each in usable_channels(project).items():
+        current = (epoch for epoch in each if epoch.start_ns < end_ns and epoch.end_ns > start_ns)
+        epochs.setdefault(channel[:-1], []).extend(current)
+    stations = {
+        site.station: Station(
+            site.id, site.station, {s: tuple(epochs.get(s, ())) for s in site.sensors}, {}
+        )
+        for site in read_sites(stacks.db)
+    }
+    for channel, files in project.held(start_ns, end_ns).items():
+        if station := stations.get(station_of(channel)):
+            station.files[channel] = files
+    lat, lon = np.array([(s.lat, s.lon) for s in read_sites(stacks.db)]).reshape(-1, 2).T
+    tile = TILE_CHANNELS // (3 if stacks.recipe.horizontals else 1)
+    listed = list(stations.values())
+    return [listed[k] for k in spatial_order(unit_vectors(lat, lon), tile)]

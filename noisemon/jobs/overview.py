@@ -1,0 +1,108 @@
+"""The tables that are put together on demand from what the daemons keep."""
+
+import time
+from collections.abc import Iterator
+
+from noisemon.alerts.lifecycle import ALERT_LOG, open_alerts
+from noisemon.science.sensors import station_of
+from noisemon.store.operator import ACKNOWLEDGEMENTS, SILENCES, is_silenced
+from noisemon.store.project import Project
+from noisemon.store.stacking import COVERAGE
+from noisemon.store.streams import SERVERS, STREAMS
+from noisemon.store.tables import Json, Row, Table, Time
+from noisemon.times import DAY, SECOND
+
+
+def _availability(project: Project) -> dict[str, float] | None:
+    """The share of the last correlated day that each station could be used for."""
+    stacks = project.stacks()
+    if (now_ns := stacks.through_ns) is None or not COVERAGE.exists(stacks.db):
+        return None
+    start_ns = stacks.steps(now_ns - DAY)[0] - stacks.slot_ns
+    sql = (
+        "select station, sum(used_s) from coverage where start >= ? and start < ? group by station"
+    )
+    used = stacks.db.tuples(sql, start_ns, now_ns)
+    return {station: used_s * SECOND / (now_ns - start_ns) for station, used_s in used}
+
+
+def _stations(project: Project) -> Iterator[Row]:
+    availability, now_ns = _availability(project), time.time_ns()
+    newest: dict[str, int] = {}
+    for stream in STREAMS.get(project.streams.db, "newest is not null order by newest"):
+        newest[station_of(stream["channel"])] = stream["newest"]
+    firing: dict[str, list[Row]] = {}
+    for alert in open_alerts(project):
+        if alert["raised"] is not None:
+            firing.setdefault(alert["station"], []).append(alert)
+    verdicts = project.results.db.recall("clock_verdicts", {})
+    for station, (lat, lon) in project.metadata.sites().items():
+        share = None if availability is None else availability.get(station, 0.0)
+        alerts, verdict = firing.get(station, []), verdicts.get(station, {})
+        state = "ok" if verdict.get("error_s") is not None else "learning"
+        if share == 0 or (share is None and station not in newest):
+            state = "no data"
+        yield {
+            "station": station,
+            "lat": lat,
+            "lon": lon,
+            "state": "alert" if any(a["severity"] != "notice" for a in alerts) else state,
+            "latency_s": (now_ns - newest[station]) / SECOND if station in newest else None,
+            "availability": share,
+            "clock_error_s": verdict.get("error_s"),
+            "clock_sigma_s": verdict.get("sigma_s"),
+            "alerts": ", ".join(sorted({alert["kind"] for alert in alerts})) or None,
+            "note": verdict.get("reason"),
+        }
+
+
+def _alerts(project: Project) -> Iterator[Row]:
+    acknowledged = {row["id"]: row for row in ACKNOWLEDGEMENTS.get(project.operator.db)}
+    silences = project.operator.silences(time.time_ns())
+    for alert in ALERT_LOG.get(project.results.db, "raised is not null"):
+        silenced = alert["cleared"] is None and is_silenced(alert, silences)
+        yield alert | acknowledged.get(alert["id"], {}) | {"silenced": silenced}
+
+
+STATIONS = Table(
+    "stations",
+    "Each station's state: ok, learning, alert or no data.",
+    {
+        "station": str,
+        "lat": float,
+        "lon": float,
+        "state": str,
+        "latency_s": float,
+        "availability": float,
+        "clock_error_s": float,
+        "clock_sigma_s": float,
+        "alerts": str,
+        "note": str,
+    },
+    key=("station",),
+    compute=_stations,
+)
+ALERTS = Table(
+    "alerts",
+    "Every alert that was ever raised.",
+    {
+        "id": int,
+        "kind": str,
+        "station": str,
+        "severity": str,
+        "onset": Time,
+        "raised": Time,
+        "cleared": Time,
+        "value": float,
+        "message": str,
+        "evidence": Json,
+        "acknowledged": Time,
+        "acknowledged_by": str,
+        "comment": str,
+        "silenced": bool,
+    },
+    key=("id",),
+    span=("onset", "cleared"),
+    compute=_alerts,
+)
+TABLES = (STATIONS, ALERTS, ALERT_LOG, STREAMS, SERVERS, SILENCES)

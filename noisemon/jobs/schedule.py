@@ -1,0 +1,105 @@
+"""Decide which jobs are due at a data time, run them, and keep the record."""
+
+import logging
+import time
+from collections.abc import Callable
+from contextlib import nullcontext
+
+from noisemon.errors import NoisemonError, NotEnoughDataError
+from noisemon.jobs.job import Job, Pace
+from noisemon.jobs.registry import all_jobs
+from noisemon.store.project import Project
+from noisemon.store.tables import Table, Time
+from noisemon.times import EARLIEST, LATEST, ns
+
+log = logging.getLogger(__name__)
+
+RUNS = Table(
+    "jobs",
+    "Each job's last run: its data time, its outcome (ok, waiting or failed) and the reason.",
+    {
+        "job": str,
+        "pace": str,
+        "data_time": Time,
+        "finished": Time,
+        "duration_s": float,
+        "outcome": str,
+        "reason": str,
+        "failures": int,
+    },
+    key=("job",),
+)
+TABLES = (RUNS,)
+
+
+def jobs_of(pace: Pace) -> list[Job]:
+    return [job for job in all_jobs().values() if job.pace is pace]
+
+
+def run_job(project: Project, job: Job, now_ns: int) -> bool:
+    """Run it and record the outcome. A failure harms no other job. Returns whether it held."""
+    db, began = project.results.db, time.monotonic()
+    atomically = db.writing if job.pace is Pace.STEP else nullcontext
+    outcome, reason = "ok", None
+    with atomically():
+        try:
+            with atomically():
+                try:
+                    job.run(project, now_ns)
+                except NotEnoughDataError as error:
+                    outcome, reason = "waiting", str(error)
+        except Exception as error:
+            expected = isinstance(error, NoisemonError)
+            outcome, reason = "failed", str(error) if expected else repr(error)
+            log.error("job %s failed: %s", job.name, reason, exc_info=not expected)
+        record_run(project, job, now_ns, time.monotonic() - began, outcome, reason)
+    return outcome != "failed"
+
+
+def record_run(
+    project: Project, job: Job, now_ns: int, duration_s: float, outcome: str, reason: str | None
+) -> None:
+    db = project.results.db
+    failures = sum(row["failures"] for row in RUNS.get(db, "job = ?", job.name))
+    row = job.name, job.pace.value, now_ns, time.time_ns(), duration_s, outcome, reason
+    RUNS.put_tuples(db, [(*row, failures + 1 if outcome == "failed" else 0)])
+
+
+def last_data_times(project: Project) -> dict[str, int]:
+    return {row["job"]: row["data_time"] for row in RUNS.get(project.results.db)}
+
+
+def is_due(job: Job, last_ns: int | None, now_ns: int) -> bool:
+    """Once in each interval of data time."""
+    return last_ns is None or now_ns // ns(job.every_s) > last_ns // ns(job.every_s)
+
+
+def analysed_through(project: Project) -> int | None:
+    through: int | None = project.results.db.recall("analysed_through")
+    return through
+
+
+def run_steps(
+    project: Project, until_ns: int = LATEST, go_on: Callable[[], bool] = lambda: True
+) -> bool:
+    """Take the stepped jobs through every slot correlated since. Returns whether all held."""
+    db, held, last = project.results.db, True, last_data_times(project)
+    for now_ns in project.stacks().steps(analysed_through(project) or EARLIEST, until_ns):
+        if not go_on():
+            break
+        with db.writing():
+            if now_ns <= (analysed_through(project) or EARLIEST):
+                continue  # `refresh` and the daemon are both at work
+            for job in jobs_of(Pace.STEP):
+                if is_due(job, last.get(job.name), now_ns):
+                    held &= run_job(project, job, now_ns)
+                    last[job.name] = now_ns
+            db.remember("analysed_through", now_ns)
+    return held
+
+
+def due_slow_jobs(project: Project) -> list[Job]:
+    now_ns, last = analysed_through(project), last_data_times(project)
+    if now_ns is None:
+        return []
+    return [job for job in jobs_of(Pace.SLOW) if is_due(job, last.get(job.name), now_ns)]

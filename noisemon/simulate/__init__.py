@@ -1,0 +1,1 @@
+"""Networks with known answers, and a SeedLink server to stream them from."""

@@ -1,0 +1,46 @@
+"""A whole simulated network, written out as an archive with its metadata."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from noisemon.science.arrays import Array
+from noisemon.science.filters import Band
+from noisemon.simulate.field import noise_field
+from noisemon.simulate.recorder import Fault, Sensor, record, write_stationxml
+from noisemon.simulate.world import Medium, Site, Sources, ring_of_sources
+from noisemon.times import parse_time
+
+START_NS = parse_time("2024-03-01")
+
+
+@dataclass(frozen=True)
+class Network:
+    """Without `sources`, the noise comes evenly from all around."""
+
+    sites: Sequence[Site]
+    medium: Medium = field(default_factory=Medium)
+    sources: Sources | None = None
+    rate_hz: float = 2.0
+    band_s: Band = (2.0, 30.0)
+    horizontals: bool = False
+    local_noise: float = 0.5
+    sensors: Mapping[str, Sensor] = field(default_factory=dict)
+    faults: Sequence[Fault] = ()
+
+    def motion(self, hours: float, seed: int = 0) -> Array:
+        """Ground velocity in m/s, as (sites, components, samples)."""
+        sources = self.sources or ring_of_sources(self.sites)
+        settings = self.rate_hz, self.band_s, self.horizontals, self.local_noise
+        noise = noise_field(self.sites, sources, self.medium, *settings)
+        return noise.draw(round(hours * 3600 * self.rate_hz), np.random.default_rng(seed))
+
+    def write(self, folder: Path, motion: Array, start_ns: int = START_NS) -> None:
+        """Write stations.xml, and append the motion as recorded to the tree sds/."""
+        metadata = self.rate_hz, self.horizontals, self.sensors
+        write_stationxml(folder / "stations.xml", self.sites, *metadata)
+        record(
+            folder / "sds", self.sites, motion, start_ns, self.rate_hz, self.sensors, self.faults
+        )

@@ -1,0 +1,103 @@
+"""What many tests need: the command line, field data, small projects and real processes."""
+
+import contextlib
+import io
+import json
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+
+from noisemon.cli import main
+
+ROOT = Path(__file__).parent.parent
+FIELD_DATA = Path(os.environ.get("NOISEMON_FIELD_DATA", ROOT.parent / "shared" / "data"))
+
+
+def _lacking(reason):
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+def field_data(name):
+    """A folder of real data. Without it the test is skipped, except in CI."""
+    if not (FIELD_DATA / name).is_dir():
+        _lacking(f"no field data in {FIELD_DATA / name}; set NOISEMON_FIELD_DATA")
+    return FIELD_DATA / name
+
+
+def program(name):
+    """The path of a program. Without it the test is skipped, except in CI."""
+    return shutil.which(name) or _lacking(f"{name} is not installed")
+
+
+@dataclass
+class Outcome:
+    status: int
+    out: str
+    err: str
+
+
+def noisemon(*arguments, status=0):
+    """Run a command in this process, and require its exit status."""
+    out, err = io.StringIO(), io.StringIO()
+    redirected = contextlib.redirect_stdout(out), contextlib.redirect_stderr(err)
+    with redirected[0], redirected[1], pytest.raises(SystemExit) as ended:
+        main([str(argument) for argument in arguments])
+    os.environ.pop("NOISEMON_ROLE", None)
+    assert ended.value.code == status, err.getvalue()
+    return Outcome(ended.value.code, out.getvalue(), err.getvalue())
+
+
+def show(project, table, *options):
+    return json.loads(noisemon("show", table, "-c", project, "--format", "json", *options).out)
+
+
+def init(project, inventory, archive=None, *settings, seedlink=None):
+    """`settings` are KEY=VALUE items. The web server gets any free port."""
+    options = ["--archive", archive] if archive else []
+    options += ["--seedlink", f"127.0.0.1:{seedlink}"] if seedlink else []
+    options += [word for setting in ("web.port=0", *settings) for word in ("--set", setting)]
+    noisemon("init", project, "--inventory", inventory, *options)
+    return project
+
+
+def backfilled(folder, *settings, analysis=True):
+    """A project on what `Network.write` left in the folder."""
+    project = init(folder / "project", folder / "stations.xml", folder / "sds", *settings)
+    noisemon("backfill", "-c", project, "--workers", 1, *([] if analysis else ["--no-analysis"]))
+    return project
+
+
+@contextlib.contextmanager
+def running(*arguments, **options):
+    """A command as a real process, which is ended on leaving."""
+    command = [sys.executable, "-m", "noisemon", *map(str, arguments)]
+    with subprocess.Popen(command, cwd=ROOT, **options) as process:
+        try:
+            yield process
+        finally:
+            process.terminate()
+            try:
+                process.wait(60)
+            except subprocess.TimeoutExpired:
+                process.kill()
+
+
+def wait_for(condition, seconds=120):
+    """The first true value of `condition()`. The limit only stops a hung test."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(0.1)
+    return value
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
