@@ -8,7 +8,7 @@ import numpy as np
 from scipy import fft
 
 from noisemon.science.arrays import Array
-from noisemon.science.filters import Band, band_gain, ramp, running_mean
+from noisemon.science.filters import Band, analytic, band_gain, ramp, running_mean
 from noisemon.science.resample import Grid
 from noisemon.science.velocity import Motion, taper_samples
 from noisemon.times import ns
@@ -65,8 +65,10 @@ def prepare(motion: Motion, recipe: Recipe) -> Motion:
     samples *= motion.valid
     valid = motion.valid.copy()
     for rows in _groups(len(samples)):
-        if recipe.whiten:
+        if recipe.whiten and recipe.normalisation != "frequency-time":
             _whiten(samples[rows], valid[rows], recipe, motion.nyquist_hz)
+    if recipe.normalisation == "phase":
+        samples = _phasors(samples * valid)
     samples *= valid
     return Motion(samples[:, slot], valid[:, slot], motion.nyquist_hz)
 
@@ -94,10 +96,60 @@ def _one_bit(motion: Motion, recipe: Recipe) -> Array:
     return np.asarray(motion.samples / np.maximum(_shared_magnitude(motion.samples), _TINY))
 
 
+def _vector(motion: Motion, recipe: Recipe) -> Array:
+    """Divide by the length of the three-component vector (Chen 2014, auxiliary 2).
+
+    This keeps the direction of motion, and with it the ratios between components.
+    """
+    length = np.hypot.reduce(np.abs(motion.samples * motion.valid), axis=0)
+    return np.asarray(motion.samples / np.maximum(length, _TINY))
+
+
+def _frequency_time(motion: Motion, recipe: Recipe) -> Array:
+    """Sum narrow bands, each divided by its envelope (Xie 2017, eq. 2.7). This also whitens.
+
+    Bands lie a quarter of the lowest frequency apart, and each is normalised at its own low rate.
+    They overlap smoothly, since sharp edges would spread an earthquake over the whole slot.
+    """
+    count = motion.samples.shape[1]
+    size = fft.next_fast_len(count, real=True)
+    gain = band_gain(fft.rfftfreq(size, 1 / recipe.rate_hz), recipe.band_s, motion.nyquist_hz)
+    width = max(round(size / recipe.rate_hz / recipe.band_s[1] / 4), 4)
+    spectra = fft.rfft(motion.samples * motion.valid, size)
+    padded = np.pad(spectra, ((0, 0), (0, -len(gain) % width)))
+    steps, rise = padded.reshape(len(padded), -1, width), ramp((np.arange(width) + 0.5) / width)
+    rise = rise.astype(np.float32)
+    overlapping = np.concatenate([steps[:, :-1] * rise, steps[:, 1:] * (1 - rise)], axis=-1)
+    bands = fft.ifft(overlapping, fft.next_fast_len(4 * width))
+    bands = fft.fft(bands / np.maximum(_shared_magnitude(bands), _TINY), norm="forward")
+    steps[:, :-1], steps[:, -1] = bands[..., :width], 0
+    steps[:, 1:] += bands[..., width : 2 * width]
+    flat = steps.reshape(len(steps), -1)[:, : len(gain)] * gain
+    scale = size * np.sqrt(0.4 * width / max(float(gain @ gain), 1))  # about unit variance
+    return np.asarray(fft.irfft(flat, size)[:, :count] * scale, np.float32)
+
+
+def _phasors(samples: Array) -> Array:
+    """The real parts of the unit phasors, at unit variance.
+
+    Phase cross-correlation of power 2 is the correlation of unit phasors (Xie 2017, eq. 2.4).
+    Their imaginary parts repeat what the real parts give, so those are left out.
+    """
+    signal = analytic(samples)
+    return np.asarray(2**0.5 * signal.real / np.maximum(_shared_magnitude(signal), _TINY))
+
+
+def _unchanged(motion: Motion, recipe: Recipe) -> Array:
+    return motion.samples.copy()
+
+
 NORMALISATIONS: dict[str, Callable[[Motion, Recipe], Array]] = {
     "running-mean": _running_mean,
     "one-bit": _one_bit,
-    "none": lambda motion, recipe: motion.samples.copy(),
+    "vector": _vector,
+    "frequency-time": _frequency_time,
+    "phase": _unchanged,  # the phasors are taken after whitening
+    "none": _unchanged,
 }
 
 

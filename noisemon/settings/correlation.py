@@ -12,6 +12,8 @@ from noisemon.settings.section import Lower, Range, Section, StationCode, Upper
 
 _MOST_SLOT_SAMPLES = 20_000_000
 
+Normalisation = Literal["running-mean", "one-bit", "vector", "frequency-time", "phase", "none"]
+
 
 class Profile(Section):
     sampling_rate_hz: PositiveFloat = 2.0
@@ -28,8 +30,10 @@ class Profile(Section):
     """The largest lag, at most half a window. It also bounds the clock errors that are found."""
     components: Annotated[Literal["Z", "ZNE"], Upper] = "Z"
     """Either "Z", or "ZNE" for all nine components, rotated to Z, R and T."""
-    normalisation: Annotated[Literal["running-mean", "one-bit", "none"], Lower] = "running-mean"
-    """Normalisation in time: "running-mean", "one-bit" or "none"."""
+    normalisation: Annotated[Normalisation, Lower] = "running-mean"
+    """Normalisation in time: "running-mean", "one-bit", "vector" (by the length of the
+    three-component vector), "frequency-time" (narrow bands by their envelopes, which also
+    whitens), "phase" (phase cross-correlation) or "none"."""
     whiten: bool = True
     """Flatten the spectrum across the band."""
     velocity_km_s: Range = (1.5, 4.5)
