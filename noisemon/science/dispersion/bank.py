@@ -1,0 +1,94 @@
+"""A trace seen through a bank of Gaussian filters: the FTAN image."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft
+
+from noisemon.science.arrays import Array
+from noisemon.science.filters import Band
+
+FILTERS_PER_OCTAVE = 8
+_SIGNAL_SHARE = 0.8
+_DYNAMIC_RANGE = 1e-4
+
+
+@dataclass(frozen=True)
+class Bank:
+    """Filters exp(-(w - centre)^2 / (2 width^2)), in rad/s and in ascending order.
+
+    `gains` is (filters, frequencies) at `omega`. `signals` is (filters, times): the analytic
+    signals at `times_s`, in units of the trace's peak, `scale`. Each filter's arrival is sought
+    from `first_s` to `last_s`, and `noise` is the rms of what trails that window.
+    """
+
+    centre: Array
+    width: Array
+    omega: Array
+    gains: Array
+    size: int
+    samples: int
+    scale: float
+    times_s: Array
+    signals: Array
+    envelopes: Array
+    first_s: Array
+    last_s: Array
+    noise: Array
+
+    @property
+    def window(self) -> Array:
+        """(filters, times), true where the arrival is sought."""
+        inside = (self.times_s >= self.first_s[:, None]) & (self.times_s <= self.last_s[:, None])
+        return np.asarray(inside)
+
+    def spectra(self, traces: Array) -> Array:
+        """Of traces like the bank's own, at `omega`. The first sample is at time zero."""
+        scaled = np.asarray(traces[..., : self.samples] / self.scale, np.float32)
+        return np.asarray(fft.rfft(scaled, self.size)[..., : len(self.omega)])
+
+    def filtered_rms(self, white_rms: Array) -> Array:
+        """What each filter passes of white noise with that rms, in the units of `noise`."""
+        share = 2 * np.square(self.gains).sum(axis=1) / self.size
+        return np.asarray(white_rms / self.scale * np.sqrt(share))
+
+
+def filter_bank(
+    trace: Array, rate_hz: float, start_s: float, band_s: Band, window_s: tuple[float, float]
+) -> Bank:
+    """`window_s` holds the earliest and latest group time, and `start_s` the first sample's time.
+
+    The filters narrow as the path holds more cycles, which balances the resolution in time
+    against that in frequency on any scale. The last fifth of the trace is always noise.
+    """
+    steps = np.log2([1 / band_s[1], min(1 / band_s[0], 0.45 * rate_hz)]) * FILTERS_PER_OCTAVE
+    last = np.ceil(steps[1]) + 1
+    index = np.arange(min(np.floor(steps[0]) - 1, last - 3), last + 1)
+    period_s = 2 ** (-index / FILTERS_PER_OCTAVE)
+    centre = 2 * np.pi / period_s
+    alpha = np.clip(4.5 * np.sqrt(np.sqrt(window_s[0] * window_s[1]) / period_s), 7, 50)
+    width = centre / np.sqrt(2 * alpha)
+
+    wanted_s = window_s[1] + max(2 * window_s[1], 15 * period_s[0]) - start_s
+    samples = min(len(trace), max(int(wanted_s * rate_hz), 16))
+    scale = float(np.abs(trace[:samples]).max()) or 1.0
+    size = fft.next_fast_len(samples + min(int(3 * rate_hz / width[0]), 2 * samples), real=True)
+    omega = 2 * np.pi * fft.rfftfreq(size, 1 / rate_hz)
+    omega = omega[: max(int(np.searchsorted(omega, centre[-1] + 4 * width[-1])), 8)]
+    away = (omega.astype("f4") - centre.astype("f4")[:, None]) / width.astype("f4")[:, None]
+    gains = np.exp(-0.5 * np.minimum(away * away, 50))
+    spectrum = fft.rfft(np.asarray(trace[:samples] / scale, np.float32), size)[: len(omega)]
+    count = fft.next_fast_len(len(omega))
+    signals = fft.ifft(gains * (spectrum * np.float32(2 * count / size)), count, overwrite_x=True)
+    signals = signals[:, : max(samples * count // size, 3)]
+    times_s = start_s + np.arange(signals.shape[1]) * (size / count / rate_hz)
+
+    envelopes = np.abs(signals)
+    limit_s = start_s + _SIGNAL_SHARE * (times_s[-1] - start_s)
+    first_s = np.maximum(window_s[0] - 0.25 * period_s, 0.5 * window_s[0])
+    last_s = np.minimum(window_s[1] + 0.25 * period_s, limit_s)
+    trailing = times_s >= np.minimum(last_s + 2 / width, limit_s)[:, None]
+    noise = np.sqrt((envelopes**2 * trailing).sum(axis=1) / trailing.sum(axis=1) / 2)
+    noise = np.maximum(noise, _DYNAMIC_RANGE * envelopes.max() + 1e-20)
+    image = times_s, signals, envelopes, first_s, last_s, noise
+    return Bank(centre, width, omega, gains, size, samples, scale, *image)

@@ -1,0 +1,96 @@
+"""Phase-matched filtering (Herrin and Goforth 1977): undo the ridge's dispersion, measure the rest.
+
+The compressed pulse has no chirp, so the Gaussian filters neither bias its phase nor smear its
+group time, and each of them is a narrow window in time that shuts out other arrivals.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from noisemon.science.arrays import Array
+from noisemon.science.dispersion.bank import Bank
+from noisemon.science.dispersion.ridge import Ridge
+
+_SMOOTHING = 0.18
+"""The width in ln(frequency) over which the ridge is smoothed to make the filter."""
+
+
+@dataclass(frozen=True)
+class Matched:
+    """The filter, and what each of the bank's filters measures after it.
+
+    `delay_s` and `lag_rad` are the filter's group delay and phase lag at `Bank.omega`. The other
+    arrays go by filter: `omega` is the instantaneous frequency, and `rest_s` and `rest_rad` are
+    the delay and lag that remain there. `sharp` says whether there is one clear pulse.
+    `parts_s` and `parts_rad` are (parts, filters): how far each sub-stack deviates.
+    """
+
+    delay_s: Array
+    lag_rad: Array
+    omega: Array
+    rest_s: Array
+    rest_rad: Array
+    amplitude: Array
+    curvature: Array
+    sharp: Array
+    parts_s: Array
+    parts_rad: Array
+
+
+def match(bank: Bank, ridge: Ridge, spectra: Array, start_s: float) -> Matched:
+    """`spectra` is (1 + parts, frequencies): the trace, then any sub-stacks of it."""
+    good = ridge.reason == 0
+    weight = np.minimum(ridge.snr, 20)[good] ** 2
+    first = _smooth_delay(bank, ridge.omega[good], ridge.time_s[good], weight)
+    rough = _measure(bank, first, spectra[:1], start_s)
+    time_s = np.interp(rough.omega, bank.omega, first) + rough.rest_s
+    better = rough.sharp & (time_s > 0)
+    omega = np.where(better, rough.omega, ridge.omega)[good]
+    second = _smooth_delay(bank, omega, np.where(better, time_s, ridge.time_s)[good], weight)
+    return _measure(bank, second, spectra, start_s)
+
+
+def _smooth_delay(bank: Bank, omega: Array, time_s: Array, weight: Array) -> Array:
+    """Local straight lines through ln(time) against ln(frequency), level beyond the ends."""
+    x, y = np.log(omega), np.log(time_s)
+    knots = np.linspace(x.min() - 0.15, x.max() + 0.15, 3 * len(bank.centre))
+    away = x - knots[:, None]
+    kernel = weight / (1 + (away / _SMOOTHING) ** 2 / 6) ** 4
+    kernel /= kernel.sum(axis=1, keepdims=True)
+    mean_away, mean = (kernel * away).sum(axis=1), kernel @ y
+    lever = kernel * (away - mean_away[:, None])
+    slope = lever @ y / ((lever * away).sum(axis=1) + 1e-4)
+    return np.asarray(np.interp(bank.omega, np.exp(knots), np.exp(mean - slope * mean_away)))
+
+
+def _measure(bank: Bank, delay_s: Array, spectra: Array, start_s: float) -> Matched:
+    """One Newton step from time zero on the logarithm of each filtered pulse."""
+    lag_rad = (np.cumsum(delay_s) - (delay_s + delay_s[0]) / 2) * bank.omega[1]
+    compressed = (spectra * np.exp(1j * (lag_rad - bank.omega * start_s))).T
+    powers = bank.omega[:, None, None] ** np.arange(3)[:, None]
+    columns = np.ascontiguousarray(powers * compressed[:, None], np.complex64)
+    moments = (bank.gains @ columns.reshape(len(columns), -1).view(np.float32)).view(np.complex64)
+    m0, m1, m2 = moments.reshape(len(bank.centre), 3, -1).astype(complex).transpose(1, 2, 0)
+    pulse = np.where(m0[0] == 0, 1e-30, m0[0])
+    mean = m1[0] / pulse
+    slope, bend = 1j * mean, mean**2 - m2[0] / pulse
+    curvature = np.maximum(-bend.real, 0.2 * bank.width**2)
+    rest_s = np.clip(slope.real / curvature, -1 / bank.width, 1 / bank.width)
+    omega = (slope + bend * rest_s).imag
+    at_peak = np.log(pulse) + slope * rest_s + bend * rest_s**2 / 2
+    sharp = (np.abs(rest_s) < 0.8 / bank.width) & (-bend.real > 0.2 * bank.width**2)
+    sharp &= np.abs(omega - bank.centre) < 1.5 * bank.width
+    change = m0[1:] / pulse
+    return Matched(
+        delay_s,
+        lag_rad,
+        np.where(sharp, omega, bank.centre),
+        rest_s,
+        omega * rest_s - at_peak.imag,
+        np.abs(pulse) * 2 / bank.size,
+        curvature,
+        sharp,
+        (1j * (m1[1:] / pulse - mean * change)).real / curvature,
+        -change.imag,
+    )

@@ -1,0 +1,121 @@
+"""Follow one arrival through the FTAN image."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from noisemon.science.arrays import Array
+from noisemon.science.dispersion.bank import FILTERS_PER_OCTAVE, Bank
+from noisemon.science.dispersion.reasons import Reason
+
+FAINTEST_SNR = 3.0
+"""A ridge is followed down to this SNR, though such points are seldom accepted."""
+
+_CANDIDATES = 4
+_STEP = np.log(2) / FILTERS_PER_OCTAVE
+_STEEPEST = 1.3
+"""The largest |d ln(group time) / d ln(period)| between neighbouring filters."""
+_STEEPEST_ACROSS_GAP = 0.6
+_SHORTEST_PIECE = 0.3
+"""In ln(period). Noise makes ridges about as long as one filter is wide."""
+
+
+@dataclass(frozen=True)
+class Ridge:
+    """For each filter: the group time, the instantaneous frequency in rad/s, SNR and `Reason`."""
+
+    time_s: Array
+    omega: Array
+    snr: Array
+    reason: Array
+
+
+def track(bank: Bank, noise: Array) -> Ridge:
+    """The strongest continuous chain of envelope peaks, less the parts that cannot be trusted."""
+    envelopes, window = bank.envelopes, bank.window
+    rows = np.arange(len(envelopes))
+    index, height = _peaks(envelopes, window)
+    strongest = (envelopes * window).max(axis=1)
+    choice = _best_chain(np.log(np.maximum(bank.times_s[index], 1e-9)), height, noise)
+    index, height = index[rows, choice], height[rows, choice]
+    time_s, omega = _refine(bank, index)
+    snr = np.where(height > 0, height, strongest) / noise
+    faults = {
+        Reason.LOW_SNR: snr < FAINTEST_SNR,
+        Reason.NO_PEAK: (height == 0) | (time_s <= 0),
+        Reason.NO_SIGNAL: np.abs(omega - bank.centre) > 1.3 * bank.width,
+        Reason.SECOND_ARRIVAL: height < 0.5 * strongest,
+    }
+    reason = np.select(list(faults.values()), list(faults), 0)
+    kept = _continuous(np.log(np.maximum(time_s, 1e-9)), omega, snr, reason == 0)
+    return Ridge(time_s, omega, snr, np.where((reason == 0) & ~kept, Reason.BROKEN_RIDGE, reason))
+
+
+def _peaks(envelopes: Array, window: Array) -> tuple[Array, Array]:
+    """Indices and heights of each filter's highest peaks; the height is 0 if there are too few."""
+    end = min(int(np.flatnonzero(window.any(axis=0)).max(initial=0)) + 2, window.shape[1])
+    part = envelopes[:, : max(end, 3)]
+    middle = part[:, 1:-1]
+    is_peak = (middle > part[:, :-2]) & (middle >= part[:, 2:]) & window[:, 1 : part.shape[1] - 1]
+    heights, rows = middle * is_peak, np.arange(len(part))
+    index, height = np.empty((len(part), _CANDIDATES), int), np.empty((len(part), _CANDIDATES))
+    for k in range(_CANDIDATES):
+        index[:, k] = heights.argmax(axis=1)
+        height[:, k] = heights[rows, index[:, k]]
+        heights[rows, index[:, k]] = 0
+    return index + 1, height
+
+
+def _best_chain(log_time: Array, height: Array, noise: Array) -> Array:
+    """Viterbi's choice of one peak per filter. A jump costs as much as a few filters can gain."""
+    clarity = np.clip(height[:, :1] / noise[:, None] / (2 * FAINTEST_SNR), 0, 1) ** 2
+    gain = np.where(height > 0, clarity * height / np.maximum(height[:, :1], 1e-30), -10)
+    slope = (log_time[1:, :, None] - log_time[:-1, None, :]) / _STEP
+    cost = np.minimum(0.3 * slope**2, 3) * np.minimum(clarity[1:], clarity[:-1])[..., None]
+    total, back = gain[0], []
+    for moves in gain[1:, :, None] - cost:
+        options = moves + total
+        back.append(options.argmax(axis=1))
+        total = options.max(axis=1)
+    chain = [int(total.argmax())]
+    for pointers in reversed(back):
+        chain.append(pointers[chain[-1]])
+    return np.array(chain[::-1])
+
+
+def _refine(bank: Bank, index: Array) -> tuple[Array, Array]:
+    """Peak time and instantaneous frequency. A Gaussian wavelet's logarithm is a parabola."""
+    step_s = bank.times_s[1] - bank.times_s[0]
+    three = np.take_along_axis(bank.signals, index[:, None] + [-1, 0, 1], axis=1).astype(complex)
+    three[three == 0] = 1e-30
+    before, after = np.log(
+        three[:, 1:] / three[:, :-1] * np.exp(-1j * bank.centre * step_s)[:, None]
+    ).T
+    slope, bend = (after + before) / 2, after - before
+    offset = np.clip(-slope.real / np.minimum(bend.real, -1e-12), -0.5, 0.5)
+    omega = bank.centre + (slope + bend * offset).imag / step_s
+    return bank.times_s[index] + offset * step_s, np.maximum(omega, 0.1 * bank.centre)
+
+
+def _continuous(log_time: Array, omega: Array, snr: Array, usable: Array) -> Array:
+    """The main piece of the ridge, and the other pieces that line up with it."""
+    log_omega = np.log(omega)
+    joined = usable[1:] & usable[:-1] & (np.abs(np.diff(log_time)) < _STEEPEST * _STEP)
+    edges = [0, *(np.flatnonzero(~joined) + 1).tolist(), len(usable)]
+    pieces = [
+        (a, b - 1) for a, b in pairwise(edges) if log_omega[b - 1] - log_omega[a] > _SHORTEST_PIECE
+    ]
+    kept = np.zeros(len(usable), bool)
+    if not pieces:
+        return kept
+    worth = [(log_omega[b] - log_omega[a]) * np.log(snr[a : b + 1]).mean() for a, b in pieces]
+    main = int(np.argmax(worth))
+    kept[pieces[main][0] : pieces[main][1] + 1] = True
+    for others, near in ((pieces[main + 1 :], 0), (pieces[:main][::-1], 1)):
+        end = pieces[main][1 - near]
+        for piece in others:
+            gap = abs(piece[near] - end) * _STEP
+            if abs(log_time[piece[near]] - log_time[end]) < min(_STEEPEST_ACROSS_GAP * gap, 0.35):
+                kept[piece[0] : piece[1] + 1], end = True, piece[1 - near]
+    return kept
