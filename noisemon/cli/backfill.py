@@ -2,7 +2,18 @@ from typing import Annotated
 
 import typer
 
-from noisemon.cli.common import HERE, End, Folder, Start, open_project, progress_bars, span
+from noisemon.cli.common import (
+    HERE,
+    End,
+    Folder,
+    Scheduler,
+    Start,
+    WorkerCount,
+    choose_workers,
+    open_project,
+    progress_bars,
+    span,
+)
 from noisemon.errors import InputError, NoisemonError
 
 
@@ -10,29 +21,17 @@ def backfill(
     folder: Folder = HERE,
     start: Start = None,
     end: End = None,
-    workers: Annotated[
-        int | None, typer.Option(min=1, help="Worker processes.", show_default="one per core")
-    ] = None,
-    scheduler: Annotated[
-        str | None,
-        typer.Option(metavar="ADDRESS", help="A dask.distributed cluster that shares the archive."),
-    ] = None,
+    workers: WorkerCount = None,
+    scheduler: Scheduler = None,
     analysis: Annotated[bool, typer.Option(help="Also run the analyses and alert rules.")] = True,
 ) -> None:
     """Correlate and analyse archived data. Alerts are recorded, and nobody is paged."""
     from noisemon.jobs.backfill import backfill
-    from noisemon.jobs.workers import available_cores
 
     project, times = open_project(folder), span(start, end)
+    choose_workers(project, workers, scheduler)
     with progress_bars() as progress:
-        done = backfill(
-            project,
-            *times,
-            workers=workers or available_cores(),
-            scheduler=scheduler,
-            analysis=analysis,
-            progress=progress,
-        )
+        done = backfill(project, *times, analysis=analysis, progress=progress)
     if not project.held_channels() and not (start or end):
         where = project.settings.archive.path or "the project, and archive.path is not set"
         raise InputError(f"there are no waveforms in {where}")

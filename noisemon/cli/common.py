@@ -31,6 +31,13 @@ Formatted = Annotated[Format, typer.Option("--format", case_sensitive=False, hel
 Start = Annotated[str | None, typer.Option(metavar="TIME", help="From this time (ISO 8601, UTC).")]
 End = Annotated[str | None, typer.Option(metavar="TIME", help="Up to this time (ISO 8601, UTC).")]
 ProfileName = Annotated[str | None, typer.Option("--profile", help="Not the main profile.")]
+WorkerCount = Annotated[
+    int | None, typer.Option("--workers", min=1, help="Processes.", show_default="one per core")
+]
+Scheduler = Annotated[
+    str | None,
+    typer.Option(metavar="ADDRESS", help="A dask.distributed cluster that shares the archive."),
+]
 HERE = Path()
 
 export_app = typer.Typer(no_args_is_help=True, help="Write stacks and results to files.")
@@ -40,6 +47,13 @@ def open_project(folder: Path, live: bool = False) -> "Project":
     from noisemon.store.project import Project
 
     return Project(folder, live=live)
+
+
+def choose_workers(project: "Project", workers: int | None, scheduler: str | None) -> None:
+    from noisemon.jobs.workers import available_cores
+
+    project.workers = workers or available_cores()
+    project.scheduler = scheduler or (None if workers else project.scheduler)
 
 
 def span(start: str | None, end: str | None) -> tuple[int, int]:

@@ -3,7 +3,16 @@ from typing import Annotated
 
 import typer
 
-from noisemon.cli.common import HERE, Folder, Format, open_project, print_rows
+from noisemon.cli.common import (
+    HERE,
+    Folder,
+    Format,
+    Scheduler,
+    WorkerCount,
+    choose_workers,
+    open_project,
+    print_rows,
+)
 from noisemon.errors import NoisemonError
 
 
@@ -12,6 +21,8 @@ def refresh(
     names: Annotated[
         list[str] | None, typer.Argument(metavar="[JOB]...", help="By default, all of them.")
     ] = None,
+    workers: WorkerCount = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Run scheduled jobs now."""
     from noisemon.jobs.job import Pace
@@ -20,6 +31,8 @@ def refresh(
     from noisemon.jobs.schedule import RUNS
 
     project = open_project(folder)
+    choose_workers(project, workers, scheduler)
+    project.patient = bool(names)
     live = bool(project.settings.seedlink.servers)
     usual = [j for j in all_jobs().values() if live or j.pace is not Pace.WALL or j.order == 0]
     jobs = [find_job(name) for name in names] if names else usual

@@ -33,8 +33,6 @@ def backfill(
     start_ns: int = EARLIEST,
     end_ns: int = LATEST,
     *,
-    workers: int = 1,
-    scheduler: str | None = None,
     analysis: bool = True,
     progress: Progress = lambda stage, done, total: None,
 ) -> Backfilled:
@@ -49,7 +47,7 @@ def backfill(
         batches = _plan(correlators, start_ns, min(end_ns, time.time_ns()))
         total, done, slots, pair_slots, jobs_held = sum(len(b) for _, b in batches), 0, 0, 0, True
         busy = sum(bool(project.held(b[0], b[-1] + c.stacks.slot_ns)) for c, b in batches[:64])
-        with open_workers(min(workers, busy), scheduler) as pool:
+        with open_workers(min(project.workers, busy), project.scheduler) as pool:
             outcomes = pool.map(run_task, (each.task(starts) for each, starts in batches))
             for k, results in enumerate(outcomes):
                 correlator, starts = batches[k]

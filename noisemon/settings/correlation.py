@@ -134,3 +134,10 @@ class RetentionSettings(Section):
         if self.day_days < self.slot_days:
             raise ValueError("day_days must be at least slot_days")
         return self
+
+
+class ComputeSettings(Section):
+    workers: PositiveInt = 1
+    """Processes for the long scheduled jobs, such as the shear inversion."""
+    scheduler: str | None = None
+    """The address of a dask.distributed cluster to use for them instead."""

@@ -7,7 +7,13 @@ from pydantic import Field, model_validator
 
 from noisemon.settings.alerts import AlertSettings
 from noisemon.settings.clock import ClockSettings
-from noisemon.settings.correlation import PairSettings, Profile, RetentionSettings, StackSettings
+from noisemon.settings.correlation import (
+    ComputeSettings,
+    PairSettings,
+    Profile,
+    RetentionSettings,
+    StackSettings,
+)
 from noisemon.settings.dispersion import DispersionSettings
 from noisemon.settings.events import EventSettings
 from noisemon.settings.inputs import ArchiveSettings, InventorySettings, SeedLinkSettings
@@ -35,6 +41,7 @@ class Settings(Section):
     events: EventSettings = Field(default_factory=EventSettings)
     sources: SourceSettings = Field(default_factory=SourceSettings)
     alerts: AlertSettings = Field(default_factory=AlertSettings)
+    compute: ComputeSettings = Field(default_factory=ComputeSettings)
     web: WebSettings = Field(default_factory=WebSettings)
 
     @model_validator(mode="after")

@@ -37,7 +37,7 @@ class Anomaly:
 
 @dataclass(frozen=True)
 class Medium:
-    """Waves follow great circles. `dvv` changes every velocity by that fraction."""
+    """Waves follow great circles. `dvv` changes the rock's velocities by that fraction."""
 
     rayleigh: Curve = field(default=SmoothCurve(2.8, 3.9, 18.0))
     love: Curve = field(default=SmoothCurve(3.1, 4.4, 20.0))
@@ -47,7 +47,8 @@ class Medium:
     ellipticity: float = 0.8
 
     def phase_velocity(self, wave: Wave, period_s: Array) -> Array:
-        return (self.rayleigh if wave == "rayleigh" else self.love)(period_s) * (1 + self.dvv)
+        curve = self.rayleigh if wave == "rayleigh" else self.love
+        return curve(period_s * (1 + self.dvv)) * (1 + self.dvv)
 
     def group_velocity(self, wave: Wave, period_s: Array) -> Array:
         low, high = (k / self.phase_velocity(wave, period_s / k) for k in (0.999, 1.001))

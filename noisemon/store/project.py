@@ -32,6 +32,8 @@ class Project:
     """Databases open on first use, once for each thread.
 
     A `live` project is one whose alerts are delivered. Those of a backfill are only recorded.
+    Long work goes to `workers` local processes or to the cluster at `scheduler`. A `patient`
+    project is one whose user asked for a job by name, and will wait for it to finish.
     """
 
     def __init__(self, root: Path, settings: Settings | None = None, live: bool = False) -> None:
@@ -42,6 +44,11 @@ class Project:
         self.settings = settings or load_settings(root / FILE_NAME)
         self.state = self.root / "state"
         self.archive = self.root / "archive"
+        self.workers, self.scheduler = (
+            self.settings.compute.workers,
+            self.settings.compute.scheduler,
+        )
+        self.patient = False
         self._local = threading.local()
 
     def _once(self, key: str, make: Callable[[], T]) -> T:
