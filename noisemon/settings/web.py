@@ -1,12 +1,24 @@
 """The HTTP server."""
 
-from pydantic import Field
+from pydantic import Field, PositiveFloat, PositiveInt
 
 from noisemon.settings.section import Section
 
 
 class WebSettings(Section):
     host: str = "127.0.0.1"
-    """The address to bind."""
+    """The address to bind. Beyond loopback, every request needs the token."""
     port: int = Field(8750, ge=0, le=65535)
     """The port of the dashboard, the API and /metrics. With 0, any free port."""
+    token: str | None = Field(None, repr=False)
+    """The secret that changes need. Without one, `noisemon token` prints a generated one."""
+    token_file: str | None = None
+    """A file that holds the token, to keep it out of this one."""
+    public: bool = False
+    """Let anyone who can reach `host` read without the token. Changes still need it."""
+    max_rows: PositiveInt = 100_000
+    """The most rows in one reply of the API."""
+    max_request_bytes: PositiveInt = 8 * 2**20
+    """The largest request body."""
+    requests_per_s: PositiveFloat = 100
+    """The sustained rate for each client address, which may burst to ten seconds' worth."""

@@ -2,12 +2,15 @@
 
 from collections.abc import Iterator
 
+from fastapi import APIRouter, Response
+from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 from prometheus_client.core import GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
 from noisemon.jobs.overview import STATIONS
 from noisemon.store.project import Project
 from noisemon.store.tables import select
+from noisemon.web.access import TheProject
 
 _BY_STATION = {
     "clock_error_s": ("clock_error_seconds", "Stamp minus true time."),
@@ -28,3 +31,11 @@ class ProjectCollector(Collector):
                 if row[column] is not None:
                     family.add_metric([row["station"]], row[column])
             yield family
+
+
+router = APIRouter()
+
+
+@router.get("/metrics")
+def metrics(project: TheProject) -> Response:
+    return Response(generate_latest(ProjectCollector(project)), media_type=CONTENT_TYPE_LATEST)

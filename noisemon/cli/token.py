@@ -1,0 +1,14 @@
+import typer
+
+from noisemon.cli.common import HERE, Folder, open_project
+
+
+def token(folder: Folder = HERE) -> None:
+    """Print the token that the dashboard and the API ask for."""
+    from noisemon.web.access import project_token
+
+    print(project_token(open_project(folder)))
+
+
+def register(app: typer.Typer) -> None:
+    app.command(rich_help_panel="Run")(token)

@@ -1,0 +1,1 @@
+"""The dashboard's pages. Each module registers its own as `PAGES`."""

@@ -1,0 +1,60 @@
+"""A page's menus and panels as the JSON that the dashboard's script draws."""
+
+from dataclasses import asdict
+from typing import Any
+
+from noisemon.errors import NotEnoughDataError
+from noisemon.plots.plot import Chosen, choose, find_plot, matching, options_of
+from noisemon.plots.plotly_renderer import to_plotly
+from noisemon.store.project import Project
+from noisemon.web.page import Chart, Facts, Listing, Page, Panel
+from noisemon.web.secrets import masked, without_secrets
+
+MAX_LISTED = 5000
+
+
+def menus(project: Project, page: Page, given: Chosen) -> list[dict[str, Any]]:
+    """A value that is not on offer, as after a change higher up, gives way to the default."""
+    chosen: dict[str, str] = {}
+    found = []
+    for parameter in page.parameters:
+        text, options = given.get(parameter.name, ""), None
+        if parameter.options:
+            try:
+                options = options_of(project, parameter, chosen)
+            except NotEnoughDataError:
+                options = {}
+            if not options:
+                break
+            text = text if text in options else matching(options, text) or next(iter(options))
+        chosen[parameter.name] = text
+        listed = options and list(options.items())
+        found.append(
+            {"name": parameter.name, "label": parameter.label, "value": text, "options": listed}
+        )
+    return found
+
+
+def heading(panel: Panel) -> str:
+    """What stands above a panel that has nothing to show."""
+    if isinstance(panel, Chart):
+        return find_plot(panel.kind).summary.rstrip(".")
+    return str(getattr(panel, "title", ""))
+
+
+def content(project: Project, panel: Panel, given: Chosen) -> dict[str, Any]:
+    if isinstance(panel, Chart):
+        figures = find_plot(panel.kind).figures(project, {**given, **panel.fixed})
+        return {"figures": [to_plotly(figure) for figure in figures], "height": panel.height}
+    chosen = choose(project, panel.parameters, given)
+    if isinstance(panel, Facts):
+        return {"facts": [masked(project, asdict(fact)) for fact in panel.facts(project, chosen)]}
+    assert isinstance(panel, Listing)
+    rows = panel.rows(project, chosen)
+    return {
+        "columns": [asdict(column) for column in panel.columns],
+        "rows": without_secrets(project, rows[:MAX_LISTED]),
+        "more": len(rows) > MAX_LISTED,
+        "empty": panel.empty,
+        "page_rows": panel.page_rows,
+    }
