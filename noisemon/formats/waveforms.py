@@ -112,7 +112,7 @@ class Recording:
     """
 
     def __init__(self, channel: str, paths: Sequence[str], start_ns: int, end_ns: int) -> None:
-        self.paths = [Path(path) for path in paths]
+        self.channel, self.paths = channel, [Path(path) for path in paths]
         self.errors: list[str] = []
         parts = [np.empty(0, HEADER)]
         for number, path in enumerate(self.paths):
@@ -148,6 +148,21 @@ class Recording:
                 corrupt += decoded.corrupt
         runs = [run.between(start_ns, end_ns) for run in join(pieces)]
         return miniseed.Decoded([run for run in runs if len(run.samples)], corrupt)
+
+    def records(self, start_ns: int, end_ns: int) -> Iterator[tuple[int, bytes]]:
+        """The stamp and bytes of each record that begins in the span. Other formats are packed."""
+        headers = self.headers(start_ns, end_ns)
+        for number, path in enumerate(self.paths):
+            own = headers[(headers["channel"] == number) & (headers["start_ns"] >= start_ns)]
+            content = path.read_bytes() if len(own) else b""
+            if len(own) and own["length"][0] == _NOT_MINISEED:
+                content = b"".join(
+                    b"".join(miniseed.pack(self.channel, run.samples, run.rate_hz, run.start_ns))
+                    for run in _decode(path, own).pieces
+                )
+                own = miniseed.index_records(content).headers
+            for stamp_ns, at, length in own[["start_ns", "offset", "length"]].tolist():
+                yield stamp_ns, content[at : at + length]
 
 
 def _in_order(headers: Array) -> Array:

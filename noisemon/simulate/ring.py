@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from noisemon.errors import InputError
-from noisemon.formats.miniseed import index_records, pack
+from noisemon.formats.miniseed import index_records
 from noisemon.formats.records import ends_ns
 from noisemon.formats.waveforms import Recording, index_file
 from noisemon.science.arrays import Array
-from noisemon.science.runs import Run
+from noisemon.times import EARLIEST, LATEST
 
 log = logging.getLogger(__name__)
 
@@ -67,11 +67,8 @@ class Ring:
         index = index_file(file)
         content: Path | bytes = file
         if len(index.headers) and not index.headers["length"].any():  # not miniSEED
-            content = b"".join(
-                b"".join(pack(channel, run.samples, run.rate_hz, run.start_ns))
-                for channel in index.channels
-                for run in _runs(channel, file)
-            )
+            recordings = (Recording(c, [str(file)], EARLIEST, LATEST) for c in index.channels)
+            content = b"".join(r for each in recordings for _, r in each.records(EARLIEST, LATEST))
             index = index_records(content)
         packets = np.empty(len(index.headers), _PACKET)
         for name in ("offset", "length", "start_ns"):
@@ -102,9 +99,3 @@ class Ring:
             for k, offset, length in wanted:
                 records[k] = content[offset - first : offset - first + length]
         return records
-
-
-def _runs(channel: str, file: Path) -> list[Run]:
-    headers = index_file(file).of(channel)
-    span = int(headers["start_ns"].min()), int(ends_ns(headers).max())
-    return Recording(channel, [str(file)], *span).read(*span).pieces

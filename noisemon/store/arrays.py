@@ -1,9 +1,11 @@
 """Arrays in numpy's own format, one after another, in immutable files or in blobs."""
 
 import io
+import math
 import mmap
 import os
 from collections.abc import Sequence
+from functools import lru_cache
 from pathlib import Path
 from typing import IO, Any
 
@@ -30,7 +32,7 @@ def read_arrays(path: Path) -> list[Array]:
         if os.fstat(file.fileno()).st_size < 2**18:
             return from_blob(file.read())
         mapped = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
-    return _load(mapped, mapped)
+    return _load(mapped)
 
 
 def to_blob(arrays: Sequence[Array]) -> bytes:
@@ -41,7 +43,7 @@ def to_blob(arrays: Sequence[Array]) -> bytes:
 
 def from_blob(blob: bytes) -> list[Array]:
     """Read-only views of the blob."""
-    return _load(io.BytesIO(blob), blob)
+    return _load(blob)
 
 
 def checksum(arrays: Sequence[Array]) -> int:
@@ -60,12 +62,20 @@ def _dump(file: IO[bytes], arrays: Sequence[Array]) -> None:
         file.write(bytes(-array.nbytes % _ALIGNMENT))
 
 
-def _load(reader: Any, buffer: Any) -> list[Array]:
-    arrays = []
-    while reader.tell() < len(buffer):
-        npy.read_magic(reader)
-        shape, _, dtype = npy.read_array_header_1_0(reader)
-        count, offset = int(np.prod(shape)), reader.tell()
-        arrays.append(np.frombuffer(buffer, dtype, count, offset).reshape(shape))
-        reader.seek(offset + arrays[-1].nbytes + -arrays[-1].nbytes % _ALIGNMENT)
+def _load(buffer: Any) -> list[Array]:
+    arrays, at = [], 0
+    while at < len(buffer):
+        begin = at + 10 + int.from_bytes(buffer[at + 8 : at + 10], "little")
+        shape, dtype = _layout(buffer[at:begin])
+        arrays.append(np.frombuffer(buffer, dtype, math.prod(shape), begin).reshape(shape))
+        at = begin + arrays[-1].nbytes + -arrays[-1].nbytes % _ALIGNMENT
     return arrays
+
+
+@lru_cache(maxsize=512)
+def _layout(header: bytes) -> tuple[tuple[int, ...], np.dtype[Any]]:
+    """Parsing a header takes longer than reading a small array, and most headers recur."""
+    reader = io.BytesIO(header)
+    npy.read_magic(reader)
+    shape, _, dtype = npy.read_array_header_1_0(reader)
+    return shape, dtype

@@ -1,0 +1,159 @@
+"""The clock monitor of a project: its pairs, its memory between runs, and its view of the slots."""
+
+from dataclasses import fields
+from functools import lru_cache
+
+import numpy as np
+
+from noisemon.errors import NotEnoughDataError
+from noisemon.science.arrays import Array
+from noisemon.science.clock.layout import Layout, nearest_pairs
+from noisemon.science.clock.memory import NEVER, Memory
+from noisemon.science.clock.monitor import SCALES, Monitor
+from noisemon.science.filters import delay
+from noisemon.science.stack import Sums, combine
+from noisemon.store.pairs import read_sites
+from noisemon.store.project import Project
+from noisemon.times import DAY, HOUR, SECOND
+
+_LOOKBACK_NS = 3 * DAY
+
+
+class Watch:
+    """Stations are numbered by their ids in the main profile's store, and `codes` names them."""
+
+    def __init__(self, project: Project) -> None:
+        self.project, self.stacks, settings = project, project.stacks(), project.settings
+        stacks, pairs = self.stacks, self.stacks.pairs
+        pairs = pairs.rows(pairs.active & stacks.gauge.holds_signal(pairs.distance_km))
+        if not len(pairs):
+            raise NotEnoughDataError("there is no pair of stations within the lag range")
+        self.pairs = pairs.rows(
+            nearest_pairs(pairs.a, pairs.b, pairs.distance_km, settings.clock.neighbours)
+        )
+        self.codes = [site.station for site in read_sites(stacks.db)]
+        self.trusted = np.isin(self.codes, settings.clock.trusted)
+        self.tick_ns = -(-HOUR // stacks.slot_ns) * stacks.slot_ns
+        lengths_s = {3 * 3600, 86400, *settings.stacks.rolling_s}
+        self.lengths = sorted({max(round(s * SECOND / self.tick_ns), 1) for s in lengths_s})
+        self.day_ticks = max(round(DAY / self.tick_ns), 1)
+        own = self.pairs
+        layout = Layout(len(self.codes), own.a, own.b, own.distance_km, self._trust(), stacks.gauge)
+        reference_ticks = settings.stacks.reference_days * self.day_ticks
+        self.monitor = Monitor(
+            layout, self._recall(layout), self._fetch, reference_ticks, self.day_ticks
+        )
+        self._tick = lru_cache(maxsize=128)(self._read_tick)
+
+    def _trust(self) -> Array:
+        """Pairs whose noise field misleads count for less; the sources job says which."""
+        trust, saved = np.ones(len(self.pairs)), self.project.results.load_arrays("pair_trust")
+        if saved and saved["store"] == self.stacks.folder.name:
+            _, here, there = np.intersect1d(self.pairs.ids, saved["pair_ids"], return_indices=True)
+            trust[here] = saved["weight"][there]
+        return trust
+
+    def _recall(self, layout: Layout) -> Memory:
+        memory = Memory.blank(
+            {
+                "pair": len(layout.a),
+                "station": layout.stations,
+                "side": 2,
+                "lag": len(layout.gauge.lags_s),
+                "frequency": len(layout.omega),
+                "shift": layout.size,
+                "scale": len(SCALES),
+                "window": len(self.lengths),
+                "ring": max(_LOOKBACK_NS // self.tick_ns, 6),
+                "day": self.lengths[-1] // self.day_ticks + 1,
+            }
+        )
+        if saved := self.recalled("clock"):
+            moves = {}
+            if not np.array_equal(saved["pair_ids"], self.pairs.ids):
+                moves["pair"] = np.intersect1d(
+                    self.pairs.ids, saved["pair_ids"], return_indices=True
+                )[1:]
+            if len(saved["track_s"]) != layout.stations:
+                moves["station"] = (np.arange(len(saved["track_s"])),) * 2
+            memory.take_over(saved, moves)
+        return memory
+
+    def recalled(self, name: str) -> dict[str, Array] | None:
+        """Arrays kept with `keep`, unless the profile has changed since."""
+        saved = self.project.results.load_arrays(name)
+        return saved if saved and saved["store"] == self.stacks.folder.name else None
+
+    def keep(self, name: str, arrays: dict[str, Array]) -> None:
+        about = {"store": np.array(self.stacks.folder.name), "pair_ids": self.pairs.ids}
+        self.project.results.save_arrays(name, about | arrays)
+
+    def by_pair(self, saved: dict[str, Array] | None, name: str, shape: tuple[int, ...]) -> Array:
+        """A recalled array whose first axis is the pair, for today's pairs. New ones get zeros."""
+        values = np.zeros((len(self.pairs), *shape), np.float32)
+        if saved:
+            _, here, there = np.intersect1d(self.pairs.ids, saved["pair_ids"], return_indices=True)
+            values[here] = saved[name][there]
+        return values
+
+    def save(self) -> None:
+        memory = self.monitor.memory
+        self.keep("clock", {each.name: getattr(memory, each.name) for each in fields(memory)})
+
+    def _read_tick(self, tick: int) -> list[Sums]:
+        return [
+            p.sums
+            for p in self.stacks.pieces("slot", tick * self.tick_ns, (tick + 1) * self.tick_ns)
+        ]
+
+    def _sums(self, tick: int, rows: Array, components: int) -> Sums:
+        ids = self.pairs.ids[rows]
+        parts = [self.stacks.empty, *self._tick(tick)]
+        cut = (Sums(s.pair_ids, *(part[:, :components] for part in s.parts[1:])) for s in parts)
+        return combine([each.only(ids) for each in cut]).aligned(ids)
+
+    def _fetch(self, tick: int, rows: Array) -> tuple[Array, Array]:
+        sums = self._sums(tick, rows, 1)
+        return sums.traces[:, 0], sums.seconds[:, 0] * SECOND / self.tick_ns
+
+    def aligned(self, start_ns: int, end_ns: int, components: int = 1) -> tuple[Array, Array]:
+        """The sum of recent ticks, each less its known errors and reversals, and its seconds.
+
+        The shapes are (pairs, components, lags) and (pairs, components).
+        """
+        monitor, gauge = self.monitor, self.stacks.gauge
+        traces = np.zeros((len(self.pairs), components, len(gauge.lags_s)), np.float32)
+        seconds = np.zeros(traces.shape[:2])
+        for tick in filter(monitor.holds, range(start_ns // self.tick_ns, end_ns // self.tick_ns)):
+            sums, (shift_s, sign) = (
+                self._sums(tick, monitor.every, components),
+                monitor.known(tick, monitor.every),
+            )
+            still = (shift_s == 0) & (sign == 1)
+            np.add(traces, sums.traces, out=traces, where=still[:, None, None])
+            moved = delay(sums.traces[~still], gauge.rate_hz, -shift_s[~still, None])
+            traces[~still] += moved * sign[~still, None, None]
+            seconds += sums.seconds
+        return traces, seconds
+
+    def catch_up(self, now_ns: int) -> bool:
+        """Absorb the ticks that have ended, and late data of the last day. False if none is new."""
+        monitor, newest = self.monitor, now_ns // self.tick_ns - 1
+        if newest <= monitor.now:
+            return False
+        sql = (
+            "select start / ?, group_concat(file) from sums"
+            " where tier = 'slot' and start between ? and ? group by 1"
+        )
+        span = (newest - self.day_ticks) * self.tick_ns, (newest + 1) * self.tick_ns - 1
+        files = {
+            str(tick): names for tick, names in self.stacks.db.tuples(sql, self.tick_ns, *span)
+        }
+        seen = self.project.results.db.recall("clock_files", {})
+        for tick in range(newest - self.day_ticks if monitor.now > NEVER else newest, newest + 1):
+            if tick > monitor.now or (str(tick) in files and not monitor.holds(tick)):
+                monitor.advance(tick)
+            if str(tick) in files and files[str(tick)] != seen.get(str(tick)):
+                monitor.absorb(tick)
+        self.project.results.db.remember("clock_files", files)
+        return True
