@@ -99,7 +99,7 @@ class _Plan:
         self.steps = np.arange(np.ceil(first - 1e-2) + _HALF_OCTAVE, last + 1e-2 - _HALF_OCTAVE)
         low, high = (size / rate_hz / periods_of(self.steps + k * _HALF_OCTAVE) for k in (1, -1))
         self._first = np.ceil(low - 1e-6).astype(int)
-        self._stop = np.minimum(np.floor(high + 1e-6).astype(int), size // 2) + 1
+        self._stop = np.minimum(np.ceil(high - 1e-6).astype(int), size // 2)  # octaves share no bin
 
     def smoothed_db(self, power: Array) -> Array:
         sums = np.append(0, np.cumsum(np.log10(np.maximum(power, 1e-300))))

@@ -27,7 +27,7 @@ JOBS = (
         "channel_repairs",
         "Measure older hours again after late data or a change of metadata.",
         repair_old_hours,
-        every_s=86400,
+        every_s=21_600,
         pace=Pace.SLOW,
         order=10,
     ),

@@ -2,7 +2,7 @@
 
 import hashlib
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 
 from noisemon.errors import NotEnoughDataError
 from noisemon.formats.records import LOCKED, NO_QUALITY, ends_ns
@@ -12,27 +12,34 @@ from noisemon.jobs.correlation.network import stations_between
 from noisemon.jobs.correlation.station import Station
 from noisemon.science.continuity import continuity
 from noisemon.science.noise import power_spectrum
-from noisemon.science.runs import screen
+from noisemon.science.runs import Run, screen
 from noisemon.science.sensors import Epoch, in_force
 from noisemon.store.catalogue import Catalogue
 from noisemon.store.project import Project
 from noisemon.store.tables import Row
-from noisemon.times import HOUR, MINUTE, SECOND
+from noisemon.times import HOUR, MINUTE
 
 log = logging.getLogger(__name__)
 
 _LEAST_AVAILABILITY = 0.9
-_MOST_FLAT_SHARE = 0.1
+_MOST_FLAT_S = 360
+_FLICKER_COUNTS = 2
 
 
-def measure_hours(project: Project, hours: Sequence[int]) -> None:
-    """Store the rows of those hours, in ascending order, whose records or metadata are new."""
+def measure_hours(
+    project: Project, hours: Sequence[int], only: Container[str] | None = None
+) -> None:
+    """Store the rows of those ascending hours whose records or metadata are new.
+
+    `only` names the stations to look at.
+    """
     db, span = project.results.db, (hours[0] - HOUR, hours[-1] + HOUR)
     sql = 'select channel, start, signature from channel_hours where "end" > ? and "end" <= ?'
     stored = {(channel, start): s for channel, start, s in db.tuples(sql, hours[0], span[1])}
     rows = [
         row
         for station in stations_between(project, project.stacks(), *span)
+        if only is None or station.code in only
         for channel, epochs in _epochs(station, hours).items()
         for row in _channel_rows(db, station, channel, epochs, stored)
     ]
@@ -97,11 +104,11 @@ def _describe(recording: Recording, epoch: Epoch, hour: int, locks: bool) -> Row
 
 def _signal(recording: Recording, epoch: Epoch, hour: int, availability: float) -> Row:
     """The mark, and the spectrum of an hour that is fit for one."""
-    pieces = recording.read(hour, hour + HOUR).pieces
-    if not pieces:
-        return {"mark": "unreadable"}
-    screened = screen(pieces)
-    if screened.flat_s > _MOST_FLAT_SHARE * availability * HOUR / SECOND:
+    decoded = recording.read(hour, hour + HOUR)
+    if not decoded.pieces:
+        return {"mark": "unreadable" if decoded.corrupt else "gappy"}
+    screened = screen(decoded.pieces)
+    if screened.flat_s > _MOST_FLAT_S or (availability > 0.1 and _only_flickers(decoded.pieces)):
         return {"mark": "constant"}
     if screened.spike_s:
         return {"mark": "spike"}
@@ -112,3 +119,12 @@ def _signal(recording: Recording, epoch: Epoch, hour: int, availability: float) 
     except NotEnoughDataError:
         return {"mark": "gappy" if len(screened.runs) > 1 else "ok"}
     return {"mark": "ok", "spectrum": pack_spectrum(spectrum)}
+
+
+def _only_flickers(runs: list[Run]) -> bool:
+    """As the last bits of a digitiser do when no sensor drives them."""
+    return all(
+        run.samples.dtype.kind == "i"
+        and int(run.samples.max()) - int(run.samples.min()) <= _FLICKER_COUNTS
+        for run in runs
+    )
