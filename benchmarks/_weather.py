@@ -82,5 +82,7 @@ class Weather:
         gains = transfer(network.sites, source, medium, "rayleigh", self.horizontals)
         burst = rng.standard_normal(4096) * np.exp(-np.arange(4096) / 150)
         spectra = gains(frequency_hz)[..., 0].T * np.fft.rfft(burst)[1:] * (frequency_hz > 0.02)
-        motion = np.fft.irfft(np.pad(spectra, ((0, 0), (1, 0))), 4096) * 3e-7 * 10 ** rng.uniform(1, 3)
+        motion = (
+            np.fft.irfft(np.pad(spectra, ((0, 0), (1, 0))), 4096) * 3e-7 * 10 ** rng.uniform(1, 3)
+        )
         return motion.reshape(len(network.sites), -1, 4096)

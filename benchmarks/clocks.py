@@ -38,7 +38,9 @@ def analysed(weather):
         backfill(project, analysis=False)
         if not run_steps(project):
             sys.exit("a job failed")
-        return {n: select(project, find_table(n)) for n in ("alerts", "clock", "dvv", "orientation")}
+        return {
+            n: select(project, find_table(n)) for n in ("alerts", "clock", "dvv", "orientation")
+        }
 
 
 def healthy():
@@ -52,16 +54,26 @@ def healthy():
                 scores.setdefault(row["stack_s"], []).append((row["error_s"], row["sigma_s"]))
         if weather.dvv:
             day, planted = weather.dvv[-1]
-            later = [r for r in tables["dvv"] if r["dvv"] and parse_time(r["start"]) >= START_NS + day * DAY]
+            later = [
+                r
+                for r in tables["dvv"]
+                if r["dvv"] and parse_time(r["start"]) >= START_NS + day * DAY
+            ]
             found = [np.median([r[k] for r in later if r[k]]) for k in ("dvv", "dvv_mwcs", "sigma")]
-            print("dv/v planted {:.3%}: stretching {:.3%}, MWCS {:.3%}, daily sigma {:.3%}".format(planted, *found))
+            print(
+                "dv/v planted {:.3%}: stretching {:.3%}, MWCS {:.3%}, daily sigma {:.3%}".format(
+                    planted, *found
+                )
+            )
     print(f"{len(false)} false clock or polarity alerts in {days} station-days")
     for alert in false:
         print("  ", alert["raised"], alert["message"])
     for stack_s, values in sorted(scores.items()):
         error_s, sigma_s = np.array(values).T
         within = np.mean(np.abs(error_s) < 2 * sigma_s)
-        print(f"{stack_s // 3600:4} h stacks: {within:.1%} within two sigma, median sigma {np.median(sigma_s):.3f} s")
+        print(
+            f"{stack_s // 3600:4} h stacks: {within:.1%} within two sigma, median sigma {np.median(sigma_s):.3f} s"
+        )
 
 
 def faulty():
@@ -75,18 +87,34 @@ def faulty():
             start_ns = START_NS + int((5 + 3 * k + rng.random()) * DAY)
             slow = kinds[number].get("drift_s_per_day", 1) < 1
             values = {n: v * (1 if n == "gain" else (-1) ** seed) for n, v in kinds[number].items()}
-            faults.append((str(kinds[number]), Fault(f"XX.S{k + 1:02}", start_ns, start_ns + (18 if slow else 5) * DAY, **values)))
+            faults.append(
+                (
+                    str(kinds[number]),
+                    Fault(
+                        f"XX.S{k + 1:02}", start_ns, start_ns + (18 if slow else 5) * DAY, **values
+                    ),
+                )
+            )
         alerts = analysed(Weather(12, 50, seed, faults=tuple(f for _, f in faults)))["alerts"]
         alerts = [a for a in alerts if a["kind"] in ("clock_error", "polarity")]
         for name, fault in faults:
             kind = "polarity" if fault.gain < 0 else "clock_error"
-            own = [a for a in alerts if (a["station"], a["kind"]) == (fault.station, kind) and parse_time(a["raised"]) > fault.start_ns]
-            delays[name].append(f"{(parse_time(own[0]['raised']) - fault.start_ns) / HOUR:.0f}" if own else "missed")
+            own = [
+                a
+                for a in alerts
+                if (a["station"], a["kind"]) == (fault.station, kind)
+                and parse_time(a["raised"]) > fault.start_ns
+            ]
+            delays[name].append(
+                f"{(parse_time(own[0]['raised']) - fault.start_ns) / HOUR:.0f}" if own else "missed"
+            )
             alerts = [a for a in alerts if a not in own[:1]]
         false += len(alerts)
         for alert in alerts:
             print("  other alert:", seed, alert["raised"], alert["message"])
-    print(f"Hours from onset to alert in three networks, with {false} other clock or polarity alerts:")
+    print(
+        f"Hours from onset to alert in three networks, with {false} other clock or polarity alerts:"
+    )
     for name, hours in delays.items():
         print(f"  {name:28} {', '.join(hours)}")
 
@@ -96,7 +124,9 @@ def twisted():
     faults = tuple(Fault(station, twist_deg=twist) for station, twist in twists.items())
     rows = analysed(Weather(9, 7, 21, faults=faults, horizontals=True))["orientation"]
     worst = max(abs(row["error_deg"] - twists.get(row["station"], 0)) for row in rows)
-    print(f"Twists of {list(twists.values())} degrees: the worst of 9 stations is off by {worst:.1f}")
+    print(
+        f"Twists of {list(twists.values())} degrees: the worst of 9 stations is off by {worst:.1f}"
+    )
 
 
 def main():

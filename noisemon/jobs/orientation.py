@@ -42,7 +42,7 @@ def check_orientation(project: Project, now_ns: int) -> None:
     watch = Watch(project)
     monitor, layout, saved = watch.monitor, watch.monitor.layout, watch.recalled("orientation")
     end_ns = (monitor.now + 1) * watch.tick_ns
-    start_ns = max(int(saved["starts"][-1]) if saved else 0, end_ns - 3 * DAY)
+    start_ns = max(int(saved["starts"][-1]) if saved else end_ns - watch.tick_ns, end_ns - 3 * DAY)
     starts = np.append(
         saved["starts"][-_KEPT_RUNS:] if saved else np.full(_KEPT_RUNS, start_ns), end_ns
     )

@@ -59,7 +59,7 @@ def track_velocity(project: Project, now_ns: int) -> None:
         found = velocity_changes(layout, current, reference, weight, watch.monitor.memory.colour)
         values = found.stretching, found.stretching_sigma, found.windows, found.windows_sigma
         change, sigma, count = station_means(layout, *values[:2])
-        significant = np.where(np.abs(change) > 3 * sigma, change, 0)
+        significant = np.where(np.abs(change) > 3 * sigma, change, _shared(change, sigma))
         known = (significant[layout.a] + significant[layout.b]) / 2
         by_station = np.stack([change, sigma, *station_means(layout, *values[2:])[:2]], axis=1)
         _record(
@@ -72,6 +72,13 @@ def track_velocity(project: Project, now_ns: int) -> None:
     )
     if not ready.any():
         raise NotEnoughDataError("dv/v needs a day of data, and a reference from before that day")
+
+
+def _shared(change: Array, sigma: Array) -> float:
+    """The network's mean change if that is significant, or else 0. Each pair is in it twice."""
+    weights = np.nan_to_num(sigma**-2.0)
+    mean = np.nansum(change * weights) / max(weights.sum(), 1e-30)
+    return float(mean) if mean**2 * weights.sum() / 2 > 2.5**2 else 0.0
 
 
 def _grow(watch: Watch, tick: int, reference: Array, weight: Array, known: Array) -> None:

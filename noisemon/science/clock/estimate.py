@@ -88,10 +88,12 @@ def _states(monitor: Monitor, found: Solution, weight: Array, of_reference: Arra
 
 
 def _learn(monitor: Monitor, found: Solution, window: int, healthy: Array, ticks: int) -> None:
-    """Both memories are about ten days long. Outliers are clipped, so a fault teaches little."""
+    """Both memories are about ten days long. No station may come to scatter much more than
+    the rest, or a slow drift would teach the monitor to expect it."""
     m, days = monitor.memory, min(ticks / monitor.day_ticks, 1)
     normalised = np.minimum((found.residual_s / found.sigma_s) ** 2, 9 * m.scatter[window])
     m.scatter[window, healthy] += days / 10 * (normalised - m.scatter[window])[healthy]
+    m.scatter[window] = np.minimum(m.scatter[window], 2 * np.median(m.scatter[window]))
     if window == 0 and np.isfinite(found.misfit_rad2):
         m.floor = m.floor * (1 - days / 10) + days * np.array([found.misfit_rad2, 1])
 
@@ -140,8 +142,8 @@ def follow(monitor: Monitor, estimates: list[ClockErrors]) -> None:
     done = np.zeros(monitor.layout.stations, bool)
     for each in estimates:
         usable = ~done & (each.sigma_s < each.period_s / 16)
-        clear = np.abs(each.own_s) > np.where(m.track_s == 0, FREE_ABOVE + 1, 2) * each.sigma_s
         last = each is estimates[-1]
+        clear = np.abs(each.own_s) > np.where(m.track_s == 0, 3 if last else 5, 2) * each.sigma_s
         m.track_s[usable & clear] = each.own_s[usable & clear]
         far = np.abs(each.own_s - m.track_s) > 3 * each.sigma_s
         m.track_s[usable & ~clear & (last | far)] = 0
