@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterator
+from typing import Any
 
 from noisemon.alerts.lifecycle import ALERT_LOG, open_alerts
 from noisemon.science.sensors import station_of
@@ -26,7 +27,7 @@ def _availability(project: Project) -> dict[str, float] | None:
     return {station: used_s * SECOND / (now_ns - start_ns) for station, used_s in used}
 
 
-def _stations(project: Project) -> Iterator[Row]:
+def station_rows(project: Project) -> Iterator[Row]:
     availability, now_ns = _availability(project), time.time_ns()
     newest: dict[str, int] = {}
     for stream in STREAMS.get(project.streams.db, "newest is not null order by newest"):
@@ -35,6 +36,7 @@ def _stations(project: Project) -> Iterator[Row]:
     for alert in open_alerts(project):
         if alert["raised"] is not None:
             firing.setdefault(alert["station"], []).append(alert)
+    network_ns = clock.newest_ns if (clock := project.streams.clock) else None
     verdicts = project.results.db.recall("clock_verdicts", {})
     for station, (lat, lon) in project.metadata.sites().items():
         share = None if availability is None else availability.get(station, 0.0)
@@ -48,6 +50,9 @@ def _stations(project: Project) -> Iterator[Row]:
             "lon": lon,
             "state": "alert" if any(a["severity"] != "notice" for a in alerts) else state,
             "latency_s": (now_ns - newest[station]) / SECOND if station in newest else None,
+            "behind_s": max(network_ns - newest[station], 0) / SECOND
+            if network_ns and station in newest
+            else None,
             "availability": share,
             "clock_error_s": verdict.get("error_s"),
             "clock_sigma_s": verdict.get("sigma_s"),
@@ -56,10 +61,13 @@ def _stations(project: Project) -> Iterator[Row]:
         }
 
 
-def _alerts(project: Project) -> Iterator[Row]:
-    acknowledged = {row["id"]: row for row in ACKNOWLEDGEMENTS.get(project.operator.db)}
+def alert_rows(project: Project, where: str = "1", *parameters: Any) -> Iterator[Row]:
+    """Raised alerts, with what operators have said of them. Times are in nanoseconds."""
+    alerts = ALERT_LOG.get(project.results.db, f"raised is not null and {where}", *parameters)
+    first = min((alert["id"] for alert in alerts), default=0)
+    acknowledged = {r["id"]: r for r in ACKNOWLEDGEMENTS.get(project.operator.db, "id >= ?", first)}
     silences = project.operator.silences(time.time_ns())
-    for alert in ALERT_LOG.get(project.results.db, "raised is not null"):
+    for alert in alerts:
         silenced = alert["cleared"] is None and is_silenced(alert, silences)
         yield alert | acknowledged.get(alert["id"], {}) | {"silenced": silenced}
 
@@ -73,6 +81,7 @@ STATIONS = Table(
         "lon": float,
         "state": str,
         "latency_s": float,
+        "behind_s": float,
         "availability": float,
         "clock_error_s": float,
         "clock_sigma_s": float,
@@ -80,7 +89,7 @@ STATIONS = Table(
         "note": str,
     },
     key=("station",),
-    compute=_stations,
+    compute=station_rows,
 )
 ALERTS = Table(
     "alerts",
@@ -103,6 +112,6 @@ ALERTS = Table(
     },
     key=("id",),
     span=("onset", "cleared"),
-    compute=_alerts,
+    compute=alert_rows,
 )
 TABLES = (STATIONS, ALERTS, ALERT_LOG, STREAMS, SERVERS, SILENCES)

@@ -74,6 +74,12 @@ def colour_limits(scale: Scale, values: ArrayLike) -> tuple[float, float]:
     return low - margin, high + margin
 
 
+def has_holes(figure: Figure) -> bool:
+    """Missing cells show a grey ground, which no colour scale can be mistaken for."""
+    images = (layer for layer in figure.layers if isinstance(layer, Image))
+    return any(np.isnan(floats(image.values)).any() for image in images)
+
+
 def aspect(figure: Figure) -> float:
     """How much longer a unit of y is drawn than a unit of x."""
     lat = np.concatenate(

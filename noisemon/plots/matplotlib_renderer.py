@@ -77,7 +77,7 @@ def _draw(axes: Any, figure: fig.Figure) -> None:
         return
     imaged = any(isinstance(layer, fig.Image) for layer in figure.layers)
     axes.grid(not imaged)
-    axes.set_facecolor(BLANK if imaged else "white")
+    axes.set_facecolor(BLANK if geometry.has_holes(figure) else "white")
     _axis(axes, "x", figure.x)
     _axis(axes, "y", figure.y)
     if figure.shape != "plain":

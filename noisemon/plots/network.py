@@ -1,17 +1,25 @@
 """Plots of the whole network."""
 
-from urllib.parse import urlencode
-
 import numpy as np
 
 from noisemon.errors import NotEnoughDataError
-from noisemon.jobs.overview import STATIONS
-from noisemon.plots.figure import LATITUDE, LONGITUDE, Figure, Points, Symbol
+from noisemon.jobs.overview import station_rows
+from noisemon.plots.figure import (
+    LATITUDE,
+    LONGITUDE,
+    Axis,
+    Figure,
+    Line,
+    Points,
+    Symbol,
+    Wiggles,
+)
 from noisemon.plots.geometry import unwrap_lon
 from noisemon.plots.palette import Colour
+from noisemon.plots.parameters import BAND, COMPONENT, PROFILE, band_of, stacks_of, station_link
 from noisemon.plots.plot import Chosen, Plot
+from noisemon.science.filters import bandpass
 from noisemon.store.project import Project
-from noisemon.store.tables import select
 
 _LOOKS: dict[str, tuple[Colour, Symbol]] = {
     "ok": ("blue", "triangle"),
@@ -20,14 +28,11 @@ _LOOKS: dict[str, tuple[Colour, Symbol]] = {
     "alert": ("red", "diamond"),
 }
 _NAMED_UP_TO = 40
-
-
-def station_link(station: str) -> str:
-    return f"station?{urlencode({'station': station})}"
+_TRACES = 40
 
 
 def _station_map(project: Project, _: Chosen) -> Figure:
-    rows = select(project, STATIONS)
+    rows = list(station_rows(project))
     if not rows:
         raise NotEnoughDataError("the inventory has no stations")
     lon, few = unwrap_lon([row["lon"] for row in rows]), len(rows) <= _NAMED_UP_TO
@@ -51,4 +56,45 @@ def _station_map(project: Project, _: Chosen) -> Figure:
     return Figure("Stations by state", LONGITUDE, LATITUDE, layers, shape="map")
 
 
-PLOTS = (Plot("stations", "The stations on a map, by state.", _station_map),)
+def _section(project: Project, chosen: Chosen) -> Figure:
+    """Of many pairs it shows the longest stack in each step of distance."""
+    stacks, band = stacks_of(project, chosen), band_of(project, chosen)
+    total, gauge = stacks.total(), stacks.gauge
+    column = stacks.components.index(chosen["component"])
+    held = np.flatnonzero(total.slots[:, column])
+    if not len(held):
+        raise NotEnoughDataError("there are no stacks yet")
+    held = held[np.argsort(-total.seconds[held, column], kind="stable")]
+    distance_km = stacks.pairs.of(total.pair_ids[held]).distance_km
+    step_km = max(distance_km.max(), 1e-3) / _TRACES
+    shown = np.unique(distance_km // step_km, return_index=True)[1]
+    traces, distance_km = total.traces[held[shown], column], distance_km[shown]
+    if band:
+        traces = bandpass(traces, gauge.rate_hz, gauge.bands_s[band])
+    reach_s = min(1.1 * gauge.signal_window_s(distance_km, band)[1].max(), gauge.lags_s[-1])
+    near, far_km = np.abs(gauge.lags_s) <= reach_s, 1.05 * distance_km.max()
+    height_km = step_km * np.clip(0.5 * _TRACES / len(shown), 1, 3)
+    guides = [
+        Line(
+            np.array([-1, 0, 1]) * far_km / speed,
+            [far_km, 0, far_km],
+            label=f"{speed:g} km/s",
+            dash="dot",
+            width=1.2,
+        )
+        for speed in gauge.velocity_km_s
+    ]
+    wiggles = Wiggles(gauge.lags_s[near], traces[:, near], distance_km, height_km, colour="black")
+    return Figure(
+        f"Record section, {chosen['component']}",
+        Axis("Lag", "s", limits=(-reach_s, reach_s)),
+        Axis("Distance", "km"),
+        [wiggles, *guides],
+        note=f"Total stacks of {len(shown)} of {len(held)} pairs, each scaled to its peak.",
+    )
+
+
+PLOTS = (
+    Plot("stations", "The stations on a map, by state.", _station_map),
+    Plot("section", "The total stacks against distance.", _section, [PROFILE, COMPONENT, BAND]),
+)

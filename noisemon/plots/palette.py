@@ -8,7 +8,7 @@ from typing import Literal
 Colour = Literal[
     "blue", "orange", "green", "red", "purple", "sky", "yellow", "grey", "black", "white"
 ]
-Colours = Literal["sequential", "diverging", "velocity", "greys"]
+Colours = Literal["sequential", "diverging", "velocity", "density", "greys"]
 
 HEX: dict[Colour, str] = {
     "blue": "#0072b2",
@@ -31,5 +31,6 @@ RAMPS: dict[Colours, list[str]] = {
     "sequential": _VIRIDIS.split(),
     "diverging": _BLUE_TO_RED.split(),
     "velocity": _BLUE_TO_RED.split()[::-1],
+    "density": ["#ffffff", "#c6dbef", "#6baed6", "#2171b5", "#08306b"],
     "greys": ["#ffffff", "#1f2933"],
 }

@@ -1,5 +1,8 @@
 """The parameters that many plots share."""
 
+from collections.abc import Iterable
+from urllib.parse import urlencode
+
 import numpy as np
 
 from noisemon.errors import NotEnoughDataError
@@ -7,6 +10,11 @@ from noisemon.plots.plot import Chosen, Parameter
 from noisemon.store.pairs import Pairs
 from noisemon.store.project import Project
 from noisemon.store.stacks import Stacks
+from noisemon.times import describe_duration
+
+
+def station_link(station: str) -> str:
+    return f"station?{urlencode({'station': station})}"
 
 
 def stacks_of(project: Project, chosen: Chosen) -> Stacks:
@@ -37,6 +45,24 @@ def _components(project: Project, chosen: Chosen) -> list[str]:
     return sorted(stacks_of(project, chosen).components, key=lambda name: name != "ZZ")
 
 
+def band_of(project: Project, chosen: Chosen) -> int:
+    """The index of `BAND` among the bands of the profile's gauge."""
+    return list(_bands(project, chosen)).index(chosen["band"])
+
+
+def lengths(lengths_s: Iterable[int], usual_s: int = 86400) -> dict[str, str]:
+    """Options for the length of a rolling stack, with the one nearest to `usual_s` first."""
+    ordered = sorted(set(lengths_s))
+    ordered = [*sorted(ordered, key=lambda s: abs(s - usual_s))[:1], *ordered]
+    return {str(length): describe_duration(length) for length in ordered}
+
+
+def _bands(project: Project, chosen: Chosen) -> dict[str, str]:
+    bands_s = stacks_of(project, chosen).gauge.bands_s
+    return {f"{short:.3g}-{long:.3g}": f"{short:.3g} to {long:.3g} s" for short, long in bands_s}
+
+
+BAND = Parameter("band", "Periods", _bands)
 PROFILE = Parameter("profile", "Profile", _profiles)
 STATION = Parameter("station", "Station", lambda project, _: list(project.metadata.sites()))
 PARTNER = Parameter("partner", "With", _partners)

@@ -24,12 +24,14 @@ class Parameter:
     """A menu on a page, and an option of `noisemon plot`.
 
     `options` sees the parameters before it. It may raise NotEnoughDataError to say why there are
-    none. Without `options` the value is free text, and empty by default.
+    none. Without `options` the value is free text, and empty by default. One that only
+    links give has no `menu`.
     """
 
     name: str
     label: str
     options: Callable[[Project, Chosen], Options] | None = None
+    menu: bool = True
 
 
 @dataclass(frozen=True)

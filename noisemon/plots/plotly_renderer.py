@@ -29,6 +29,7 @@ def to_plotly(figure: fig.Figure) -> Spec:
             trace |= _legend(layer if trace is traces[-1] else fig.Layer())
             trace.setdefault("opacity", layer.opacity)
         data += map(_polar, traces) if figure.shape == "polar" else traces
+    data = [{key: value for key, value in trace.items() if value is not None} for trace in data]
     return {"title": figure.title, "note": figure.note, "data": data, "layout": layout}
 
 
@@ -164,6 +165,7 @@ def _image(figure: fig.Figure, image: fig.Image) -> Spec:
 def _contour(contours: fig.Contours, level: float, colour: str) -> Spec:
     return {
         "type": "contour",
+        "mode": None,
         "z": _numbers(contours.values),
         "contours": {"coloring": "none", "start": float(level), "end": float(level), "size": 1},
         "line": {"color": colour, "width": 1.2, "dash": contours.dash},
@@ -204,12 +206,12 @@ def _log_ticks(figure: fig.Figure, name: str) -> Spec:
 def _axis(figure: fig.Figure, name: str, grid: bool) -> Spec:
     axis: fig.Axis = getattr(figure, name)
     spec: Spec = {
-        "title": {"text": _text(axis.title), "standoff": 8, "font": {"size": 12}},
+        "title": {"text": _text(axis.title), "font": {"size": 12}},
         "type": "date" if axis.time else "log" if axis.log else "linear",
         "autorange": "reversed" if axis.reverse else True,
         "exponentformat": "power",
     }
-    spec |= {"gridcolor": GRID, "showgrid": grid, "zeroline": False, "automargin": True}
+    spec |= {"gridcolor": GRID, "showgrid": grid}
     spec |= {"showline": True, "linecolor": FRAME, "ticks": "outside", "tickcolor": FRAME}
     if axis.log:
         spec |= _log_ticks(figure, name)
@@ -231,7 +233,7 @@ def _layout(figure: fig.Figure) -> Spec:
         "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
         "showlegend": labelled,
         "hoverlabel": {"bgcolor": "#fff", "bordercolor": FRAME, "font": {"color": HEX["black"]}},
-        "plot_bgcolor": BLANK if imaged else "#fff",
+        "plot_bgcolor": BLANK if geometry.has_holes(figure) else "#fff",
         "barmode": "overlay",
         "shapes": [],
     }
@@ -246,6 +248,9 @@ def _layout(figure: fig.Figure) -> Spec:
         polar = {"angularaxis": around, "radialaxis": radial, "barmode": "overlay"}
         return layout | {"polar": polar, "margin": {"l": 40, "r": 40, "t": 50, "b": 30}}
     layout |= {"xaxis": _axis(figure, "x", not imaged), "yaxis": _axis(figure, "y", not imaged)}
+    for name in ("xaxis", "yaxis"):
+        layout[name] |= {"zeroline": False, "automargin": True}
+        layout[name]["title"]["standoff"] = 8
     if figure.shape != "plain":
         layout["yaxis"] |= {"scaleanchor": "x", "scaleratio": geometry.aspect(figure)}
         for name, axis in (("xaxis", figure.x), ("yaxis", figure.y)):

@@ -1,6 +1,6 @@
 """The HTTP server."""
 
-from pydantic import Field, PositiveFloat, PositiveInt
+from pydantic import Field, PositiveFloat, PositiveInt, SecretStr
 
 from noisemon.settings.section import Section
 
@@ -10,7 +10,7 @@ class WebSettings(Section):
     """The address to bind. Beyond loopback, every request needs the token."""
     port: int = Field(8750, ge=0, le=65535)
     """The port of the dashboard, the API and /metrics. With 0, any free port."""
-    token: str | None = Field(None, repr=False)
+    token: SecretStr | None = None
     """The secret that changes need. Without one, `noisemon token` prints a generated one."""
     token_file: str | None = None
     """A file that holds the token, to keep it out of this one."""

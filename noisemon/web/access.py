@@ -39,7 +39,7 @@ def project_token(project: Project) -> str:
     """The configured token, or else one that is made once and that only its owner can read."""
     web = project.settings.web
     if web.token:
-        return web.token
+        return web.token.get_secret_value()
     path = project.resolve(web.token_file) if web.token_file else project.state / "token"
     if not web.token_file and not (path.exists() and path.stat().st_size):
         path.parent.mkdir(parents=True, exist_ok=True)

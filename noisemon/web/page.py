@@ -54,6 +54,7 @@ class Listing(Panel):
     """A table that the reader can sort and filter. Times in the rows are ISO 8601 text.
 
     A row may hold "actions": the names of the dashboard's forms that it offers as buttons.
+    `action` is one that the table as a whole offers.
     """
 
     title: str
@@ -62,6 +63,7 @@ class Listing(Panel):
     _: KW_ONLY
     empty: str = "Nothing yet."
     page_rows: int = 15
+    action: str | None = None
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,10 @@
 """A page's menus and panels as the JSON that the dashboard's script draws."""
 
+from contextlib import suppress
 from dataclasses import asdict
 from typing import Any
 
-from noisemon.errors import NotEnoughDataError
+from noisemon.errors import NoisemonError, NotEnoughDataError
 from noisemon.plots.plot import Chosen, choose, find_plot, matching, options_of
 from noisemon.plots.plotly_renderer import to_plotly
 from noisemon.store.project import Project
@@ -15,24 +16,26 @@ MAX_LISTED = 5000
 
 def menus(project: Project, page: Page, given: Chosen) -> list[dict[str, Any]]:
     """A value that is not on offer, as after a change higher up, gives way to the default."""
-    chosen: dict[str, str] = {}
-    found = []
+    chosen, found = _SoFar(), []
     for parameter in page.parameters:
-        text, options = given.get(parameter.name, ""), None
+        text, options = given.get(parameter.name, ""), {}
         if parameter.options:
-            try:
+            with suppress(NoisemonError):  # the panels say why
                 options = options_of(project, parameter, chosen)
-            except NotEnoughDataError:
-                options = {}
             if not options:
-                break
+                continue
             text = text if text in options else matching(options, text) or next(iter(options))
         chosen[parameter.name] = text
-        listed = options and list(options.items())
-        found.append(
-            {"name": parameter.name, "label": parameter.label, "value": text, "options": listed}
-        )
+        about = {"name": parameter.name, "label": parameter.label, "menu": parameter.menu}
+        found.append(about | {"value": text, "options": list(options.items()) or None})
     return found
+
+
+class _SoFar(dict[str, str]):
+    """A menu that depends on an empty one is empty too."""
+
+    def __missing__(self, name: str) -> str:
+        raise NotEnoughDataError(f"there is no {name} yet")
 
 
 def heading(panel: Panel) -> str:
@@ -56,5 +59,6 @@ def content(project: Project, panel: Panel, given: Chosen) -> dict[str, Any]:
         "rows": without_secrets(project, rows[:MAX_LISTED]),
         "more": len(rows) > MAX_LISTED,
         "empty": panel.empty,
+        "action": panel.action,
         "page_rows": panel.page_rows,
     }

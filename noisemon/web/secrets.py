@@ -4,40 +4,34 @@ import re
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import Any
-from urllib.parse import urlsplit
+
+from pydantic import SecretStr
 
 from noisemon.store.project import Project
 from noisemon.store.tables import Row
 
 MASK = "***"
 
-_SECRET_KEY = re.compile("token|password|secret|authorization|headers|webhook")
-_URL_SECRETS = re.compile(r"(?<=://)[^/@\s]+(?=@)|(?<=token=)[^&\s]+|(?<=key=)[^&\s]+")
-_FREE_TEXT = ("reason", "error", "message", "note", "detail", "target", "evidence")
+_IN_ANY_URL = r"(?<=://)[^/@\s]+(?=@)|(?<=token=)[^&\s]+|(?<=key=)[^&\s]+"
+_FREE_TEXT = ("reason", "error", "message", "note", "evidence", "value")
 _SHORTEST = 6
 
 
-def _secrets(value: Any, secret: bool = False) -> Iterator[str]:
-    if isinstance(value, dict):
-        for key, item in value.items():
-            named = _SECRET_KEY.search(key.lower()) and not key.endswith(("_file", "_env"))
-            yield from _secrets(item, secret or bool(named))
-    elif isinstance(value, list | tuple):
-        for item in value:
-            yield from _secrets(item, secret)
-    elif hasattr(value, "get_secret_value"):
-        yield from _secrets(value.get_secret_value(), True)
-    elif isinstance(value, str) and secret and "://" in value:
-        yield from (value, urlsplit(value).path)
-    elif isinstance(value, str) and secret:
-        yield value
+def _secrets(value: Any) -> Iterator[str]:
+    """Of a secret URL also the part after the host, which HTTP libraries quote by itself."""
+    if isinstance(value, SecretStr):
+        yield value.get_secret_value()
+        yield from re.findall(r"://[^/]*(/.*)", value.get_secret_value())
+    elif isinstance(value, dict | list | tuple):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _secrets(item)
 
 
 @lru_cache(maxsize=4)
 def _pattern(project: Project) -> re.Pattern[str]:
     found = {text for text in _secrets(project.settings.model_dump()) if len(text) >= _SHORTEST}
     longest_first = sorted(found, key=len, reverse=True)
-    return re.compile("|".join([*map(re.escape, longest_first), _URL_SECRETS.pattern]))
+    return re.compile("|".join([*map(re.escape, longest_first), _IN_ANY_URL]))
 
 
 def masked(project: Project, value: Any) -> Any:

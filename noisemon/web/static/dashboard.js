@@ -21,12 +21,12 @@ async function get(address) {
   return reply.text();
 }
 
-function menu({ name, label, value, options }) {
+function menu({ name, label, value, options, menu }) {
   const control = options
     ? element("select", { name }, ...options.map(([value, text]) => element("option", { value }, text)))
-    : element("input", { name, placeholder: "YYYY-MM-DD", size: 14 });
+    : element("input", { name, placeholder: ["start", "end"].includes(name) ? "YYYY-MM-DD" : "", size: 11 });
   control.value = value;
-  const hidden = options?.length === 1 && ["profile", "component"].includes(name);
+  const hidden = !menu || (options?.length === 1 && ["profile", "component", "band"].includes(name));
   return element("label", { hidden }, element("span", {}, label), control);
 }
 
@@ -40,7 +40,7 @@ async function draw(panel, content) {
   panel.classList.toggle("bare", Boolean(content.facts) && !heading);
   if (content.figures) return drawCharts(panel, content, String(chosen));
   if (content.rows) {
-    if (!listings.has(panel)) listings.set(panel, new Listing(panel));
+    if (!listings.has(panel)) listings.set(panel, new Listing(panel, content.action));
     return listings.get(panel).update(content);
   }
   listings.delete(panel);

@@ -38,9 +38,6 @@ async function send(form, row) {
     body: form.dataset.method === "POST" ? JSON.stringify(body) : undefined,
   });
   if (reply.status === 401) throw new Error("that is not this server's token.");
-  if (!reply.ok) {
-    const { detail } = await reply.json();
-    throw new Error(detail[0]?.msg ?? detail);
-  }
+  if (!reply.ok) throw new Error((await reply.json()).detail);
   for (const name of REMEMBERED) if (name in values) sessionStorage.setItem(name, values[name]);
 }

@@ -4,14 +4,15 @@ import { openForm } from "./forms.js";
 import { element, filled, shown } from "./text.js";
 
 export class Listing {
-  constructor(panel) {
+  constructor(panel, action) {
     this.page = 0;
     this.order = null;
     this.filter = element("input", { type: "search", placeholder: "Filter", ariaLabel: "Filter" });
     this.filter.oninput = () => this.turnTo(0);
     this.body = element("div", { className: "scroll" });
     this.foot = element("footer");
-    const head = element("header", {}, element("h3", {}, panel.dataset.heading), this.filter);
+    const heading = element("h3", {}, panel.dataset.heading);
+    const head = element("header", {}, heading, this.filter, action && button(action, {}));
     panel.replaceChildren(head, this.body, this.foot);
   }
 

@@ -1,0 +1,130 @@
+import re
+
+import numpy as np
+import pytest
+
+from noisemon.plots.plot import find_plot
+from noisemon.simulate.network import START_NS
+from noisemon.store.project import Project
+from noisemon.times import HOUR
+from noisemon.web.page import all_pages
+from tests.support import ROOT, noisemon, show
+from tests.web.serving import client, raise_alert
+
+MONITORING = ("overview", "station", "pair", "network", "alerts", "alert", "system")
+PAIR = {"station": "XX.S01", "partner": "XX.S02"}
+
+
+def panels(web, name):
+    """As the script asks for them: with the values that the menus settle on."""
+    assert web.get(f"/{name}").is_success
+    chosen = {menu["name"]: menu["value"] for menu in web.get(f"/parts/{name}/menus").json()}
+    count = len(all_pages()[name].panels)
+    return [web.get(f"/parts/{name}/{k}", params=chosen).json() for k in range(count)]
+
+
+def layers(folder, kind, **given):
+    (figure,) = find_plot(kind).figures(Project(folder), given)
+    return figure.layers
+
+
+def test_no_panel_fails_with_data_or_without(folder, blank):
+    for web in (client(folder), client(blank)):
+        for name in all_pages():
+            assert [part["problem"] for part in panels(web, name) if "problem" in part] == []
+
+
+def test_with_data_only_the_slow_estimates_are_waiting(folder):
+    web = client(folder)
+    waiting = [p["waiting"] for name in MONITORING for p in panels(web, name) if "waiting" in p]
+    assert all(re.search("dv/v|orientation", reason) for reason in waiting), waiting
+
+
+def test_without_data_nothing_looks_healthy(blank):
+    facts, _, _, stations = panels(client(blank), "overview")
+    assert {row["state"] for row in stations["rows"]} == {"no data"}
+    assert {fact["label"]: fact["value"] for fact in facts["facts"]}["OK"] == 0
+    assert all("figures" not in part for part in panels(client(blank), "station"))
+
+
+def test_the_overview_puts_the_faulty_station_first(folder):
+    _, firing, _, stations = panels(client(folder), "overview")
+    assert firing["rows"][0]["station"] == stations["rows"][0]["station"] == "XX.S02"
+
+
+def test_the_correlogram_shows_the_jump_as_recorded(folder):
+    image, onset = layers(folder, "correlogram", **PAIR)
+    before, after = image.values[:25].mean(axis=0), np.nanmean(image.values[27:], axis=0)
+    moved = np.correlate(after, before, "full").argmax() - len(before) + 1
+    assert moved * (image.x[1] - image.x[0]) == pytest.approx(3, abs=0.3)
+    assert onset.value == pytest.approx(START_NS + 26 * HOUR, abs=HOUR)
+
+
+def test_the_heat_map_has_the_fault_in_its_row_and_time(folder):
+    (figure,) = find_plot("clocks").figures(Project(folder), {})
+    rows, columns = np.nonzero(np.abs(figure.layers[0].values) > 1)
+    assert {figure.y.ticks[row] for row in rows} == {"XX.S02"}
+    assert figure.layers[0].x[columns.min()] == pytest.approx(START_NS + 26 * HOUR, abs=3 * HOUR)
+
+
+def test_the_convergence_curve_ends_at_the_table_and_its_forecast_at_the_target(folder):
+    (row,) = show(folder, "pairs", "--where", "station_a=XX.S01", "--where", "station_b=XX.S02")
+    grown = layers(folder, "convergence", **PAIR)[0]
+    assert (grown.x[-1] * 86400, grown.y[-1]) == pytest.approx(
+        (row["stacked_s"], row["onl_snr"]), rel=1e-3
+    )
+    settings = folder / "noisemon.toml"
+    settings.write_text(re.sub("(?m)^.*target_snr = .*$", "target_snr = 500", settings.read_text()))
+    forecast = next(
+        each for each in layers(folder, "convergence", **PAIR) if each.label == "Forecast"
+    )
+    assert forecast.y[-1] == pytest.approx(500)
+
+
+@pytest.mark.parametrize("kind", ["no_data", "noise_level", "polarity", "onl_change", "timestamp"])
+def test_each_kind_of_alert_has_figures(folder, kind):
+    raise_alert(folder, "found", kind=kind)
+    assert panels(client(folder), "alert")[2]["figures"]
+
+
+def test_a_stale_address_falls_back_or_says_why(folder):
+    web = client(folder)
+    menus = web.get("/parts/pair/menus?station=xx.s03&partner=XX.S03").json()
+    chosen = {menu["name"]: menu["value"] for menu in menus}
+    assert chosen["station"] == "XX.S03" != chosen["partner"]
+    assert web.get("/parts/alert/0?id=99").json() == {"problem": "there is no alert '99'"}
+    assert "ISO 8601" in web.get("/parts/station/2?start=soon").json()["problem"]
+    assert web.get("/nowhere").status_code == web.get("/static/app.py").status_code == 404
+
+
+@pytest.mark.parametrize(("name", "magic"), [("a.png", b"\x89PNG"), ("deep/a.PDF", b"%PDF")])
+def test_plot_writes_a_file(folder, name, magic):
+    options = "--station", "xx.s01", "--partner=XX.S02", "--out", folder / name
+    noisemon("plot", "correlogram", "-c", folder, *options)
+    assert (folder / name).read_bytes().startswith(magic)
+
+
+@pytest.mark.parametrize(
+    ("words", "status", "cause"),
+    [
+        ("pie --out a.png", 2, "there is no plot 'pie'"),
+        ("clock", 2, "--out"),
+        ("clock --out a.doc", 2, ".png, .pdf"),
+        ("clock --out a.png --colour red", 2, "no option --colour; it has --station"),
+        ("clock --out a.png --station", 2, "needs a value"),
+        ("clock --out a.png --station XX.NONE", 2, "not among XX.S0"),
+        ("section --out a.png", 1, "no stacks yet"),
+    ],
+)
+def test_plot_names_the_cause(blank, monkeypatch, words, status, cause):
+    monkeypatch.chdir(blank)
+    assert cause in noisemon("plot", "-c", blank, *words.split(), status=status).err
+
+
+def test_the_manuals_example_works(folder):
+    names = {}
+    manual = (ROOT / "docs" / "extending-the-dashboard.md").read_text()
+    for block in re.findall("```python\n(.*?)```", manual, re.DOTALL):
+        exec(block, names)
+    (figure,) = names["PLOTS"][0].figures(Project(folder), {})
+    assert len(figure.layers[0].x) == 4 and names["PAGES"][0].name == "reach"
