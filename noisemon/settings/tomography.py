@@ -1,7 +1,31 @@
 """Velocity maps."""
 
+from pydantic import Field, PositiveFloat, PositiveInt
+
 from noisemon.settings.section import Section
 
 
 class TomographySettings(Section):
-    pass
+    enabled: bool = True
+    """Make a map for each wave, kind of velocity and period that has enough accepted paths."""
+    cell_deg: float | None = Field(None, gt=0, le=30)
+    """The size of the cells. By default, one at which there are up to two cells for each path."""
+    smoothing_km: PositiveFloat | None = None
+    """The length below which anomalies are smoothed away. By default, the data choose it."""
+    smoothing_weight: PositiveFloat | None = None
+    """1 fits the data as closely as their errors allow, and 100 gives a far smoother map. By
+    default it is 1, or more where outliers show that the errors are not Gaussian."""
+    outlier_sigmas: float = Field(4.0, ge=2)
+    """A path is left out if it misses the map by this many robust standard deviations."""
+    finite_frequency_s: float = Field(50.0, ge=0)
+    """Beyond this period, phase velocities use finite-frequency kernels in place of fat rays."""
+    min_paths: int = Field(10, ge=3)
+    """The fewest paths that make a map."""
+    min_cell_paths: int = Field(1, ge=0)
+    """A cell that fewer paths cross is masked."""
+    max_resolution_km: PositiveFloat | None = None
+    """A cell whose resolution is coarser is masked. By default, the distance across the network."""
+    checker_km: PositiveFloat | None = None
+    """The side of the checkerboard's squares. By default, twice the median resolution."""
+    keep_months: PositiveInt = 24
+    """For how long one version a month of each map is kept, with its inputs."""

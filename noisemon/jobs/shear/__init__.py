@@ -1,0 +1,29 @@
+"""Keep a shear-velocity profile current under each resolved node of the maps."""
+
+from noisemon.jobs.job import Job, Pace
+from noisemon.jobs.shear.tables import SHEAR, SHEAR_NODES, SHEAR_STATE
+from noisemon.jobs.shear.update import LONGEST_SHIFT_S, linearise, sample
+
+TABLES = (SHEAR, SHEAR_NODES, SHEAR_STATE)
+JOBS = (
+    Job(
+        "shear-linearised",
+        "Give each node whose curves have changed a first shear-velocity profile.",
+        linearise,
+        3600,
+        Pace.SLOW,
+        order=60,
+        lane="shear",
+        limit_s=LONGEST_SHIFT_S + 3600,
+    ),
+    Job(
+        "shear",
+        "Sample the posterior of shear velocity under each node.",
+        sample,
+        3600,
+        Pace.SLOW,
+        order=90,
+        lane="shear",
+        limit_s=LONGEST_SHIFT_S + 3600,
+    ),
+)

@@ -1,0 +1,93 @@
+"""The velocity maps and the shear model."""
+
+from noisemon.jobs.maps.tables import summary, versions_at
+from noisemon.jobs.shear.tables import SHEAR_NODES
+from noisemon.plots.maps import MAP, key_of, version_of
+from noisemon.plots.plot import Chosen
+from noisemon.store.project import Project
+from noisemon.store.tables import Query, Row, select
+from noisemon.times import iso
+from noisemon.web.page import Chart, Column, Fact, Facts, Listing, Page
+
+
+def _share(value: float) -> str:
+    return f"{value:.0%}" if value == value else "unknown"
+
+
+def _facts(project: Project, chosen: Chosen) -> list[Fact]:
+    version = version_of(project, chosen)
+    row = summary(key_of(chosen), version.inputs.shape[1], version.map)
+    held_out = f"{_share(row['held_out_explained'])} on paths held out"
+    cells = f"{row['cells']} cells of {row['cell_deg']:g}°"
+    squares = f"squares of {row['checker_km']:.3g} km"
+    return [
+        Fact("Paths", row["paths"], f"{row['outliers']} left out as outliers"),
+        Fact("Variance explained", _share(row["variance_explained"]), held_out),
+        Fact("Median resolution", f"{row['resolution_km']:.3g} km", cells),
+        Fact("Checkerboard correlation", f"{row['checker_correlation']:.2f}", squares),
+        Fact("Data to", iso(version.time_ns)[:16].replace("T", " "), f"{row['kernel']} kernels"),
+    ]
+
+
+def _current(project: Project, _: Chosen) -> list[Row]:
+    return list(versions_at(project.results.db).values())
+
+
+_MAPS = [
+    Column("wave", "Wave"),
+    Column("kind", "Velocity"),
+    Column("period_s", "Period", "s", link="maps?wave={wave}&kind={kind}&period={period_s}"),
+    Column("paths", "Paths"),
+    Column("outliers", "Outliers"),
+    Column("reference_km_s", "Median", "km/s"),
+    Column("variance_explained", "Explained", style="percent"),
+    Column("held_out_explained", "Held out", style="percent"),
+    Column("resolution_km", "Resolution", "km"),
+    Column("reason", "Why there is no map", style="wrap"),
+]
+_NODES = [
+    Column("lat", "Latitude", "°N", link="shear?node={lat},{lon}"),
+    Column("lon", "Longitude", "°E"),
+    Column("method", "Method"),
+    Column("curves", "Curves"),
+    Column("periods", "Periods"),
+    Column("misfit", "Misfit"),
+    Column("interface_km", "Moho or interface", "km"),
+    Column("r_hat", "R-hat"),
+    Column("effective_samples", "Effective samples"),
+    Column("reason", "Why there is no profile", style="wrap"),
+]
+PAGES = (
+    Page(
+        "maps",
+        "Velocity maps",
+        "Surface-wave velocity at each period, and how far it can be trusted.",
+        [
+            Facts(_facts, parameters=MAP),
+            Chart("map", height=460),
+            Chart("map-quality", height=460),
+            Chart("map-misfit", height=380),
+            Chart("map-change", height=380),
+            Chart("checkerboard", height=340, width=4),
+            Listing("All maps", _current, _MAPS, width=8, empty="No paths are accepted yet."),
+        ],
+        order=60,
+    ),
+    Page(
+        "shear",
+        "Shear velocity",
+        "The 3-D model from the maps. Click a node of the slice for its profile.",
+        [
+            Chart("shear-slice", height=460),
+            Chart("shear-section", height=460),
+            Chart("shear-node", height=340, width=4),
+            Listing(
+                "Nodes, the worst fit first",
+                lambda project, _: select(project, SHEAR_NODES, Query(order="-misfit", limit=5000)),
+                _NODES,
+                width=8,
+            ),
+        ],
+        order=61,
+    ),
+)
