@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from noisemon.science.arrays import Array
 from noisemon.store.pairs import read_sites
 from noisemon.store.project import Project
-from noisemon.store.tables import Table
+from noisemon.store.tables import Json, Table, Time
 
 DISPERSION = Table(
     "dispersion",
@@ -30,6 +30,44 @@ DISPERSION = Table(
         "profile": str,
     },
     key=("station_a", "station_b", "wave", "kind", "method", "period_s", "profile"),
+)
+
+
+HISTORY = Table(
+    "dispersion_history",
+    "Each pair's accepted curves, each time that its stack has grown by half.",
+    {
+        "station_a": str,
+        "station_b": str,
+        "wave": str,
+        "stage": int,
+        "time": Time,
+        "stacked_s": float,
+        "period_s": Json,
+        "group_km_s": Json,
+        "phase_km_s": Json,
+        "profile": str,
+    },
+    key=("station_a", "station_b", "wave", "profile", "stage"),
+    span=("time", "time"),
+)
+TRIPLETS = Table(
+    "triplets",
+    "Lin's test of phase times along three stations in line: bias, scatter and initial phase.",
+    {
+        "wave": str,
+        "period_s": float,
+        "triplets": int,
+        "outliers": int,
+        "mean_s": float,
+        "scatter_s": float,
+        "sigma_s": float,
+        "initial_phase_rad": float,
+        "initial_phase_sigma_rad": float,
+        "reason": str,
+        "profile": str,
+    },
+    key=("wave", "period_s", "profile"),
 )
 
 

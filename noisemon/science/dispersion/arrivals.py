@@ -14,8 +14,10 @@ from noisemon.science.dispersion.reasons import REASONS, Reason
 from noisemon.science.dispersion.ridge import Ridge, track
 from noisemon.science.filters import Band
 
-_GROUP_FLOOR = 0.02
-"""In periods: the error in group time that the filters leave on a trace without noise."""
+_REACH = 0.07
+"""How far, in ln(period), a measurement holds beyond the end of a ridge."""
+_GROUP_FLOOR = 0.02, 0.0015
+"""The error in group time that the filters leave without noise: in periods, and as a fraction."""
 
 
 @dataclass(frozen=True)
@@ -117,6 +119,7 @@ def ftan(
         (outside, Reason.NO_SIGNAL),
         (snr < min_snr, Reason.LOW_SNR),
         (branch < 0, np.where(reason[nearest] == 0, Reason.BROKEN_RIDGE, reason[nearest])),
+        (np.full(len(omega), not ridge.firm), Reason.FAINT),
     ]
     verdict = np.select([fault for fault, _ in faults], [code for _, code in faults], 0)
     time_s, time_sigma_s, lag_rad, lag_sigma_rad = values
@@ -139,7 +142,9 @@ def _sigmas(
 
         time_s = np.maximum(time_s, scatter(matched.parts_s))
         phase = np.maximum(phase, scatter(matched.parts_rad))
-    return np.hypot(time_s, _GROUP_FLOOR * 2 * np.pi / bank.centre), phase
+    delay_s = np.interp(matched.omega, bank.omega, matched.delay_s)
+    floor_s = np.hypot(_GROUP_FLOOR[0] * 2 * np.pi / bank.centre, _GROUP_FLOOR[1] * delay_s)
+    return np.sqrt(time_s**2 + floor_s**2 + (matched.rest_s / 2) ** 2), phase
 
 
 def _at_periods(
@@ -157,11 +162,13 @@ def _at_periods(
     index = np.flatnonzero(good)
     index = index[matched.omega[index] >= np.maximum.accumulate(matched.omega[index])]
     at, rest_rad = matched.omega[index], np.unwrap(matched.rest_rad[index])
-    adjacent = np.diff(index) == 1
+    adjacent = np.diff(index) <= 3
     doubt_rad = np.abs(np.diff(rest_rad)) + ~adjacent * 0.05 * ridge.time_s[index[1:]] * np.diff(at)
     branches = np.concatenate([[0], np.cumsum(doubt_rad > 1.5)])
     below = np.searchsorted(at, omega) - 1
     covered = np.append(adjacent & (np.diff(branches) == 0), False)[below]
+    away = np.abs(np.log(omega[:, None] / at))
+    covered |= away.min(axis=1) < _REACH
     values = np.array(
         [
             np.interp(omega, bank.omega, matched.delay_s)
@@ -172,4 +179,4 @@ def _at_periods(
         ]
     )
     covered &= values[0] > 0
-    return np.where(covered, values, np.nan), np.where(covered, branches[below], -1)
+    return np.where(covered, values, np.nan), np.where(covered, branches[away.argmin(axis=1)], -1)

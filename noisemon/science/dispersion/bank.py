@@ -6,10 +6,12 @@ import numpy as np
 from scipy import fft
 
 from noisemon.science.arrays import Array
-from noisemon.science.filters import Band
+from noisemon.science.filters import Band, running_mean
 
 FILTERS_PER_OCTAVE = 8
 _SIGNAL_SHARE = 0.8
+_NOISE_SAMPLES = 20
+_WATER_LEVEL = 0.03
 _DYNAMIC_RANGE = 1e-4
 
 
@@ -42,6 +44,11 @@ class Bank:
         inside = (self.times_s >= self.first_s[:, None]) & (self.times_s <= self.last_s[:, None])
         return np.asarray(inside)
 
+    @property
+    def strongest(self) -> Array:
+        """Each filter's highest envelope in its window."""
+        return np.asarray((self.envelopes * self.window).max(axis=1))
+
     def spectra(self, traces: Array) -> Array:
         """Of traces like the bank's own, at `omega`. The first sample is at time zero."""
         scaled = np.asarray(traces[..., : self.samples] / self.scale, np.float32)
@@ -62,11 +69,11 @@ def filter_bank(
     against that in frequency on any scale. The last fifth of the trace is always noise.
     """
     steps = np.log2([1 / band_s[1], min(1 / band_s[0], 0.45 * rate_hz)]) * FILTERS_PER_OCTAVE
-    last = np.ceil(steps[1]) + 1
-    index = np.arange(min(np.floor(steps[0]) - 1, last - 3), last + 1)
+    last = np.ceil(min(steps[1] + 2, np.log2(0.5 * rate_hz) * FILTERS_PER_OCTAVE))
+    index = np.arange(min(np.floor(steps[0]) - 2, last - 3), last + 1)
     period_s = 2 ** (-index / FILTERS_PER_OCTAVE)
     centre = 2 * np.pi / period_s
-    alpha = np.clip(4.5 * np.sqrt(np.sqrt(window_s[0] * window_s[1]) / period_s), 7, 50)
+    alpha = np.clip(3.5 * np.sqrt(np.sqrt(window_s[0] * window_s[1]) / period_s), 7, 50)
     width = centre / np.sqrt(2 * alpha)
 
     wanted_s = window_s[1] + max(2 * window_s[1], 15 * period_s[0]) - start_s
@@ -78,6 +85,8 @@ def filter_bank(
     away = (omega.astype("f4") - centre.astype("f4")[:, None]) / width.astype("f4")[:, None]
     gains = np.exp(-0.5 * np.minimum(away * away, 50))
     spectrum = fft.rfft(np.asarray(trace[:samples] / scale, np.float32), size)[: len(omega)]
+    gains *= _peak_damper(spectrum, omega, centre, window_s[1])
+    gains *= _equaliser(spectrum, gains, omega, centre)
     count = fft.next_fast_len(len(omega))
     signals = fft.ifft(gains * (spectrum * np.float32(2 * count / size)), count, overwrite_x=True)
     signals = signals[:, : max(samples * count // size, 3)]
@@ -87,8 +96,47 @@ def filter_bank(
     limit_s = start_s + _SIGNAL_SHARE * (times_s[-1] - start_s)
     first_s = np.maximum(window_s[0] - 0.25 * period_s, 0.5 * window_s[0])
     last_s = np.minimum(window_s[1] + 0.25 * period_s, limit_s)
-    trailing = times_s >= np.minimum(last_s + 2 / width, limit_s)[:, None]
-    noise = np.sqrt((envelopes**2 * trailing).sum(axis=1) / trailing.sum(axis=1) / 2)
-    noise = np.maximum(noise, _DYNAMIC_RANGE * envelopes.max() + 1e-20)
+    noise = _trailing_noise(envelopes, times_s, first_s, last_s, width)
     image = times_s, signals, envelopes, first_s, last_s, noise
     return Bank(centre, width, omega, gains, size, samples, scale, *image)
+
+
+def _peak_damper(spectrum: Array, omega: Array, centre: Array, last_s: float) -> Array:
+    """Turn down narrow peaks of the spectrum, lest one band's second arrival rule its neighbours.
+
+    The gain is real, so it moves no arrival.
+    """
+    knots = np.geomspace(centre[0] / 1.5, centre[-1] * 1.5, 2 * len(centre) + 18)
+    half = np.maximum(0.025 * knots, max(np.pi / last_s, omega[1]))
+    power = np.cumsum(np.square(np.abs(spectrum)), dtype=float)
+    level = (np.interp(knots + half, omega, power) - np.interp(knots - half, omega, power)) / half
+    around = np.lib.stride_tricks.sliding_window_view(np.pad(level, 12, mode="edge"), 25)
+    allowed = 3 * np.partition(around, 12)[:, 12] + 1e-30
+    return np.asarray(np.interp(omega, knots, allowed / np.maximum(level, allowed)), np.float32)
+
+
+def _equaliser(spectrum: Array, gains: Array, omega: Array, centre: Array) -> Array:
+    """Undo the spectrum's broad shape, which would pull each filter towards the strongest band."""
+    weights = np.square(gains)
+    level = np.sqrt(weights @ np.square(np.abs(spectrum)) / weights.sum(axis=1))
+    level = np.log(level / (level.max() or 1) + _WATER_LEVEL)
+    return np.asarray(np.exp(-np.interp(omega, centre, level)), np.float32)
+
+
+def _trailing_noise(
+    envelopes: Array, times_s: Array, first_s: Array, last_s: Array, width: Array
+) -> Array:
+    """Each filter's rms after its window. Where that leaves too few independent samples, the
+    noise is taken from earlier on, but never from the strongest arrival."""
+    window = (times_s >= first_s[:, None]) & (times_s <= last_s[:, None])
+    passed_s = times_s[(envelopes * window).argmax(axis=1)] + 4 / width
+    enough_s = times_s[-1] - _NOISE_SAMPLES * 2.5 / width
+    start_s = np.minimum(last_s + 2 / width, np.maximum(enough_s, passed_s))
+    limit_s = times_s[0] + _SIGNAL_SHARE * (times_s[-1] - times_s[0])
+    trailing = times_s >= np.minimum(start_s, limit_s)[:, None]
+    noise = np.sqrt((envelopes**2 * trailing).sum(axis=1) / trailing.sum(axis=1) / 2)
+    noise = np.maximum(noise, _DYNAMIC_RANGE * envelopes.max() + 1e-20)
+    # A short trace's noise can be low by chance in one band, which would pass for an arrival.
+    reach = FILTERS_PER_OCTAVE * 3 // 4
+    padded = np.pad(np.log(noise), reach, mode="edge")
+    return np.asarray(np.maximum(noise, np.exp(running_mean(padded, 2 * reach + 1)[reach:-reach])))

@@ -6,10 +6,15 @@ from scipy import fft
 from noisemon.science.arrays import Array
 
 
+def sides(correlation: Array) -> Array:
+    """The causal and acausal halves, (..., 2, lags from zero), of (..., lags) centred on zero."""
+    zero = correlation.shape[-1] // 2
+    return np.stack([correlation[..., zero:], correlation[..., zero::-1]], axis=-2)
+
+
 def fold(correlation: Array) -> Array:
     """The symmetric part, from lag zero on, of (..., lags) with lag zero in the middle."""
-    zero = correlation.shape[-1] // 2
-    return np.asarray((correlation[..., zero:] + correlation[..., zero::-1]) / 2)
+    return np.asarray(sides(correlation).mean(axis=-2))
 
 
 def greens_function(folded: Array, rate_hz: float) -> Array:

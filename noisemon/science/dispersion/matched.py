@@ -12,8 +12,8 @@ from noisemon.science.arrays import Array
 from noisemon.science.dispersion.bank import Bank
 from noisemon.science.dispersion.ridge import Ridge
 
-_SMOOTHING = 0.18
-"""The width in ln(frequency) over which the ridge is smoothed to make the filter."""
+_SMOOTHING = 0.09, 0.24
+"""The widths in ln(frequency) over which a precise ridge and a noisy one are smoothed."""
 
 
 @dataclass(frozen=True)
@@ -41,22 +41,26 @@ class Matched:
 def match(bank: Bank, ridge: Ridge, spectra: Array, start_s: float) -> Matched:
     """`spectra` is (1 + parts, frequencies): the trace, then any sub-stacks of it."""
     good = ridge.reason == 0
-    weight = np.minimum(ridge.snr, 20)[good] ** 2
-    first = _smooth_delay(bank, ridge.omega[good], ridge.time_s[good], weight)
+    snr, cycles = ridge.snr[good], (ridge.time_s * ridge.omega)[good] / (2 * np.pi)
+    trust = (
+        np.minimum(snr, 20) ** 2,
+        np.clip(0.6 * (np.minimum(snr, 60) * cycles) ** -0.25, *_SMOOTHING),
+    )
+    first = _smooth_delay(bank, ridge.omega[good], ridge.time_s[good], *trust)
     rough = _measure(bank, first, spectra[:1], start_s)
     time_s = np.interp(rough.omega, bank.omega, first) + rough.rest_s
     better = rough.sharp & (time_s > 0)
     omega = np.where(better, rough.omega, ridge.omega)[good]
-    second = _smooth_delay(bank, omega, np.where(better, time_s, ridge.time_s)[good], weight)
+    second = _smooth_delay(bank, omega, np.where(better, time_s, ridge.time_s)[good], *trust)
     return _measure(bank, second, spectra, start_s)
 
 
-def _smooth_delay(bank: Bank, omega: Array, time_s: Array, weight: Array) -> Array:
+def _smooth_delay(bank: Bank, omega: Array, time_s: Array, weight: Array, width: Array) -> Array:
     """Local straight lines through ln(time) against ln(frequency), level beyond the ends."""
     x, y = np.log(omega), np.log(time_s)
     knots = np.linspace(x.min() - 0.15, x.max() + 0.15, 3 * len(bank.centre))
     away = x - knots[:, None]
-    kernel = weight / (1 + (away / _SMOOTHING) ** 2 / 6) ** 4
+    kernel = weight / (1 + (away / np.interp(knots, np.sort(x), width)[:, None]) ** 2 / 6) ** 4
     kernel /= kernel.sum(axis=1, keepdims=True)
     mean_away, mean = (kernel * away).sum(axis=1), kernel @ y
     lever = kernel * (away - mean_away[:, None])

@@ -19,6 +19,7 @@ class Reason(IntEnum):
     METHODS_DISAGREE = 10
     UNLIKE_NEIGHBOURS = 11
     BEYOND_LAGS = 12
+    FAINT = 13
 
 
 REASONS: tuple[str | None, ...] = (
@@ -35,5 +36,6 @@ REASONS: tuple[str | None, ...] = (
     "FTAN and zero crossings disagree",
     "unlike neighbouring paths",
     "the arrival lies beyond the trace",
+    "the ridge is too faint to tell from noise",
 )
 """The words for each `Reason`."""

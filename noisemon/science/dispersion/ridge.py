@@ -9,26 +9,35 @@ from noisemon.science.arrays import Array
 from noisemon.science.dispersion.bank import FILTERS_PER_OCTAVE, Bank
 from noisemon.science.dispersion.reasons import Reason
 
-FAINTEST_SNR = 3.0
+FAINTEST_SNR = 2.0
 """A ridge is followed down to this SNR, though such points are seldom accepted."""
 
-_CANDIDATES = 4
+_CLEAR_SNR = 6.0
+_CANDIDATES = 6
 _STEP = np.log(2) / FILTERS_PER_OCTAVE
 _STEEPEST = 1.3
 """The largest |d ln(group time) / d ln(period)| between neighbouring filters."""
 _STEEPEST_ACROSS_GAP = 0.6
+_FAINT, _FIRM = 8.0, 40.0
+"""A ridge's evidence is its squared SNR beyond that of the peaks in noise, summed over independent
+bands. Noise alone often makes a faint ridge, and hardly ever a firm one."""
+_NOISE_PEAK = 2.7
 _SHORTEST_PIECE = 0.3
 """In ln(period). Noise makes ridges about as long as one filter is wide."""
 
 
 @dataclass(frozen=True)
 class Ridge:
-    """For each filter: the group time, the instantaneous frequency in rad/s, SNR and `Reason`."""
+    """For each filter: the group time, the instantaneous frequency in rad/s, SNR and `Reason`.
+
+    A ridge that is not `firm` could be noise.
+    """
 
     time_s: Array
     omega: Array
     snr: Array
     reason: Array
+    firm: bool
 
 
 def track(bank: Bank, noise: Array) -> Ridge:
@@ -36,20 +45,28 @@ def track(bank: Bank, noise: Array) -> Ridge:
     envelopes, window = bank.envelopes, bank.window
     rows = np.arange(len(envelopes))
     index, height = _peaks(envelopes, window)
-    strongest = (envelopes * window).max(axis=1)
+    strongest = bank.strongest
     choice = _best_chain(np.log(np.maximum(bank.times_s[index], 1e-9)), height, noise)
     index, height = index[rows, choice], height[rows, choice]
     time_s, omega = _refine(bank, index)
     snr = np.where(height > 0, height, strongest) / noise
+    # At the edge of its band a trace rings, which matters most where the path holds few cycles.
+    pull = np.clip(omega * time_s / (2 * np.pi) / 4, 0.6, 1.3)
     faults = {
         Reason.LOW_SNR: snr < FAINTEST_SNR,
         Reason.NO_PEAK: (height == 0) | (time_s <= 0),
-        Reason.NO_SIGNAL: np.abs(omega - bank.centre) > 1.3 * bank.width,
-        Reason.SECOND_ARRIVAL: height < 0.5 * strongest,
+        Reason.NO_SIGNAL: np.abs(omega - bank.centre) > pull * bank.width,
+        Reason.SECOND_ARRIVAL: height < 0.5 * strongest - noise,
     }
     reason = np.select(list(faults.values()), list(faults), 0)
-    kept = _continuous(np.log(np.maximum(time_s, 1e-9)), omega, snr, reason == 0)
-    return Ridge(time_s, omega, snr, np.where((reason == 0) & ~kept, Reason.BROKEN_RIDGE, reason))
+    evidence = np.clip(snr**2 - _NOISE_PEAK**2, 0, 150) * _STEP * bank.centre / (2.5 * bank.width)
+    jitter = 1 / (np.maximum(snr, 1) * bank.width * np.maximum(time_s, 1e-9))
+    kept, worth = _continuous(
+        np.log(np.maximum(time_s, 1e-9)), jitter, omega, evidence, reason == 0
+    )
+    stray = np.where(snr < _CLEAR_SNR, Reason.LOW_SNR, Reason.BROKEN_RIDGE)
+    reason = np.where((reason == 0) & ~kept, stray, reason)
+    return Ridge(time_s, omega, snr, reason, worth >= _FIRM)
 
 
 def _peaks(envelopes: Array, window: Array) -> tuple[Array, Array]:
@@ -69,10 +86,11 @@ def _peaks(envelopes: Array, window: Array) -> tuple[Array, Array]:
 
 def _best_chain(log_time: Array, height: Array, noise: Array) -> Array:
     """Viterbi's choice of one peak per filter. A jump costs as much as a few filters can gain."""
-    clarity = np.clip(height[:, :1] / noise[:, None] / (2 * FAINTEST_SNR), 0, 1) ** 2
-    gain = np.where(height > 0, clarity * height / np.maximum(height[:, :1], 1e-30), -10)
+    gain = np.where(
+        height > 0, height / np.maximum(height[:, :1], _CLEAR_SNR * noise[:, None]), -10
+    )
     slope = (log_time[1:, :, None] - log_time[:-1, None, :]) / _STEP
-    cost = np.minimum(0.3 * slope**2, 3) * np.minimum(clarity[1:], clarity[:-1])[..., None]
+    cost = np.minimum(0.15 * slope**2, 2)
     total, back = gain[0], []
     for moves in gain[1:, :, None] - cost:
         options = moves + total
@@ -98,18 +116,20 @@ def _refine(bank: Bank, index: Array) -> tuple[Array, Array]:
     return bank.times_s[index] + offset * step_s, np.maximum(omega, 0.1 * bank.centre)
 
 
-def _continuous(log_time: Array, omega: Array, snr: Array, usable: Array) -> Array:
-    """The main piece of the ridge, and the other pieces that line up with it."""
+def _continuous(
+    log_time: Array, jitter: Array, omega: Array, evidence: Array, usable: Array
+) -> tuple[Array, float]:
+    """The main piece of the ridge, and those that line up with it; and the main one's evidence."""
     log_omega = np.log(omega)
-    joined = usable[1:] & usable[:-1] & (np.abs(np.diff(log_time)) < _STEEPEST * _STEP)
+    joined = usable[1:] & usable[:-1] & (np.abs(np.diff(log_time)) < _STEEPEST * _STEP + jitter[1:])
     edges = [0, *(np.flatnonzero(~joined) + 1).tolist(), len(usable)]
     pieces = [
         (a, b - 1) for a, b in pairwise(edges) if log_omega[b - 1] - log_omega[a] > _SHORTEST_PIECE
     ]
     kept = np.zeros(len(usable), bool)
-    if not pieces:
-        return kept
-    worth = [(log_omega[b] - log_omega[a]) * np.log(snr[a : b + 1]).mean() for a, b in pieces]
+    worth = [evidence[a : b + 1].sum() for a, b in pieces]
+    if max(worth, default=0) < _FAINT:
+        return kept, 0
     main = int(np.argmax(worth))
     kept[pieces[main][0] : pieces[main][1] + 1] = True
     for others, near in ((pieces[main + 1 :], 0), (pieces[:main][::-1], 1)):
@@ -118,4 +138,4 @@ def _continuous(log_time: Array, omega: Array, snr: Array, usable: Array) -> Arr
             gap = abs(piece[near] - end) * _STEP
             if abs(log_time[piece[near]] - log_time[end]) < min(_STEEPEST_ACROSS_GAP * gap, 0.35):
                 kept[piece[0] : piece[1] + 1], end = True, piece[1 - near]
-    return kept
+    return kept, worth[main]

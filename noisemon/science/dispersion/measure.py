@@ -1,0 +1,177 @@
+"""All that one correlation can tell by itself, before its cycles are known."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+
+from noisemon.science.arrays import Array
+from noisemon.science.dispersion.arrivals import Arrivals, Repeats, ftan
+from noisemon.science.dispersion.bank import FILTERS_PER_OCTAVE, Bank, filter_bank
+from noisemon.science.dispersion.crossings import Crossings, zero_crossings
+from noisemon.science.dispersion.green import greens_function
+from noisemon.science.dispersion.reasons import Reason
+from noisemon.science.filters import Band
+
+_AMPLE_SNR = 20
+_DECADE = (1, 1.2, 1.4, 1.6, 1.8, 2, 2.5, 3, 3.5, 4, 4.5, 5, 6, 7, 8, 9)
+
+
+def standard_periods(band_s: Band) -> Array:
+    """Round periods within the band, 16 to a decade."""
+    periods = np.array([round(m * 10.0**e, 6) for e in range(-3, 4) for m in _DECADE])
+    return np.asarray(periods[(periods >= 0.999 * band_s[0]) & (periods <= 1.001 * band_s[1])])
+
+
+@dataclass(frozen=True)
+class Correlation:
+    """A correlation, with the periods and group velocities to search.
+
+    `sides` is (sides, lags from zero): the causal and acausal halves, or one that is folded
+    already. The parts of `repeats` are (parts, sides, lags), and its noise is that of one side.
+    """
+
+    sides: Array
+    rate_hz: float
+    distance_km: float
+    band_s: Band
+    velocity_km_s: tuple[float, float]
+    repeats: Repeats | None = None
+
+    @property
+    def window_s(self) -> tuple[float, float]:
+        return self.distance_km / self.velocity_km_s[1], self.distance_km / self.velocity_km_s[0]
+
+    @property
+    def searched_s(self) -> Band:
+        """The band, less the periods at which even the slowest wave has no room for a crossing."""
+        return self.band_s[0], max(min(self.band_s[1], 2 * self.window_s[1]), self.band_s[0])
+
+
+@dataclass(frozen=True)
+class Measured:
+    """(paths, periods) arrays, NaN where unknown.
+
+    A phase is kr as the far field would show it, but for whole cycles. These are the same
+    throughout a branch, and -1 is no branch. `reason` is FTAN's, whatever the SNR.
+    """
+
+    snr: Array
+    reason: Array
+    time_s: Array
+    time_sigma_s: Array
+    ftan_rad: Array
+    ftan_sigma_rad: Array
+    ftan_branch: Array
+    crossing_rad: Array
+    crossing_sigma_rad: Array
+    crossing_branch: Array
+    crossing_time_s: Array
+
+    @classmethod
+    def of(cls, paths: Sequence[Array] | Array) -> "Measured":
+        """From what `measure` gave for each path."""
+        return cls(*np.asarray(paths, float).transpose(1, 0, 2))
+
+
+def measure(correlation: Correlation, period_s: Array) -> Array:
+    """The fields of `Measured` for one path, as (fields, periods). The periods ascend."""
+    short_s, long_s = correlation.searched_s
+    inside = (period_s >= 0.999 * short_s) & (period_s <= 1.001 * long_s)
+    result = np.full((len(fields(Measured)), len(period_s)), np.nan)
+    too_long = (period_s > long_s) & (period_s <= correlation.band_s[1])
+    result[1], result[[6, 9]] = np.where(too_long, Reason.TOO_CLOSE, Reason.NO_SIGNAL), -1
+    if inside.any() and correlation.distance_km > 0:
+        result[:, inside] = _measure(correlation, period_s[inside])
+    return result
+
+
+def measure_nonlinear(linear: Correlation, sides: Array, period_s: Array) -> Array:
+    """As `measure`, on the `sides` of a non-linear stack of the same data.
+
+    Such a stack hides its noise, so SNR and uncertainties are those of the linear stack.
+    """
+    plain = Measured(*measure(linear, period_s))
+    own = Measured(*measure(replace(linear, sides=sides, repeats=None), period_s))
+    # Where the linear stack has no ridge, its SNR alone gives the errors.
+    with np.errstate(divide="ignore"):
+        phase_rad = 1 / plain.snr
+    honest = replace(
+        own,
+        snr=plain.snr,
+        time_sigma_s=np.where(plain.ftan_branch < 0, phase_rad * period_s / 2, plain.time_sigma_s),
+        ftan_sigma_rad=np.where(plain.ftan_branch < 0, phase_rad, plain.ftan_sigma_rad),
+        crossing_sigma_rad=plain.crossing_sigma_rad,
+    )
+    return np.array(list(vars(honest).values()))
+
+
+def _measure(correlation: Correlation, period_s: Array) -> list[Array]:
+    weights = side_weights(correlation)
+    found = arrivals(correlation, weights, period_s)
+    zeros = zero_crossings(
+        weights @ correlation.sides, correlation.rate_hz, found, correlation.window_s
+    )
+    # A crossing takes in the noise of its whole lag window, and FTAN that of about 1.2 periods.
+    wider = np.sqrt(np.maximum(zeros.window_s / (2.5 * period_s), 1))
+    with np.errstate(divide="ignore"):
+        sigma_rad = wider * np.where(found.branch < 0, 1 / found.snr, found.lag_sigma_rad)
+    return [
+        *(found.snr, found.reason, found.time_s, found.time_sigma_s),
+        *(found.lag_rad - np.pi / 4, found.lag_sigma_rad, found.branch),
+        *(zeros.phase_rad, sigma_rad, _split_at_slips(zeros, found), zeros.time_s),
+    ]
+
+
+def _split_at_slips(zeros: Crossings, found: Arrivals) -> Array:
+    """A new branch begins wherever the crossings gain or lose a cycle on FTAN."""
+    cycles = np.rint((zeros.phase_rad - found.lag_rad + np.pi / 4) / (2 * np.pi))
+    both = np.flatnonzero(np.isfinite(cycles))
+    slips = np.zeros(len(cycles), int)
+    slips[both[1:]] = np.diff(cycles[both]) != 0
+    return np.where(zeros.branch < 0, -1, zeros.branch * len(cycles) + np.cumsum(slips))
+
+
+def side_weights(correlation: Correlation) -> Array:
+    """Fold, unless the folded arrival is faint and one side alone shows it much more clearly.
+
+    Folding cancels part of the bias from uneven sources, so it is preferred; but it lowers SNR
+    once one side is over 2.41 times the other (Chen 2014, 4.3.2).
+    """
+    if len(correlation.sides) == 1:
+        return np.ones(1)
+
+    def snr(weights: Array) -> Array:
+        bank = image(correlation, weights)
+        return np.asarray(bank.strongest / bank.noise)
+
+    options = np.array([[0.5, 0.5], [1, 0], [0, 1]])
+    folded = snr(options[0])
+    if np.count_nonzero(folded > _AMPLE_SNR) >= FILTERS_PER_OCTAVE:
+        return np.asarray(options[0])
+    clarity = np.log(np.clip([folded, *map(snr, options[1:])], 3, _AMPLE_SNR) / 3).sum(axis=1)
+    return np.asarray(options[np.argmax(clarity - [0, *[0.15 * clarity[0] + 1] * 2])])
+
+
+def image(correlation: Correlation, weights: Array) -> Bank:
+    """The FTAN image of the Green's function from the sides so weighted."""
+    green = greens_function(weights @ correlation.sides, correlation.rate_hz)
+    return filter_bank(green, correlation.rate_hz, 0, correlation.searched_s, correlation.window_s)
+
+
+def arrivals(correlation: Correlation, weights: Array, period_s: Array) -> Arrivals:
+    rate_hz, repeats = correlation.rate_hz, correlation.repeats
+    if repeats:
+        white_rms = repeats.white_rms * np.linalg.norm(weights) * 2 * np.pi / repeats.period_s
+        parts = greens_function(weights @ repeats.parts, rate_hz)
+        repeats = Repeats(parts, repeats.share, repeats.period_s, white_rms)
+    return ftan(
+        greens_function(weights @ correlation.sides, rate_hz),
+        rate_hz,
+        correlation.distance_km,
+        period_s,
+        velocity_km_s=correlation.velocity_km_s,
+        min_snr=0,
+        band_s=correlation.searched_s,
+        repeats=repeats,
+    )
