@@ -23,11 +23,12 @@ def demo(
     port: Annotated[int, typer.Option(min=0, max=65535, help="The dashboard's port.")] = 8750,
     leave: Annotated[bool, typer.Option("--exit", help="Exit once the data are analysed.")] = False,
 ) -> None:
-    """Stream a simulated network, with a clock fault in it, through the real daemons."""
+    """Stream a simulated network, with a clock fault and an event, through the real daemons."""
     from noisemon.daemons.supervisor import supervise
     from noisemon.jobs.backfill import backfill
+    from noisemon.jobs.events.folder import subfolder, write_whole
     from noisemon.jobs.setup import create_project
-    from noisemon.simulate.demo import END_NS, FAULT, HOURS, write_demo
+    from noisemon.simulate.demo import END_NS, EVENT, FAULT, HOURS, write_demo
     from noisemon.simulate.network import START_NS
     from noisemon.simulate.replay import ReplayServer
     from noisemon.simulate.ring import Ring
@@ -42,6 +43,7 @@ def demo(
         print(
             f"Planted: {FAULT.station} stamps {FAULT.offset_s} s late from {iso(FAULT.start_ns)}."
         )
+        print(f"Planted: an event at {EVENT.lat}, {EVENT.lon}, which the catalogue puts 9 km off.")
         server = cleanup.enter_context(
             ReplayServer(Ring.of_files(root / "simulated/sds"), 0, _SPEED)
         )
@@ -51,6 +53,8 @@ def demo(
             "web": {"port": port},
         }
         project = create_project(root, settings)
+        catalogue = (root / "simulated/catalogue.xml").read_bytes()
+        write_whole(subfolder(project, "inbox") / "catalogue.xml", catalogue)
         narrator = _Narrator(project, FAULT.station)
         if supervise(project, END_NS if leave else None, narrator.watch) and leave:
             backfill(project, end_ns=END_NS)
@@ -71,6 +75,7 @@ class _Narrator:
 
     def watch(self) -> bool:
         from noisemon.alerts.lifecycle import open_alerts
+        from noisemon.jobs.events.tables import EVENTS
         from noisemon.store.heartbeat import read_heartbeat
 
         if (beat := read_heartbeat(self.project.state, "serve")) and beat.address:
@@ -82,6 +87,9 @@ class _Narrator:
                     alert["id"],
                     f"Found at {iso(alert['raised'])}: {alert['kind']}: {alert['message']}",
                 )
+        for row in EVENTS.get(self.project.results.db, "status = 'ok' order by rank"):
+            place = f"{row['lat']:.3f}, {row['lon']:.3f}, within {row['major_km']:.1f} km"
+            self._say(row["event_id"], f"Relocated {row['event_id']} to {place}.")
         return False
 
 

@@ -1,18 +1,23 @@
-"""The demo's network: sixteen stations, a slow patch of crust, and one clock that jumps."""
+"""The demo's network: sixteen stations, a slow patch of crust, a clock that jumps, an event."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from noisemon.simulate.earthquake import Earthquake, quakeml
 from noisemon.simulate.network import START_NS, Network
 from noisemon.simulate.recorder import Fault, Sensor
 from noisemon.simulate.world import Anomaly, Medium, ring_of_sources, scattered_sites
-from noisemon.times import HOUR
+from noisemon.times import HOUR, MINUTE, SECOND
 
 HOURS = 48
 END_NS = START_NS + HOURS * HOUR
 FAULT = Fault("XX.S07", start_ns=START_NS + 30 * HOUR, offset_s=1.5)
 ANOMALY = Anomaly(lat=46.2, lon=8.7, radius_km=30, change=-0.06)
+EVENT = Earthquake(START_NS + 40 * HOUR + 20 * MINUTE, lat=45.62, lon=8.82, depth_km=1.0)
+REPORTED = replace(EVENT, time_ns=EVENT.time_ns - 2 * SECOND, lat=45.67, lon=8.91)
+"""The event as a catalogue has it, 9 km and 2 s wrong."""
 
 
 def demo_network() -> Network:
@@ -32,6 +37,9 @@ def demo_network() -> Network:
 
 
 def write_demo(folder: Path) -> None:
-    """Write stations.xml and the archive sds/."""
+    """Write stations.xml, catalogue.xml and the archive sds/."""
     network = demo_network()
-    network.write(folder, network.motion(HOURS + 0.25))
+    motion = network.motion(HOURS + 0.25)
+    EVENT.add_to(motion, START_NS, network.sites, network.medium, network.rate_hz, network.band_s)
+    network.write(folder, motion)
+    (folder / "catalogue.xml").write_bytes(quakeml(REPORTED.element("smi:local/demo/event")))

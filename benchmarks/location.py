@@ -1,0 +1,155 @@
+"""Accuracy of the three location methods on simulated waveforms, and of their ellipses.
+
+Each trial draws a medium whose long paths differ by 3%, a fault 2 to 8 km deep, references 5 to
+20 km from it, remote stations 250 to 500 km away, and a catalogue that is wrong by 10 km, 2 s,
+20% in depth and 10 degrees in each fault angle. The 1-D rows use the same code with the stacks
+of a uniform medium, at the true medium's mean velocity.
+"""
+
+import os
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import fft, special
+
+from noisemon.science.filters import band_gain, bandpass
+from noisemon.science.location import Location, Point, Search
+from noisemon.science.location.group_times import Scene, fans_of
+from noisemon.science.location.measure import Measuring, Record, measure_path
+from noisemon.science.location.mechanism import double_couple
+from noisemon.science.location.methods import locate_all
+from noisemon.science.location.solution import heading
+from noisemon.settings.events import METHODS, EventSettings
+from noisemon.simulate.earthquake import Earthquake
+from noisemon.simulate.world import Anomaly, Medium, Site
+
+RATE_HZ, BAND_S, LAG, LEAD_S = 1.0, (4.0, 30.0), 450, 100.0
+TRUTH = Point(46.0, 9.0)
+STACK_SNR, EVENT_SNR = 15, 30
+"""Broadband peak over noise rms; for the event, at the median station."""
+
+
+def ring(rng, count, near_km, far_km, prefix, jitter=0.3):
+    azimuth_deg = (
+        rng.uniform(0, 360) + (np.arange(count) + rng.uniform(-jitter, jitter, count)) * 360 / count
+    )
+    offsets_km = heading(azimuth_deg) * rng.uniform(near_km, far_km, (count, 1))
+    return [Site(f"XX.{prefix}{k}", *TRUTH.moved(*km)) for k, km in enumerate(offsets_km)]
+
+
+def uneven_medium(rng, spread=0.03):
+    """Overlapping patches 40 to 150 km in radius, scaled to that spread among long paths."""
+    places = [TRUTH.moved(*km) for km in rng.uniform(-550, 550, (40, 2))]
+    patches = [Anomaly(*place, rng.uniform(40, 150), rng.normal(0, 0.03)) for place in places]
+    ends = np.array([(site.lat, site.lon) for site in ring(rng, 24, 250, 500, "")]).T
+    for _ in range(3):
+        factor = Medium(anomalies=tuple(patches)).slowness_factor(*TRUTH, *ends)
+        scale = spread / (factor.std() / factor.mean())
+        patches = [replace(patch, change=patch.change * scale) for patch in patches]
+    return Medium(anomalies=tuple(patches)), Medium(dvv=1 / factor.mean() - 1)
+
+
+def noisy(trace, rms, rng):
+    noise = bandpass(rng.standard_normal(trace.shape), RATE_HZ, BAND_S)
+    return trace + noise * rms / noise.std()
+
+
+def stack(a, b, medium, wave, factor, rng, snr=STACK_SNR):
+    """The correlation of a diffuse field (Aki 1957), with noise."""
+    frequency_hz = fft.rfftfreq(2048, 1 / RATE_HZ)[1:]
+    length_km = Point(a.lat, a.lon).km_to(Point(b.lat, b.lon)) * factor
+    phase = 2 * np.pi * frequency_hz * length_km / medium.phase_velocity(wave, 1 / frequency_hz)
+    real = (
+        special.j0(phase)
+        if wave == "rayleigh"
+        else 2 * special.j0(phase) - 2 * special.j1(phase) / phase
+    )
+    trace = np.roll(fft.irfft([0, *real * band_gain(frequency_hz, BAND_S, RATE_HZ / 2)]), LAG)
+    return noisy(trace[: 2 * LAG + 1], np.abs(trace).max() / snr, rng)
+
+
+def paths_between(references, remotes, medium, waves, measuring, rng, snr=STACK_SNR):
+    paths = []
+    for a in references:
+        factors = medium.slowness_factor(
+            a.lat, a.lon, *np.array([(b.lat, b.lon) for b in remotes]).T
+        )
+        for b, factor in zip(remotes, factors, strict=True):
+            ends = [(site.station, Point(site.lat, site.lon)) for site in (a, b)]
+            for wave in waves:
+                correlation = stack(a, b, medium, wave, factor, rng, snr)
+                paths.append(measure_path(*ends, wave, correlation, measuring))
+    return paths
+
+
+@dataclass(frozen=True)
+class Trial:
+    scene: Scene
+    uniform: Scene
+    tensor: np.ndarray
+    origin_s: float
+
+
+def draw(
+    seed,
+    remotes=12,
+    references=5,
+    horizontals=False,
+    depths_km=(0, 2),
+    event_snr=EVENT_SNR,
+    sites=None,
+):
+    rng = np.random.default_rng(seed)
+    medium, uniform = uneven_medium(rng)
+    fault_deg = rng.uniform([0, 30, -180], [360, 90, 180])
+    quake = Earthquake(0, *TRUTH, 0)
+    if depths_km:
+        quake = Earthquake(0, *TRUTH, rng.uniform(*depths_km), tuple(fault_deg))
+    far, near = sites or ring(rng, remotes, 250, 500, "F"), ring(rng, references, 5, 20, "N")
+    start, origin_s = TRUTH.moved(*10 * heading(rng.uniform(0, 360))), rng.normal(0, 2)
+    depth_km = quake.depth_km * rng.lognormal(0, 0.2)
+    measuring = Measuring(RATE_HZ, BAND_S, (1.5, 4.5), depth_km=depth_km)
+    motion = quake.motion(far, medium, RATE_HZ, BAND_S, 720, horizontals, LEAD_S + origin_s)
+    records = {
+        site.station: Record(site.station, Point(site.lat, site.lon), -LEAD_S, samples)
+        for site, samples in zip(far, noisy(motion, 1 / event_snr, rng), strict=True)
+    }
+    waves = ["rayleigh", "love"] if horizontals else ["rayleigh"]
+    fans = fans_of(paths_between(near, far, medium, waves, measuring, rng))
+    flat = fans_of(paths_between(near, far, uniform, waves, measuring, rng, snr=1e3))
+    scene = Scene(start, fans, records, measuring, Search())
+    lenient = replace(scene, fans=flat, search=Search(100, tolerance=np.inf))
+    return Trial(scene, lenient, double_couple(*fault_deg + rng.normal(0, 10, 3)), origin_s)
+
+
+def errors(trials, methods=METHODS, uniform=False):
+    """For each method, rows of (error in km, major semi-axis, whether it holds the truth)."""
+    found = {method: [] for method in methods}
+    for trial in trials:
+        scene = trial.uniform if uniform else trial.scene
+        for method, each in locate_all(scene, methods, trial.tensor, EventSettings().model).items():
+            if isinstance(each, Location):
+                miss_km = each.epicentre.offset_km(*TRUTH)
+                row = np.hypot(*miss_km), each.ellipse.major_km, each.ellipse.holds(*miss_km)
+                found[method].append(row)
+    return {method: np.array(rows).reshape(-1, 3) for method, rows in found.items()}
+
+
+def main():
+    count = int(os.environ.get("TRIALS", 100))
+    print("remote  refs  waves  method              located  mean km  1-D km  major km  held")
+    for remotes, references, horizontals in [
+        *((remotes, references, False) for remotes in (12, 4, 3) for references in (1, 5)),
+        (12, 5, True),
+    ]:
+        trials = [draw(seed, remotes, references, horizontals) for seed in range(count)]
+        methods = [m for m in METHODS if references > 2 or m != "egf-array"]
+        flat = errors(trials, methods, uniform=True)
+        for method, rows in errors(trials, methods).items():
+            error_km, major_km, held = rows.mean(axis=0)
+            print(
+                f"{remotes:6}{references:6}  {'R, L' if horizontals else 'R':5}  {method:18}"
+                f"{len(rows):5}/{count:<3}{error_km:9.2f}{flat[method][:, 0].mean():8.1f}"
+                f"{major_km:10.2f}{held:6.0%}",
+                flush=True,
+            )
