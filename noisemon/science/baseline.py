@@ -82,7 +82,7 @@ def fit_baseline(levels_db: Array, first_hour: int, neighbours: Array) -> Baseli
     goes into its baseline, which makes them comparable.
     """
     channels, hours, bands = levels_db.shape
-    levels_db = _without_newest(levels_db)
+    all_db, levels_db = levels_db, _without_newest(levels_db)
     of_day = (first_hour + np.arange(hours)) % 24
     days = np.pad(
         levels_db,
@@ -93,8 +93,8 @@ def fit_baseline(levels_db: Array, first_hour: int, neighbours: Array) -> Baseli
     usual = np.where(np.isnan(usual), median(usual, axis=1)[:, None], usual)
     learnt = np.isfinite(levels_db).sum(axis=1)
     usual = np.where(learnt[:, None] >= LEAST_HOURS, usual, np.nan)
-    departure = levels_db - usual[:, of_day]
-    excess = departure - among_neighbours(departure, neighbours)
+    departure = all_db - usual[:, of_day]
+    excess = levels_db - usual[:, of_day] - among_neighbours(departure, neighbours)
     offset = np.nan_to_num(median(excess, axis=1))
     longest = np.where(neighbours[..., None] >= 0, learnt[neighbours], 0).max(axis=1)
     offset *= learnt < 0.9 * longest

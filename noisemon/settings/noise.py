@@ -18,5 +18,5 @@ class NoiseSettings(Section):
     """With how many of the nearest like channels a channel is compared."""
     network_db: PositiveFloat = 10
     """A rise of the whole network by this much gives one notice."""
-    onl_db: PositiveFloat = 1
-    """Alert when the ONL of a station's pairs changes by this much more than the network's."""
+    onl_db: PositiveFloat = 6
+    """Alert when ONL over signal changes by this much more in a station's pairs than in others."""

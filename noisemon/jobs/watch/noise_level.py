@@ -20,7 +20,7 @@ _LONG_FACTOR, _NETWORK_FACTOR = 4, 3
 _STAYING = 0.5
 """An alert stays while this share of what raised it remains."""
 _MICROSEISM_BAND, _DEAD_DB = 2, -30
-_GAIN_SPREAD_DB = 3
+_GAIN_SPREAD = 0.2
 _CLEAR_S, _SETTLE_S = 3 * 3600, 2 * 86400
 
 
@@ -58,7 +58,7 @@ def _judge(project: Project, end_ns: int, now_ns: int) -> bool:
     sound = ~np.isin(stations, list(known))
     windows = _windows(project, learnt, sound, end_ns)
     findings = {}
-    for window in reversed(windows):
+    for window in windows:  # the longer one has the last word
         for station in set(stations[(window.strain >= 1).any(axis=1)].tolist()):
             findings[station] = _finding(window, stations == station, known.get(station))
     judged = set(stations[np.isfinite(windows[0].strain).any(axis=1)].tolist())
@@ -130,7 +130,7 @@ def _finding(window: _Window, own: Array, alert: Row | None) -> Finding:
     if dead:
         message += " It has lost the microseism, so it is probably not recording ground motion."
     elif gain:
-        message += f" Most bands moved alike, as with {gain:g} times the stated gain."
+        message += f" Most bands moved alike, as with about {gain:g} times the stated gain."
     message += f" Also affected: {', '.join(others)}." * bool(others)
     evidence = {"channel": channel, "band": window.bands[column], "broad": broad}
     evidence |= {"other_channels": others}
@@ -142,12 +142,13 @@ def _finding(window: _Window, own: Array, alert: Row | None) -> Finding:
 
 
 def _gain(by_band: dict[int, float], excess_db: float) -> float | None:
-    """The factor, if most bands have moved as this one has."""
+    """The factor, if the microseism and most other bands have moved as this one has."""
     bands_db = np.array(list(by_band.values()))
-    alike = bands_db[np.abs(bands_db - excess_db) <= _GAIN_SPREAD_DB]
-    if len(alike) < max(3, len(bands_db) / 2):
+    alike = bands_db[np.abs(bands_db - excess_db) <= _GAIN_SPREAD * abs(excess_db)]
+    microseism = by_band.get(_MICROSEISM_BAND, excess_db)
+    if len(alike) < max(3, len(bands_db) / 2) or microseism / excess_db < 1 - 2 * _GAIN_SPREAD:
         return None
-    return float(f"{10 ** (np.median(alike) / 20):.2g}")
+    return float(f"{10 ** (excess_db / 20):.2g}")
 
 
 def _notice(project: Project, departure_db: Array, end_ns: int) -> list[Finding]:

@@ -1,8 +1,12 @@
-"""The `onl_change` rule: the original noise level of all a station's pairs has moved."""
+"""The `onl_change` rule: the original noise level of all a station's pairs has moved.
+
+Whitening holds ONL itself steady, so the rule watches ONL over the signal's amplitude (Chen 2014,
+4.4). That rises when a station records less of what its neighbours do, at any gain.
+"""
 
 import numpy as np
 
-from noisemon.alerts.lifecycle import Finding, firing_stations, open_alerts, update_alerts
+from noisemon.alerts.lifecycle import ALERT_LOG, Finding, open_alerts, stations_of, update_alerts
 from noisemon.errors import NotEnoughDataError
 from noisemon.jobs.watch.levels import faulty_spans
 from noisemon.science.arrays import Array
@@ -16,12 +20,15 @@ from noisemon.times import DAY, SECOND, floor_to, iso
 
 _RULE = "onl_change"
 _LEAST_SLOTS, _LEAST_DAYS, _PAIRS = 6, 3, 6
-_CODA = [0, 3]
+_SIGNAL, _CODA = [1, 2], [0, 3]
+_DETECTABLE = 0.5
+"""The signal power, as a share of the stack's noise power, below which it is not measured."""
 _SIGMAS = 4
+_CAUSES = ("noise_level", "dead_channel", "clock_error", "timestamp", "polarity")
 
 ONL_CHANGES = Table(
     "onl_changes",
-    "How far the ONL of each station's nearest pairs is from their baseline, beyond the network's.",
+    "The change of ONL over signal in each station's nearest pairs, beyond that of the network.",
     {
         "station": str,
         "start": Time,
@@ -41,8 +48,8 @@ def watch_onl(project: Project, now_ns: int) -> None:
     start_ns = floor_to(end_ns - _LEAST_SLOTS * stacks.slot_ns, DAY)
     own = nearest_pairs(stacks.pairs, _PAIRS)
     ids = np.unique(np.concatenate([np.empty(0, np.int64), *own.values()]))
-    today = _onl_db(stacks, ids, start_ns, end_ns)
-    history, ends = _history(project, ids, today, end_ns)
+    today, measured = _onl_db(stacks, ids, start_ns, end_ns)
+    history, ends = _history(project, ids, np.where(measured, today, np.nan), end_ns)
     pairs = stacks.pairs.of(ids)
     for station, onset_ns, cleared_ns in faulty_spans(project, int(ends[0]), end_ns):
         history[
@@ -52,14 +59,15 @@ def watch_onl(project: Project, now_ns: int) -> None:
     rows = {station: np.searchsorted(ids, each) for station, each in own.items()}
     changes = _station_changes(today - usual, spread, rows)
     if not changes:
-        raise NotEnoughDataError(f"learning: it takes {_LEAST_DAYS + 1} days at three stations")
+        raise NotEnoughDataError(
+            f"learning: it takes {_LEAST_DAYS + 1} days of clear signal at three stations"
+        )
     ONL_CHANGES.put_tuples(
         project.results.db, [(s, start_ns, end_ns, *c) for s, c in changes.items()]
     )
     known = {alert["station"]: alert for alert in open_alerts(project, _RULE)}
-    explained = firing_stations(
-        project, "noise_level", "dead_channel", "clock_error", "timestamp", "polarity"
-    )
+    alerts = ALERT_LOG.get(project.results.db, "cleared is null or cleared > ?", start_ns)
+    explained = {s for alert in alerts if alert["kind"] in _CAUSES for s in stations_of(alert)}
     findings = [
         _finding(station, known[station]["onset"] if station in known else start_ns, *change)
         for station, change in changes.items()
@@ -83,14 +91,20 @@ def nearest_pairs(pairs: Pairs, count: int) -> dict[str, Array]:
     return {station: np.sort(ids[:count]) for station, ids in found.items()}
 
 
-def _onl_db(stacks: Stacks, ids: Array, start_ns: int, end_ns: int) -> Array:
-    """Of the vertical coda over the whole band, where a moving signal does not add to it."""
-    sums = stacks.stack(start_ns, end_ns, ids).aligned(ids)
-    onl = noise_levels(sums, stacks.pairs.of(ids).distance_km, stacks.gauge).onl
-    zz = stacks.components.index("ZZ")
-    power = np.square(onl[:, zz, 0][:, _CODA]).mean(axis=1)
-    usable = (sums.seconds[:, zz] * SECOND >= (end_ns - start_ns) / 2) & (power > 0)
-    return np.asarray(10 * np.log10(np.where(usable, power, np.nan)))
+def _onl_db(stacks: Stacks, ids: Array, start_ns: int, end_ns: int) -> tuple[Array, Array]:
+    """For ZZ over the whole band, and where that is a measurement and not a lower bound.
+
+    ONL comes from the coda, where a signal that moves does not add to it.
+    """
+    sums, zz = stacks.stack(start_ns, end_ns, ids).aligned(ids), stacks.components.index("ZZ")
+    levels = noise_levels(sums, stacks.pairs.of(ids).distance_km, stacks.gauge)
+    onl2 = np.square(levels.onl[:, zz, 0][:, _CODA]).mean(axis=1)
+    seconds = sums.seconds[:, zz]
+    onl2[~((seconds * SECOND >= (end_ns - start_ns) / 2) & (onl2 > 0))] = np.nan
+    noise = onl2 / np.maximum(seconds, 1)
+    signal = np.square(levels.rms[:, zz, 0][:, _SIGNAL]).mean(axis=1) - noise
+    floor = _DETECTABLE * noise
+    return 10 * np.log10(onl2 / np.maximum(signal, floor)), signal > floor
 
 
 def _history(project: Project, ids: Array, today: Array, end_ns: int) -> tuple[Array, Array]:
@@ -136,9 +150,10 @@ def _station_changes(
 
 def _finding(station: str, onset_ns: int, change_db: float, sigma_db: float, pairs: int) -> Finding:
     message = (
-        f"The original noise level of {station}'s correlations has changed by {change_db:+.1f} "
-        f"+/- {sigma_db:.1f} dB more than the network's since {iso(onset_ns)}, judged from "
-        f"{pairs} pairs. Glitches or a narrow-band source near the station can do that."
+        f"Since {iso(onset_ns)}, the original noise level of {station}'s correlations, relative to "
+        f"their signal, has changed by {change_db:+.1f} +/- {sigma_db:.1f} dB more than the "
+        f"network's, judged from {pairs} pairs. It records {'less' if change_db > 0 else 'more'} "
+        "of what its neighbours record than it did."
     )
     evidence = {"sigma_db": sigma_db, "pairs": pairs}
     return Finding("onl_change", station, onset_ns, change_db, message, evidence=evidence)

@@ -1,0 +1,72 @@
+import json
+import subprocess
+import time
+from contextlib import contextmanager, suppress
+
+import requests
+
+from noisemon.alerts.delivery import deliver
+from noisemon.times import HOUR, MINUTE
+from tests.alerts.support import find, project_with
+from tests.support import free_port, noisemon, program, wait_for
+
+
+@contextmanager
+def alertmanager(folder, port):
+    """Yields a function that gives the alerts it holds, as station, severity and state."""
+    folder.mkdir()
+    (folder / "config.yml").write_text(
+        json.dumps({"route": {"receiver": "a"}, "receivers": [{"name": "a"}]})
+    )
+    command = [program("prometheus-alertmanager"), f"--config.file={folder}/config.yml"]
+    command += [f"--storage.path={folder}", f"--web.listen-address=127.0.0.1:{port}"]
+
+    def ready():
+        with suppress(requests.ConnectionError):
+            return requests.get(f"http://127.0.0.1:{port}/-/ready", timeout=60).ok
+
+    def held():
+        alerts = requests.get(f"http://127.0.0.1:{port}/api/v2/alerts", timeout=60).json()
+        return sorted(
+            (a["labels"].get("station", ""), a["labels"]["severity"], a["status"]["state"])
+            for a in alerts
+        )
+
+    with subprocess.Popen(
+        [*command, "--cluster.listen-address="], stderr=subprocess.DEVNULL
+    ) as run:
+        try:
+            wait_for(ready)
+            yield held
+        finally:
+            run.terminate()
+
+
+def test_alertmanager_follows_the_whole_life_cycle(tmp_path):
+    port = free_port()
+    project = project_with(tmp_path, alertmanagers=[f"http://127.0.0.1:{port}/"])
+
+    def send():
+        deliver(project, time.time_ns(), insist=True)
+
+    find(project, "XX.A", "XX.B")
+    send()  # it is not up yet
+    with alertmanager(tmp_path / "first", port) as held:
+        send()
+        assert held() == [("XX.A", "warning", "active"), ("XX.B", "warning", "active")]
+        find(project, "XX.A", severity="critical")
+        send()
+        assert held() == [("XX.A", "critical", "active")]
+        number = project.operator.silence(
+            "X[XY].?", "clock*", time.time_ns(), time.time_ns() + HOUR
+        )
+        send()
+        assert held() == [("XX.A", "critical", "suppressed")]
+        project.operator.end_silence(number, time.time_ns())
+        send()
+        wait_for(lambda: held() == [("XX.A", "critical", "active")])
+    with alertmanager(tmp_path / "second", port) as held:  # a restart forgets every alert
+        deliver(project, time.time_ns() + 2 * MINUTE)
+        assert held() == [("XX.A", "critical", "active")]
+        noisemon("alerts", "test", "-c", tmp_path)
+        assert held()[0] == ("", "warning", "active")
