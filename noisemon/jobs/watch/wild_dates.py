@@ -1,5 +1,6 @@
 """The `timestamp` rules for dates that are far off: live from the streams, else from the index."""
 
+import time
 from dataclasses import astuple
 
 from noisemon.alerts.grouping import gathered
@@ -58,7 +59,7 @@ def watch_strays(project: Project, now_ns: int) -> None:
 def report_undated(project: Project, now_ns: int) -> None:
     """Raise what data time has not led to, so that no wild date goes unreported."""
     db = project.results.db
-    watch_wild_records(project, 0)
+    watch_wild_records(project, time.time_ns())
     strays = _strays(project)
     with db.writing():
         dated = db.recall("strays_dated", {})
