@@ -3,6 +3,7 @@
 A rule that explains what another would find runs before it.
 """
 
+import time
 from collections.abc import Iterator
 
 from noisemon.alerts.delivery import deliver
@@ -32,6 +33,11 @@ def _deliver(project: Project, now_ns: int) -> None:
     deliver(project, now_ns)
 
 
+def _deliver_rest(project: Project, now_ns: int) -> None:
+    """A run that ends at a data time ends with the slow jobs, and this is the last of them."""
+    deliver(project, time.time_ns(), insist=True)
+
+
 def _check_receivers(project: Project) -> Iterator[Remark]:
     if names := ", ".join(receivers(project.settings.alerts)):
         yield "ok", f"alerts go to the log and to {names}; `noisemon alerts test` tries them"
@@ -59,4 +65,12 @@ JOBS = (
         "service", "Watch servers, latency, disks, backlog and jobs.", watch_service, 10, Pace.WALL
     ),
     Job("deliver", "Send alerts to the receivers.", _deliver, 2, Pace.WALL, order=90),
+    Job(
+        "deliver_rest",
+        "Send what still waits, as before an exit.",
+        _deliver_rest,
+        30 * 86400,
+        Pace.SLOW,
+        order=999,
+    ),
 )

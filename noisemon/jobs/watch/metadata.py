@@ -64,7 +64,9 @@ def _uncovered(project: Project, used: dict[str, bool], end_ns: int) -> Iterator
         if is_seismic(channel.rsplit(".", 1)[-1]) and selected(channel, patterns)
     ]
     described = project.metadata.channels(left) if left else {}
-    stations |= {station_of(c) for c, each in described.items() if in_force(each, end_ns - HOUR // 2)}
+    stations |= {
+        station_of(c) for c, each in described.items() if in_force(each, end_ns - HOUR // 2)
+    }
     for channel in sorted(left, key=lambda name: (name in described, name)):
         station, epochs = station_of(channel), described.get(channel, [])
         if station not in sites:
