@@ -1,11 +1,15 @@
 """Which stations to correlate."""
 
+import zlib
 from dataclasses import dataclass
 
 import numpy as np
 
 from noisemon.science.arrays import Array
 from noisemon.science.geodesy import geodesics
+
+_FAR_ENOUGH = 0.7
+"""A remote partner is at least this share as far as the farthest in its direction."""
 
 
 @dataclass(frozen=True)
@@ -24,26 +28,35 @@ class PairRule:
 def choose_pairs(lat: Array, lon: Array, rule: PairRule) -> set[tuple[int, int]]:
     """Index pairs (a, b) with a < b."""
     pairs: set[tuple[int, int]] = set()
+    favour = np.array([zlib.crc32(b"%.3f %.3f" % place) for place in zip(lat, lon, strict=True)])
     for a in range(len(lat)):
         paths = geodesics(lat[a], lon[a], lat, lon)
         others = np.argsort(paths.distance_km, kind="stable")
         others = others[(others != a) & (paths.distance_km[others] >= rule.min_distance_km)]
-        partners = _partners(others, paths.distance_km[others], paths.azimuth_deg[others], rule)
+        rays = paths.distance_km[others], paths.azimuth_deg[others]
+        partners = others[_chosen(*rays, favour[others], rule)]
         pairs.update((min(a, b), max(a, b)) for b in partners.tolist())
     return pairs
 
 
-def _partners(others: Array, distance_km: Array, azimuth_deg: Array, rule: PairRule) -> Array:
-    """`others` is sorted by distance. Remote partners are the farthest in equal azimuth sectors."""
-    chosen = np.full(len(others), rule.everything)
+def _chosen(distance_km: Array, azimuth_deg: Array, favour: Array, rule: PairRule) -> Array:
+    """A mask of the other stations, which are sorted by distance.
+
+    Among the far stations of each sector, the remote partner is the one most in `favour`. That
+    order is arbitrary but the same for all, so neighbours share their remote partners, as
+    locating an event between them needs, and a new station seldom changes the others' pairs.
+    """
+    chosen = np.full(len(distance_km), rule.everything)
     chosen[: rule.nearest] = True
     if rule.max_distance_km is not None:
         chosen |= distance_km <= rule.max_distance_km
     sectors = (azimuth_deg / 360 * rule.remote).astype(int)
     for sector in range(rule.remote):
-        chosen[np.flatnonzero((sectors == sector) & (distance_km <= rule.reach_km))[-1:]] = True
-    partners: Array = others[chosen]
-    return partners
+        inside = np.flatnonzero((sectors == sector) & (distance_km <= rule.reach_km))
+        if len(inside):
+            far = inside[distance_km[inside] >= _FAR_ENOUGH * distance_km[inside[-1]]]
+            chosen[far[favour[far].argmax()]] = True
+    return chosen
 
 
 def spatial_order(points: Array, tile: int) -> Array:
