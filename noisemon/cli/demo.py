@@ -77,9 +77,11 @@ class _Narrator:
         from noisemon.alerts.lifecycle import open_alerts
         from noisemon.jobs.events.tables import EVENTS
         from noisemon.store.heartbeat import read_heartbeat
+        from noisemon.web.access import project_token
 
         if (beat := read_heartbeat(self.project.state, "serve")) and beat.address:
             self._say("address", f"Dashboard: {beat.address}  (Ctrl-C stops the demo)")
+            self._say("token", f"Token for acknowledging alerts: {project_token(self.project)}")
         for alert in open_alerts(self.project):
             if alert["raised"]:
                 self.found |= (alert["kind"], alert["station"]) == ("clock_error", self.faulty)

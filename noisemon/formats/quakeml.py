@@ -175,7 +175,7 @@ def with_origins(
     """The event with these origins beside its own, of which the preferred one stays so."""
     from obspy.core.event import Catalog
 
-    event = _obspy_event(entry, entry.event_id)
+    event = _obspy_event(Entry(entry.event_id, _with_valid_ids(entry.document)), entry.event_id)
     event.preferred_origin_id = _preferred(event.origins, event.preferred_origin_id).resource_id
     event.origins += [_origin(entry, hypocentre, new, now_ns) for new in origins]
     written = io.BytesIO()
@@ -185,6 +185,25 @@ def with_origins(
             written, "QUAKEML"
         )
     return written.getvalue()
+
+
+def _with_valid_ids(document: bytes) -> bytes:
+    """An id that no prefix can make a QuakeML URI is replaced, wherever it is used."""
+    from obspy.core.event import ResourceIdentifier
+
+    def valid(text: str) -> str:
+        try:
+            return str(ResourceIdentifier(text.strip()).get_quakeml_uri_str())
+        except ValueError:
+            return f"smi:local/{file_stem(text.strip())}"
+
+    root = etree.fromstring(document, _parser())
+    for element in root.iter(etree.Element):
+        if element.get("publicID"):
+            element.set("publicID", valid(element.get("publicID")))
+        if element.text and re.search("(?<!agency)(?<!waveform)ID$", element.tag):
+            element.text = valid(element.text)
+    return bytes(etree.tostring(root))
 
 
 def _origin(entry: Entry, hypocentre: Hypocentre, new: NewOrigin, now_ns: int) -> Any:

@@ -100,12 +100,11 @@ def _misfit(project: Project, chosen: Chosen) -> f.Figure:
             f.Points(
                 east,
                 north,
-                label="Reference",
+                label=f"Reference {next(iter(near))}" if len(near) == 1 else "References",
                 colour="black",
                 symbol="triangle",
                 size=10,
                 text=list(near),
-                named=True,
             )
         )
     axes = f.Axis("East of the new epicentre", "km"), f.Axis("North", "km")

@@ -2,10 +2,12 @@
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from noisemon.errors import InputError
+from noisemon.science.arrays import Array
 from noisemon.science.location.coverage import (
     FEWEST_STATIONS,
     require_coverage,
@@ -49,6 +51,16 @@ class Calibration:
     @property
     def remotes(self) -> dict[str, Point]:
         return {remote: fan.paths[0].receiver for (remote, _), fan in self.fans.items()}
+
+
+class _Remote(NamedTuple):
+    code: str
+    azimuth_deg: float
+    references: list[str]
+
+
+def _azimuths(remotes: list[_Remote]) -> Array:
+    return np.array([remote.azimuth_deg for remote in remotes])
 
 
 class PathLibrary:
@@ -111,44 +123,48 @@ class PathLibrary:
     ) -> Calibration:
         """`among` limits the remote stations. Raises UnlocatedError if there are too few paths."""
         references = self._references(epicentre, without)
-        names = sorted({b for a in references for b in self.partners[a]} - {without})
-        names = [name for name in names if among is None or name in among]
-        rays = epicentre.to(*np.array([self.places[name] for name in names]).reshape(-1, 2).T)
-        serving = {
-            name: [
-                a
-                for a, km in references.items()
-                if name in self.partners[a] and REMOTENESS * km <= far_km
-            ]
-            for name, far_km in zip(names, rays.distance_km, strict=True)
-        }
-        azimuth_deg = dict(zip(names, rays.azimuth_deg, strict=True))
-        names = [name for name in names if serving[name]]
-        if len(names) < FEWEST_STATIONS:
-            require_coverage(np.array([azimuth_deg[name] for name in names]), 360)
-        rows = [self.partners[serving[name][0]][name] for name in names]
-        worth = {name: self._worth(serving[name], name) for name in names}
-        good = sorted((name for name in names if worth[name]), key=lambda name: -worth[name])
-        if len(good) < FEWEST_STATIONS:
+        remotes = [r for r in self._remotes(epicentre, references) if r.code != without]
+        remotes = [remote for remote in remotes if among is None or remote.code in among]
+        if len(remotes) < FEWEST_STATIONS:
+            require_coverage(_azimuths(remotes), self.settings.max_gap_deg)
+        rows = [self.partners[remote.references[0]][remote.code] for remote in remotes]
+        good = sorted(filter(self._worth, remotes), key=self._worth, reverse=True)
+        if len(good) < FEWEST_STATIONS or (self._surround(remotes) and not self._surround(good)):
             stacked = describe_duration(float(np.median(self._total.seconds[rows, 0])))
             reason = (
-                f"{len(good)} of {len(names)} remote stations have a clear surface wave in their "
-                f"stacks with {', '.join(references)}, after {stacked}; "
-                f"{FEWEST_STATIONS} are needed"
+                f"after {stacked}, only {len(good)} of {len(remotes)} remote stations have a clear "
+                f"surface wave in their stacks with {', '.join(references)}"
             )
             raise UnlocatedError("unconverged", reason)
-        spread = spread_in_azimuth(
-            np.array([azimuth_deg[n] for n in good]), self.settings.remote_stations
-        )
-        fans = fans_of(p for k in spread for a in serving[good[k]] for p in self.paths(a, good[k]))
+        good = [good[k] for k in spread_in_azimuth(_azimuths(good), self.settings.remote_stations)]
+        fans = fans_of(p for r in good for a in r.references for p in self.paths(a, r.code))
         used = {path.reference for fan in fans.values() for path in fan.paths}
         slots = int(np.median(self._total.slots[rows, 0]))
         return Calibration({a: km for a, km in references.items() if a in used}, fans, slots)
 
-    def _worth(self, references: list[str], remote: str) -> int:
+    def _remotes(self, epicentre: Point, references: dict[str, float]) -> Iterator[_Remote]:
+        codes = sorted({code for a in references for code in self.partners[a]})
+        rays = epicentre.to(*np.array([self.places[code] for code in codes]).T)
+        for code, far_km, azimuth_deg in zip(
+            codes, rays.distance_km, rays.azimuth_deg, strict=True
+        ):
+            near = [a for a, km in references.items() if REMOTENESS * km <= far_km]
+            if serving := [a for a in near if code in self.partners[a]]:
+                yield _Remote(code, azimuth_deg, serving)
+
+    def _surround(self, remotes: list[_Remote]) -> bool:
+        try:
+            require_coverage(_azimuths(remotes), self.settings.max_gap_deg)
+        except UnlocatedError:
+            return False
+        return True
+
+    def _worth(self, remote: _Remote) -> int:
         """The number of good periods on the first of the paths that has any."""
-        counts = (sum(int(p.picks.good.sum()) for p in self.paths(a, remote)) for a in references)
-        return next(filter(None, counts), 0)
+        measured = (self.paths(a, remote.code) for a in remote.references)
+        return next(
+            filter(None, (sum(int(p.picks.good.sum()) for p in own) for own in measured)), 0
+        )
 
     def _references(self, epicentre: Point, without: str | None) -> dict[str, float]:
         codes = [code for code in self.partners if code != without]
