@@ -9,6 +9,8 @@ import numpy as np
 
 from noisemon.science.geodesy import destination, geodesics
 from noisemon.science.sources.gather import angle_between
+from noisemon.science.sources.precursors import early_arrivals
+from noisemon.science.sources.reflections import Crust, search_moho
 from noisemon.simulate.field import noise_field
 from noisemon.simulate.network import Network
 from noisemon.simulate.sources import (
@@ -20,6 +22,7 @@ from noisemon.simulate.sources import (
     with_reflections,
 )
 from noisemon.simulate.world import Medium, Site, Sources, ring_of_sources, scattered_sites
+from tests.science.sources import fields
 from tests.support import backfilled, field_data, init, noisemon, show
 
 CENTRE = 46.0, 9.0
@@ -147,6 +150,21 @@ def precursors():
             )
 
 
+def false_alarms():
+    """Even fields in closed form, with noise, on 10 to 17 stations."""
+    searches, early = [], 0
+    for seed in range(200):
+        places = fields.scattered(10 + seed % 8, 300, seed)
+        gather = fields.gather(places, fields.plane_waves(places), 0.03, seed)
+        searches.append(search_moho(gather, (1.2, 5.0), Crust()))
+        early += len(early_arrivals(gather.envelopes((2.0, 30.0)))) > 0
+    print(
+        f"200 even fields: SmS detected in {sum(each.detected for each in searches)}, "
+        f"p <= 0.005 in {sum(each.p_value <= 0.005 for each in searches)}, "
+        f"an early arrival in {early}"
+    )
+
+
 def field():
     for name, archive in (("california", "mseed"), ("norway", "sds")):
         with tempfile.TemporaryDirectory() as folder:
@@ -158,11 +176,11 @@ def field():
                 noisemon("show", "noise_direction", "-c", project, "--where", "stack=total").out,
                 sep="\n",
             )
-            for table in ("body_waves", "precursors", "jobs"):
+            for table in ("body_waves", "precursors", "attenuation", "jobs"):
                 print(noisemon("show", table, "-c", project).out)
 
 
-TRIALS = direction, point_source, attenuation, reflections, precursors, field
+TRIALS = direction, point_source, attenuation, reflections, precursors, false_alarms, field
 
 
 def main(names=()):

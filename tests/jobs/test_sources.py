@@ -20,6 +20,8 @@ from noisemon.simulate.world import Medium, Site, ring_of_sources, scattered_sit
 from noisemon.store.project import Project
 from noisemon.times import DAY, HOUR, iso
 from tests.support import backfilled, field_data, init, noisemon, show
+from tests.web.serving import client
+from tests.web.test_pages import panels
 
 SLOW = [job.name for job in JOBS[1:]]
 LONG = {"rate_hz": 1.0, "band_s": (3.0, 30.0)}
@@ -214,6 +216,14 @@ def test_every_plot_draws(kind, turning, mine, crust, tmp_path):
     own |= dict.fromkeys(("body-waves", "moho", "attenuation", "coherency"), crust)
     noisemon("plot", kind, "-c", own.get(kind, turning[0]), "--out", tmp_path / "plot.png")
     assert (tmp_path / "plot.png").stat().st_size > 10_000
+
+
+@pytest.mark.parametrize("page", ["sources", "signal", "body-waves"])
+def test_no_panel_fails_and_most_have_content(page, turning, mine, crust):
+    shown = [panels(client(project), page) for project in (turning[0], mine, crust)]
+    assert not [part["problem"] for parts in shown for part in parts if "problem" in part]
+    waiting = [all("waiting" in part for part in same) for same in zip(*shown, strict=True)]
+    assert sum(waiting) == (page == "sources")  # no project here has a weather file
 
 
 def test_norways_noise_comes_from_the_sea(tmp_path):

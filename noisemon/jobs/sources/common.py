@@ -9,6 +9,7 @@ import numpy as np
 from noisemon.errors import NotEnoughDataError
 from noisemon.science.arrays import Array
 from noisemon.science.filters import Band
+from noisemon.science.sources.direction import plane_wave_beams
 from noisemon.science.sources.gather import Gather, some_of
 from noisemon.science.sources.trust import shifted_stations, touching
 from noisemon.science.stack import Sums
@@ -64,11 +65,14 @@ class Stacked:
     def in_step(self, band_s: Band) -> "Stacked":
         """Without the stations whose clock fault has not been corrected in this stack.
 
-        Fewer than three other pairs are too few to show that the fault is those stations'.
+        Fewer than three other pairs are too few to show that the fault is those stations'. Nor
+        is any at fault if one plane wave explains every pair.
         """
-        moved = shifted_stations(self.gather.envelopes(band_s), _SLOW_PATHS)
+        envelopes = self.gather.envelopes(band_s)
+        moved = shifted_stations(envelopes, _SLOW_PATHS)
         others = ~touching(self.gather, moved)
-        return self.rows(others) if len(moved) and others.sum() >= 3 else self
+        faulty = len(moved) and others.sum() >= 3 and plane_wave_beams(envelopes) is None
+        return self.rows(others) if faulty else self
 
 
 def waves_of(stacks: Stacks) -> list[str]:

@@ -56,7 +56,7 @@ def measure_sides(envelopes: Envelopes) -> Sides:
     spread_s = np.hypot(_VELOCITY_SPREAD * arrival_s, width_s)
     window = np.exp(-0.5 * ((gather.lags_s[zero:] - arrival_s[:, None]) / spread_s[:, None]) ** 2)
     pulse = np.pi**0.5 * width_s * gather.rate_hz
-    excess = (envelopes.values / envelopes.noise[:, None]) ** 2 - 1
+    excess = (envelopes.values / envelopes.noise[:, None].astype(np.float32)) ** 2 - 1
     energies = [
         (side * window).sum(axis=1) / pulse for side in (excess[:, zero:], excess[:, zero::-1])
     ]
@@ -94,7 +94,7 @@ def noise_direction(envelopes: Envelopes) -> Direction:
     measure. The curve then takes its shape from the beam of their envelopes.
     """
     sides = measure_sides(envelopes)
-    used, beam = sides.resolved, _plane_wave(envelopes)
+    used, beam = sides.resolved, plane_wave_beams(envelopes)
     _require_pairs(sides, need_clear=beam is None)
     behind_a = (envelopes.gather.azimuth_deg[used] + 180) % 360
     curves = _fit_sides(sides, behind_a) if beam is None else beam
@@ -136,18 +136,20 @@ def _fit_sides(sides: Sides, behind_a: Array) -> Array:
     return np.asarray(np.maximum(curves, 0) * unit)
 
 
-def _plane_wave(envelopes: Envelopes) -> Array | None:
+def plane_wave_beams(envelopes: Envelopes) -> Array | None:
     """Beams like the curves of `_fit_sides`, if one wave explains nearly every pair's peak."""
     gather, peaks = envelopes.gather, envelopes.values.max(axis=1)
     peak_s = np.abs(gather.lags_s[envelopes.values.argmax(axis=1)])
-    early = peak_s < envelopes.arrival_s - np.maximum(0.2 * envelopes.arrival_s, envelopes.width_s)
-    if early.mean() < 0.25 or np.median(peaks / envelopes.noise) < _CLEAR_SIGMAS:
+    early = peak_s < envelopes.arrival_s - np.maximum(
+        0.15 * envelopes.arrival_s, envelopes.width_s / 2
+    )
+    if early.mean() < 0.15 or np.median(peaks / envelopes.noise) < _CLEAR_SIGMAS:
         return None
     rows = some_of(len(gather), _BEAM_PAIRS)
     few = Envelopes(gather.rows(rows), envelopes.band_s, envelopes.values[rows] / peaks[rows, None])
     along = np.cos(np.radians(_DEGREES - few.gather.azimuth_deg[:, None]))
     lag_s = -envelopes.arrival_s[rows, None] * along
-    trials = (few.at(stretch * lag_s) for stretch in np.linspace(0.95, 1.25, 7))
+    trials = (few.at(stretch * lag_s) for stretch in np.linspace(0.95, 1.4, 10))
     heights = max(trials, key=lambda each: each.mean(axis=0).max())
     if heights.mean(axis=0).max() < _ONE_WAVE:
         return None
