@@ -41,7 +41,7 @@ def stored(
 ) -> list[Row]:
     """The rows of the chosen profile, wave and band, in order. Without any, the job's reason."""
     equal: Row = {n: chosen[n] for n in ("profile", "wave") if n in chosen and n in table.columns}
-    if "band" in chosen:
+    if "band" in chosen and "period_min_s" in table.columns:
         place = list(_bands(project, chosen)).index(chosen["band"])
         equal["period_min_s"], equal["period_max_s"] = stacks_of(project, chosen).gauge.bands_s[
             place
