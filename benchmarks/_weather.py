@@ -1,4 +1,4 @@
-"""Months of simulated noise with storms, turning sources, earthquakes, gaps and velocity changes."""
+"""Simulated months with storms, turning sources, earthquakes, gaps and velocity changes."""
 
 from dataclasses import dataclass
 from pathlib import Path

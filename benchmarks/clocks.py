@@ -72,7 +72,8 @@ def healthy():
         error_s, sigma_s = np.array(values).T
         within = np.mean(np.abs(error_s) < 2 * sigma_s)
         print(
-            f"{stack_s // 3600:4} h stacks: {within:.1%} within two sigma, median sigma {np.median(sigma_s):.3f} s"
+            f"{stack_s // 3600:4} h stacks: {within:.1%} within two sigma, "
+            f"median sigma {np.median(sigma_s):.3f} s"
         )
 
 

@@ -1,9 +1,9 @@
 """Station metadata from StationXML, dataless SEED, tables, and FDSN station services."""
 
 import io
-import re
+import time
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from itertools import groupby, pairwise
@@ -12,26 +12,27 @@ from typing import Any
 from urllib.parse import parse_qsl, urlsplit
 
 from noisemon.errors import InputError
-from noisemon.formats.tables import Column, read_table
-from noisemon.science.sensors import ANY_CHANNEL, Epoch, is_seismic, station_of
-from noisemon.text import MAX_FILE_BYTES, read_bytes
+from noisemon.formats.response_files import (
+    ChannelResponse,
+    dates_of,
+    is_response_name,
+    read_responses,
+)
+from noisemon.formats.station_table import read_stations, with_responses
+from noisemon.science.sensors import (
+    ANY_BAND,
+    ANY_CHANNEL,
+    VALID_NAME,
+    Epoch,
+    is_seismic,
+    station_of,
+)
+from noisemon.text import MAX_FILE_BYTES, decode, read_bytes
 from noisemon.times import EARLIEST, LATEST, SECOND, iso
 
+DATES_HINT = "to use them for data of any date, set inventory.ignore_dates = true"
+
 _SUFFIXES = {".xml", ".csv", ".tsv", ".txt", ".seed", ".dataless", ".dless", ".dlsv"}
-_CODES = re.compile(r"[\w-]{0,8}\.[\w-]{1,8}\.[\w*-]{0,8}\.[\w*]{1,3}", re.ASCII)
-_COLUMNS = (
-    Column("network", "text", ("net",), required=False),
-    Column("station", "text", ("sta", "code", "station_code")),
-    Column("location", "text", ("loc",), required=False),
-    Column("channel", "text", ("cha", "chan"), required=False),
-    Column("latitude", aliases=("lat", "latitude_deg"), low=-90, high=90),
-    Column("longitude", aliases=("lon", "long", "lng", "longitude_deg"), low=-180, high=360),
-    Column("azimuth", aliases=("azimuth_deg",), required=False, low=-360, high=360),
-    Column("dip", aliases=("dip_deg",), required=False, low=-90, high=90),
-    Column("sample_rate", aliases=("sampling_rate_hz", "rate_hz"), required=False, low=0),
-    Column("start", "time", ("start_time", "start_date"), required=False),
-    Column("end", "time", ("end_time", "end_date"), required=False),
-)
 
 
 @dataclass(frozen=True)
@@ -45,8 +46,12 @@ class Problem:
 
 @dataclass
 class Inventory:
+    """While it is read, rows of tables and bare responses wait in `listed` and `responses`."""
+
     epochs: list[Epoch] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
+    listed: list[Epoch] = field(default_factory=list)
+    responses: list[ChannelResponse] = field(default_factory=list)
 
     def warn(self, channel: str, message: str) -> None:
         self.problems.append(Problem(station_of(channel), f"{channel} {message}"))
@@ -65,7 +70,11 @@ def metadata_files(path: Path) -> list[Path]:
         for file in path.rglob("*")
         if file.is_file()
         and not file.name.startswith(".")
-        and (file.suffix.lower() in _SUFFIXES or "dataless" in file.name.lower())
+        and (
+            file.suffix.lower() in _SUFFIXES
+            or "dataless" in file.name.lower()
+            or is_response_name(file.name)
+        )
     )
 
 
@@ -83,6 +92,7 @@ def read_inventory(
             raise InputError(f"{source}: no StationXML, dataless SEED or CSV file in this folder")
         for file in files:
             _read_file(file, found)
+    _join_tables(found, ignore_dates)
     epochs = [epoch for epoch in dict.fromkeys(found.epochs) if selected(epoch.channel, patterns)]
     epochs.sort(key=lambda epoch: (epoch.channel, epoch.start_ns))
     if not epochs:
@@ -103,6 +113,8 @@ def selected(channel: str, patterns: Iterable[str]) -> bool:
     wanted, refused = [], False
     for pattern in patterns:
         parts = pattern.lstrip("!").upper().split(".")
+        if channel[-3] == ANY_BAND and len(parts) == 4 and len(parts[3]) == 3:
+            parts[3] = ANY_BAND + parts[3][1:] if not pattern.startswith("!") else parts[3]
         if channel.endswith(ANY_CHANNEL) and len(parts) == 4 and not pattern.startswith("!"):
             parts[2:] = "*", "*"
         matches = fnmatchcase(channel.upper(), ".".join(parts))
@@ -142,33 +154,31 @@ def _read_file(path: Path, found: Inventory) -> None:
     content = read_bytes(path)
     if looks_like_xml(content) or content[:7] == b"000001V" or path.suffix.lower() == ".xml":
         _read_document(content, str(path), found)
+    elif (responses := read_responses(path, decode(content))) is not None:
+        found.responses += responses
     else:
-        found.epochs += _table_epochs(path)
-        note = f"{path.name} gives coordinates only: no instrument response is removed"
+        found.listed += read_stations(path)
+
+
+def _join_tables(found: Inventory, ignore_dates: bool) -> None:
+    epochs = with_responses(found.listed, found.responses)
+    found.epochs += epochs
+    if bare := {epoch.station for epoch in epochs} - {
+        station_of(r.channel) for r in found.responses
+    }:
+        names = ", ".join(sorted(bare)) if found.responses else "any station in it"
+        note = f"the station table gives coordinates only: no response is removed for {names}"
         found.problems.append(Problem("", note, doubtful=False))
-
-
-def _table_epochs(path: Path) -> Iterator[Epoch]:
-    for row in read_table(path, _COLUMNS):
-        station = (
-            row["station"] if "." in row["station"] else f"{row['network'] or ''}.{row['station']}"
-        )
-        if station.startswith("."):
-            raise InputError(f"{path}, line {row.line}: add a network column, or write NET.STA")
-        location = (row["location"] or "").strip("-") if row["channel"] else ANY_CHANNEL
-        channel = f"{station}.{location}.{row['channel'] or ANY_CHANNEL}".upper()
-        if not _CODES.fullmatch(channel):
-            raise InputError(f"{path}, line {row.line}: {channel!r} is not a valid SEED name")
-        yield Epoch(
-            channel,
-            row["latitude"],
-            (row["longitude"] + 180) % 360 - 180 if row["longitude"] > 180 else row["longitude"],
-            EARLIEST if row["start"] is None else row["start"],
-            LATEST if row["end"] is None else row["end"],
-            row["azimuth"] if row["channel"] else None,
-            row["dip"] if row["channel"] else None,
-            row["sample_rate"] or None,
-        )
+    for each in found.responses:
+        for message in each.tabulated.warnings:
+            found.warn(each.channel, message)
+    for each in {r.channel: r for r in sorted(found.responses, key=lambda r: r.end_ns)}.values():
+        if each.end_ns < time.time_ns() and not ignore_dates:
+            note = (
+                f"{each.channel} has metadata that expired on {iso(each.end_ns)} "
+                f"in {each.source}; {DATES_HINT}"
+            )
+            found.problems.append(Problem(station_of(each.channel), note, doubtful=False))
 
 
 def _read_document(content: bytes, source: str, found: Inventory) -> None:
@@ -196,20 +206,15 @@ def _read_document(content: bytes, source: str, found: Inventory) -> None:
             if not station.channels:
                 name = f"{code}.{ANY_CHANNEL}.{ANY_CHANNEL}"
                 site = float(station.latitude), float(station.longitude)
-                found.epochs.append(Epoch(name, *site, *_dates(station)))
+                found.epochs.append(Epoch(name, *site, *dates_of(station)))
                 found.warn(name, "lists no channels, so no response is removed")
-
-
-def _dates(item: Any) -> tuple[int, int]:
-    start = EARLIEST if item.start_date is None else max(item.start_date.ns, EARLIEST)
-    return start, LATEST if item.end_date is None else min(item.end_date.ns, LATEST)
 
 
 def _add_channel(station: str, channel: Any, found: Inventory) -> None:
     from noisemon.formats.responses import tabulate
 
     name = f"{station}.{channel.location_code.strip(' -')}.{channel.code.strip()}".upper()
-    if not _CODES.fullmatch(name):
+    if not VALID_NAME.fullmatch(name):
         found.problems.append(Problem("", f"{name!r} is not a valid SEED name, and is skipped"))
         return
     azimuth, dip, rate = (
@@ -221,7 +226,7 @@ def _add_channel(station: str, channel: Any, found: Inventory) -> None:
         found.warn(name, message)
     site = float(channel.latitude), float(channel.longitude)
     found.epochs.append(
-        Epoch(name, *site, *_dates(channel), azimuth, dip, rate or None, tabulated.response)
+        Epoch(name, *site, *dates_of(channel), azimuth, dip, rate or None, tabulated.response)
     )
 
 

@@ -1,7 +1,9 @@
 """Tabulate an instrument response once, so that nothing else needs ObsPy's model of it."""
 
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,6 +11,7 @@ import numpy as np
 from noisemon.science.arrays import Array
 from noisemon.science.sensors import Response
 
+_UNPAIRED = "has complex poles or zeros without their conjugates"
 _METRES = {"M": 1.0, "CM": 1e-2, "MM": 1e-3, "UM": 1e-6, "NM": 1e-9}
 _DERIVATIVES = {"": 0, "S": 1, "S**2": 2, "S^2": 2, "S2": 2, "S/S": 2, "(S**2)": 2}
 
@@ -26,6 +29,28 @@ def tabulate(response: Any, rate_hz: float | None) -> Tabulated:
     if not stages and not (overall and overall.value):
         return Tabulated(None, ("has no response, so its counts are used as they are",))
     units = (stages[0].input_units if stages else None) or (overall and overall.input_units) or ""
+    return _tabulate(partial(_evaluate, response), units, rate_hz)
+
+
+def tabulate_poles(
+    zeros: list[complex], poles: list[complex], constant: float, units: str
+) -> Tabulated:
+    """A Laplace response in radians per second."""
+
+    def evaluate(frequency_hz: Array, to_velocity: Array) -> tuple[Array, tuple[str, ...]]:
+        s = 2j * np.pi * frequency_hz[:, None]
+        values = constant * (s - zeros).prod(axis=1) / (s - poles).prod(axis=1) * to_velocity
+        return values, (_UNPAIRED,) if _unpaired(zeros) or _unpaired(poles) else ()
+
+    return _tabulate(evaluate, units, None)
+
+
+def _tabulate(
+    evaluate: Callable[[Array, Array], tuple[Array, tuple[str, ...]]],
+    units: str,
+    rate_hz: float | None,
+) -> Tabulated:
+    """`evaluate` takes the frequencies, and the factor that turns its input units into m/s."""
     length, _, per = units.upper().replace("SEC", "S").replace(" ", "").partition("/")
     if length not in _METRES or per not in _DERIVATIVES:
         return Tabulated(None, (f"has input units {units!r}, so no response is removed",))
@@ -34,7 +59,8 @@ def tabulate(response: Any, rate_hz: float | None) -> Tabulated:
         np.geomspace(1e-4, nyquist_hz, 700), np.linspace(0, nyquist_hz, 301)[1:]
     )
     try:
-        values, notes = _evaluate(response, frequency_hz, _METRES[length], _DERIVATIVES[per])
+        to_velocity = (2j * np.pi * frequency_hz) ** (_DERIVATIVES[per] - 1) / _METRES[length]
+        values, notes = evaluate(frequency_hz, to_velocity)
     except Exception as error:  # noqa: BLE001  evalresp raises many types, including Exception
         return Tabulated(None, (f"has a response that cannot be evaluated ({error})",))
     if not (np.isfinite(values).all() and values.any()):
@@ -43,14 +69,13 @@ def tabulate(response: Any, rate_hz: float | None) -> Tabulated:
 
 
 def _evaluate(
-    response: Any, frequency_hz: Array, metres: float, derivatives: int
+    response: Any, frequency_hz: Array, to_velocity: Array
 ) -> tuple[Array, tuple[str, ...]]:
     stages, overall, notes = response.response_stages, response.instrument_sensitivity, []
-    to_velocity = (2j * np.pi * frequency_hz) ** (derivatives - 1) / metres
     if not stages:
         return overall.value * to_velocity, ("has only a gain, so its phase is taken to be flat",)
     if any(_unpaired(getattr(s, name, [])) for s in stages for name in ("poles", "zeros")):
-        notes.append("has complex poles or zeros without their conjugates")
+        notes.append(_UNPAIRED)
     values = _analogue(stages, frequency_hz)
     if values is None:
         with warnings.catch_warnings():

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from noisemon.formats.miniseed import index_records
+from noisemon.formats.records import RecordIndex
 from noisemon.times import DAY, parse_time, to_datetime
 
 _CHANNEL = re.compile(r"([\w-]{0,2})\.([\w-]{1,5})\.[\w-]{0,2}\.(\w{3})", re.ASCII)
@@ -34,6 +35,15 @@ def day_of(name: str) -> int | None:
     return parse_time(f"{match[1]}-01-01") + (int(match[2]) - 1) * DAY
 
 
+def mend(file: Path) -> tuple[bytes, RecordIndex]:
+    """Cut off a torn last record, and return the file's content and index. It need not exist."""
+    content = file.read_bytes() if file.exists() else b""
+    index = index_records(content)
+    if index.readable_bytes < len(content):
+        os.truncate(file, index.readable_bytes)
+    return content, index
+
+
 class SdsWriter:
     """Appends records to day files, each record once, whatever order they come in."""
 
@@ -59,15 +69,9 @@ class SdsWriter:
         return fresh
 
     def _compare(self, file: Path, records: Sequence[tuple[int, bytes]]) -> tuple[int, list[bool]]:
-        """The newest start in the file, and which records it lacks. Cuts off a torn last record."""
-        try:
-            content = file.read_bytes()
-        except FileNotFoundError:
-            content = b""
-            file.parent.mkdir(parents=True, exist_ok=True)
-        index = index_records(content)
-        if index.readable_bytes < len(content):
-            os.truncate(file, index.readable_bytes)
+        """The newest start in the file, and which records it lacks."""
+        file.parent.mkdir(parents=True, exist_ok=True)
+        content, index = mend(file)
         starts = index.headers["start_ns"]
         held = index.headers[starts >= min(start for start, _ in records)]
         # The first seven bytes, a sequence number and a quality code, differ between servers.

@@ -6,6 +6,8 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass
 
+from noisemon.errors import InputError
+from noisemon.formats.inventory import DATES_HINT, selected
 from noisemon.jobs.correlation.correlator import Correlator
 from noisemon.jobs.correlation.task import run_task
 from noisemon.jobs.metadata import refresh_metadata
@@ -42,7 +44,7 @@ def backfill(
             held.enter_context(project.lock(role))
         refresh_metadata(project, strict=True)
         scan_archive(project, start_ns, end_ns, lambda *done: progress("Indexing files", *done))
-        _warn_of_strangers(project)
+        _check_coverage(project)
         correlators = [Correlator(project, name) for name in project.settings.profiles]
         batches = _plan(correlators, start_ns, min(end_ns, time.time_ns()))
         total, done, slots, pair_slots, jobs_held = sum(len(b) for _, b in batches), 0, 0, 0, True
@@ -104,10 +106,27 @@ def _run_slow_jobs(project: Project, progress: Progress) -> bool:
     return held
 
 
-def _warn_of_strangers(project: Project) -> None:
-    seismic = {c for c in project.held_channels() if is_seismic(c.rsplit(".", 1)[-1])}
-    described = {station_of(channel) for channel in project.metadata.channels(seismic)}
-    if strangers := sorted({station_of(channel) for channel in seismic} - described):
-        log.warning(
-            "no metadata for the channels of %s, so they are left out", ", ".join(strangers)
+def _check_coverage(project: Project) -> None:
+    """Name the stations whose data the metadata do not describe. If that is all, stop."""
+    sql = "select channel, min(start), max(end) from spans group by channel"
+    spans = [row for each in project.holdings.values() for row in each.db.tuples(sql)]
+    spans = [row for row in spans if is_seismic(row[0].rsplit(".", 1)[-1])]
+    spans = [row for row in spans if selected(row[0], project.settings.inventory.channels)]
+    epochs = project.metadata.channels(channel for channel, *_ in spans)
+    covered = {
+        station_of(channel)
+        for channel, start_ns, end_ns in spans
+        if any(e.start_ns < end_ns and e.end_ns > start_ns for e in epochs.get(channel, ()))
+    }
+    dated = {station_of(channel) for channel in epochs} - covered
+    unknown = {station_of(channel) for channel, *_ in spans} - covered - dated
+    problems = [f"no metadata match the channels of {', '.join(sorted(unknown))}"] * bool(unknown)
+    if dated:
+        problems.append(
+            f"the metadata of {', '.join(sorted(dated))} expired before their data, "
+            f"or begin after; {DATES_HINT}"
         )
+    if problems and not covered:
+        raise InputError("; ".join(problems))
+    for problem in problems:
+        log.warning("%s", problem)

@@ -9,6 +9,7 @@ from noisemon.store.stacks import gauge_of, recipe_of
 
 _BYTES_PER_SAMPLE = 1.6  # Steim-2 in 512-byte records, on broadband noise
 _RESULT_BYTES_PER_CHANNEL_DAY = 40_000
+_FILE_BYTES = 900
 _PROCESS_BYTES = 150e6
 
 
@@ -29,7 +30,10 @@ def forecast(settings: Settings, epochs: Sequence[Epoch], pairs: Mapping[str, in
     for name, profile in settings.profiles.items():
         gauge, recipe = gauge_of(profile), recipe_of(profile)
         channels = 3 if recipe.horizontals else 1
-        stack = pairs[name] * channels**2 * (4 * len(gauge.lags_s) + 8 * gauge.measures + 16)
+        stack = (
+            pairs[name] * channels**2 * (4 * len(gauge.lags_s) + 8 * gauge.measures + 16)
+            + _FILE_BYTES
+        )
         stacks += stack * (kept.slot_days * 86400 / profile.slot_s + kept.day_days + 3)
         yearly += 12 * stack
         working = max(working, 10 * stack + 12 * stations * channels * recipe.slot_samples)

@@ -1,9 +1,14 @@
 """Decide which jobs are due at a data time, run them, and keep the record."""
 
+import errno
 import logging
+import os
+import signal
+import sqlite3
+import threading
 import time
-from collections.abc import Callable
-from contextlib import nullcontext
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 
 from noisemon.errors import NoisemonError, NotEnoughDataError
 from noisemon.jobs.job import Job, Pace
@@ -13,6 +18,9 @@ from noisemon.store.tables import Table, Time
 from noisemon.times import EARLIEST, LATEST, ns
 
 log = logging.getLogger(__name__)
+
+_STEP_LIMIT_S = 240
+_MOST_DEATHS = 3
 
 RUNS = Table(
     "jobs",
@@ -45,15 +53,47 @@ def run_job(project: Project, job: Job, now_ns: int) -> bool:
         try:
             with atomically():
                 try:
-                    job.run(project, now_ns)
+                    with _limited(job):
+                        job.run(project, now_ns)
                 except NotEnoughDataError as error:
                     outcome, reason = "waiting", str(error)
-        except Exception as error:
+        except Exception as error:  # whatever it is, the other jobs go on
+            if job.pace is Pace.STEP and _is_passing(error):
+                raise
             expected = isinstance(error, NoisemonError)
             outcome, reason = "failed", str(error) if expected else repr(error)
             log.error("job %s failed: %s", job.name, reason, exc_info=not expected)
         record_run(project, job, now_ns, time.monotonic() - began, outcome, reason)
     return outcome != "failed"
+
+
+@contextmanager
+def _limited(job: Job) -> Iterator[None]:
+    """Stepped jobs share a process with the alerts, so none may hang it."""
+    if job.pace is not Pace.STEP or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    limit_s = min(job.limit_s, _STEP_LIMIT_S)
+
+    def expire(*_: object) -> None:
+        raise NoisemonError(f"stopped after {limit_s:g} s")
+
+    handler, timer = (
+        signal.signal(signal.SIGALRM, expire),
+        signal.setitimer(signal.ITIMER_REAL, limit_s),
+    )
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, *timer)
+        signal.signal(signal.SIGALRM, handler)
+
+
+def _is_passing(error: Exception) -> bool:
+    """A full disk or a busy database is no fault of the job, and its step must be taken again."""
+    if isinstance(error, sqlite3.OperationalError):
+        return error.sqlite_errorname.startswith(("SQLITE_BUSY", "SQLITE_FULL", "SQLITE_IOERR"))
+    return isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 def record_run(
@@ -92,10 +132,31 @@ def run_steps(
                 continue  # `refresh` and the daemon are both at work
             for job in jobs_of(Pace.STEP):
                 if is_due(job, last.get(job.name), now_ns):
-                    held &= run_job(project, job, now_ns)
+                    held &= _run_guarded(project, job, now_ns)
                     last[job.name] = now_ns
             db.remember("analysed_through", now_ns)
     return held
+
+
+def _run_guarded(project: Project, job: Job, now_ns: int) -> bool:
+    """A job that keeps taking the process down with it, as for lack of memory, is passed over.
+
+    A mark is added to a file before the job and taken off after it, so only deaths leave any.
+    """
+    marks = project.state / f"{job.name}.attempts"
+    deaths = marks.stat().st_size if marks.exists() else 0
+    if deaths >= _MOST_DEATHS:
+        reason = f"the process died {deaths} times in this job, perhaps for lack of memory"
+        log.error("job %s failed: %s", job.name, reason)
+        record_run(project, job, now_ns, 0, "failed", reason)
+        marks.unlink()
+        return False
+    marks.touch()
+    os.truncate(marks, deaths + 1)
+    try:
+        return run_job(project, job, now_ns)
+    finally:
+        marks.unlink()
 
 
 def due_slow_jobs(project: Project) -> list[Job]:

@@ -86,8 +86,11 @@ def _shared_magnitude(values: Array) -> Array:
 
 
 def _running_mean(motion: Motion, recipe: Recipe) -> Array:
-    """Divide by the mean amplitude over half the longest period."""
-    width = round(recipe.band_s[1] / 2 * recipe.rate_hz)
+    """Divide by the mean amplitude over four of the longest periods (Lin et al. 2007, 2).
+
+    A shorter window follows the beats of the microseism, and so distorts the weaker periods.
+    """
+    width = round(4 * recipe.band_s[1] * recipe.rate_hz)
     level = running_mean(_shared_magnitude(motion.samples), width)
     return np.asarray(motion.samples / np.maximum(level, _TINY))
 

@@ -1,6 +1,7 @@
 """What the metadata say of a channel during one epoch."""
 
 import hashlib
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,7 +11,8 @@ import numpy as np
 from noisemon.science.arrays import Array
 from noisemon.times import EARLIEST, LATEST
 
-ANY_CHANNEL = "*"
+ANY_CHANNEL, ANY_BAND = "*", "?"
+VALID_NAME = re.compile(r"[\w-]{0,8}\.[\w-]{1,8}\.[\w*-]{0,8}\.[\w*]{1,3}", re.ASCII)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +51,8 @@ class Response:
 
 @dataclass(frozen=True)
 class Epoch:
-    """`channel` is NET.STA.LOC.CHA, or NET.STA.*.* where only the site is known.
+    """`channel` is NET.STA.LOC.CHA, or NET.STA.*.* where only the site is known. A code like
+    ?HZ stands for that sensor in every band.
 
     The azimuth is clockwise from north, and the dip is downwards: -90 points up.
     """

@@ -28,7 +28,8 @@ class ReplayServer(socketserver.ThreadingTCPServer):
     """Its clock starts when the first client asks for data, at the point asked for.
 
     At speed 0, packets go as fast as each client takes them. Silences of over an hour are cut
-    short. Use it as a context manager, which serves from a thread.
+    short. Use it as a context manager, which serves from a thread. While `limit` is set, no more
+    than that many packets are released, as in an outage.
     """
 
     allow_reuse_address = True
@@ -45,6 +46,7 @@ class ReplayServer(socketserver.ThreadingTCPServer):
         self.port: int = self.server_address[1]
         self.closing = threading.Event()
         self.sent = 0
+        self.limit: int | None = None
         steps = np.diff(
             np.maximum.accumulate(ring.packets["end_ns"]), prepend=ring.packets["end_ns"][:1]
         )
@@ -66,10 +68,11 @@ class ReplayServer(socketserver.ThreadingTCPServer):
 
     @property
     def released(self) -> int:
+        due_s = self._due_s[: self.limit]
         if not self.speed:
-            return len(self._due_s)
+            return len(due_s)
         elapsed_s = -1 if self._origin is None else time.monotonic() - self._origin
-        return int(np.searchsorted(self._due_s, elapsed_s, "right"))
+        return int(np.searchsorted(due_s, elapsed_s, "right"))
 
 
 class _Session(socketserver.BaseRequestHandler):

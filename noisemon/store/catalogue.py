@@ -3,7 +3,7 @@
 import json
 import sqlite3
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +15,21 @@ FORMAT_VERSION = 1
 """Raised with every migration, of any database, that an older release could not work with."""
 
 BUSY_TIMEOUT_S = 30
+
+
+def refuse_if_newer(path: Path, version: int | None = None) -> None:
+    """Without a version, that in the file is used, and the file is opened as immutable."""
+    if version is None:
+        try:
+            with closing(sqlite3.connect(f"{path.as_uri()}?immutable=1", uri=True)) as connection:
+                version = connection.execute("pragma user_version").fetchone()[0]
+        except sqlite3.DatabaseError:
+            return  # whoever needs this database reports the damage
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{path} has store format {version}, which is newer than this noisemon's "
+            f"{FORMAT_VERSION}; upgrade noisemon"
+        )
 
 
 def define(db: Database, *statements: str) -> None:
@@ -38,11 +53,7 @@ class Catalogue(Database):
 
     def _migrate(self, migrations: Migrations) -> None:
         version = self.value("pragma user_version")
-        if version > FORMAT_VERSION:
-            raise InputError(
-                f"{self.path} has store format {version}, and this noisemon reads up to "
-                f"{FORMAT_VERSION}; upgrade noisemon"
-            )
+        refuse_if_newer(self.path, version)
         if self.value("pragma journal_mode") != "wal":
             self.conn.execute("pragma journal_mode = wal")
         self.conn.execute("pragma journal_size_limit = 67108864")

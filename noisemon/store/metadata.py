@@ -7,7 +7,7 @@ from pathlib import Path
 
 from sqlite_utils import Database, Migrations
 
-from noisemon.science.sensors import ANY_CHANNEL, Epoch, Response, is_seismic, station_of
+from noisemon.science.sensors import ANY_BAND, ANY_CHANNEL, Epoch, Response, is_seismic, station_of
 from noisemon.store.catalogue import Catalogue, define
 
 migrations = Migrations("metadata")
@@ -29,6 +29,7 @@ class Metadata:
     def __init__(self, path: Path) -> None:
         self.db = Catalogue(path, migrations)
         self._cached: tuple[str, list[Epoch]] = ("", [])
+        self._by_channel: dict[str, list[Epoch]] = {}
 
     @property
     def version(self) -> str:
@@ -74,18 +75,22 @@ class Metadata:
                     for row in self.db.tuples("select * from epochs")
                 ]
                 self._cached = self.version, epochs
+            self._by_channel = {}
+            for epoch in epochs:
+                self._by_channel.setdefault(epoch.channel, []).append(epoch)
         return self._cached[1]
 
     def channels(self, held: Iterable[str]) -> dict[str, list[Epoch]]:
-        """The epochs of those of the channels that have any. A bare site stands for all of its."""
-        known: dict[str, list[Epoch]] = {}
-        for epoch in self.epochs():
-            known.setdefault(epoch.channel, []).append(epoch)
+        """The epochs of those of the channels that have any, of their own or by a wildcard."""
+        self.epochs()
         found = {}
         for channel in sorted(held):
-            site = known.get(f"{station_of(channel)}.{ANY_CHANNEL}.{ANY_CHANNEL}")
-            if channel in known:
-                found[channel] = known[channel]
-            elif site and is_seismic(channel.rsplit(".", 1)[-1]):
-                found[channel] = [replace(epoch, channel=channel) for epoch in site]
+            any_band = channel[:-3] + ANY_BAND + channel[-2:]
+            site = f"{station_of(channel)}.{ANY_CHANNEL}.{ANY_CHANNEL}"
+            if channel in self._by_channel:
+                found[channel] = self._by_channel[channel]
+            elif is_seismic(channel.rsplit(".", 1)[-1]) and (
+                shared := self._by_channel.get(any_band) or self._by_channel.get(site)
+            ):
+                found[channel] = [replace(epoch, channel=channel) for epoch in shared]
         return found

@@ -4,14 +4,15 @@ import fcntl
 import os
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from noisemon.errors import InputError, NoisemonError
 from noisemon.settings import FILE_NAME, Settings, load_settings
 from noisemon.store import holdings
-from noisemon.store.catalogue import Catalogue
+from noisemon.store.catalogue import Catalogue, refuse_if_newer
+from noisemon.store.heartbeat import read_heartbeat
 from noisemon.store.holdings import Held, Holdings
 from noisemon.store.streams import Streams
 
@@ -50,6 +51,11 @@ class Project:
         )
         self.patient = False
         self._local = threading.local()
+        for path in self.databases():
+            refuse_if_newer(path)
+
+    def databases(self) -> list[Path]:
+        return sorted([*self.state.glob("*.db"), *self.state.glob("stacks/*/catalogue.db")])
 
     def _once(self, key: str, make: Callable[[], T]) -> T:
         opened: dict[str, Any] = vars(self._local)
@@ -130,6 +136,11 @@ class Project:
                 found.setdefault(item.channel, []).append(item)
         return found
 
+    def is_running(self, role: str) -> bool:
+        """By its heartbeat, so that asking never stands in a starting daemon's way."""
+        beat = read_heartbeat(self.state, role)
+        return bool(beat and beat.running)
+
     @contextmanager
     def lock(self, role: str) -> Iterator[None]:
         """Be the only process in this role. The lock ends with the process, however that ends."""
@@ -142,7 +153,7 @@ class Project:
                 raise BusyError(
                     f"{role} is already running on {self.root} (process {file.read() or 'unknown'})"
                 ) from None
-            file.truncate(0)
-            file.write(str(os.getpid()))
-            file.flush()
+            with suppress(OSError):  # the note is a courtesy, and the disk may be full
+                os.ftruncate(file.fileno(), 0)
+                os.write(file.fileno(), b"%d" % os.getpid())
             yield

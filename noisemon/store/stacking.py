@@ -3,12 +3,14 @@
 import json
 import os
 import secrets
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import reduce
 from itertools import groupby
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from noisemon.science.arrays import Array
 from noisemon.science.corrections import Adjustment, Corrections
@@ -85,6 +87,61 @@ class Stacker:
                 ):
                     with self._transaction():
                         self._age_day(day, merge=tier == "day")
+
+    def discard(self, damaged: Sequence[tuple[Tier, int]]) -> None:
+        """Drop damaged sums, list what must be computed again, and add up the rest anew."""
+        stacks, days = self.stacks, set()
+        with self._transaction():
+            for tier, start in damaged:
+                end = self.db.value(
+                    "select end from sums where tier = ? and start = ?", tier, start
+                )
+                self._save(tier, start, start, stacks.empty)
+                if tier == "slot" or (tier == "day" and not stacks.age_of(start)):
+                    days.add(floor_to(start, DAY))
+                if tier in ("slot", "month") or (tier == "day" and stacks.age_of(start)):
+                    self._forget(start, end, whole_days=tier != "slot")
+            for day in days:
+                slots = stacks.pieces("slot", day, day + DAY)
+                self._save(
+                    "day",
+                    day,
+                    day + DAY,
+                    self._sum(
+                        stacks.adjusted(s.sums, stacks.adjustments(s.start_ns)) for s in slots
+                    ),
+                )
+            tiers: tuple[Tier, ...] = ("month", "day")
+            self._save(
+                "total",
+                0,
+                0,
+                self._sum((p.sums for t in tiers for p in stacks.pieces(t)), np.float64),
+            )
+            spans = (
+                "select reference_start, reference_end, json_group_array(id) from links"
+                " where reference_start is not null group by 1, 2"
+            )
+            self._save(
+                "reference",
+                0,
+                0,
+                self._sum(
+                    stacks.stack(a, b, json.loads(ids)) for a, b, ids in self.db.tuples(spans)
+                ),
+            )
+
+    def _sum(self, parts: Iterable[Sums], dtype: DTypeLike = np.float32) -> Sums:
+        return reduce(
+            lambda total, part: combine([total, part], dtype=dtype), parts, self.stacks.empty
+        )
+
+    def _forget(self, start: int, end: int, whole_days: bool) -> None:
+        span = "start >= ? and start < ?"
+        self.db.run(f"insert or ignore into todo select start from ledger where {span}", start, end)
+        self.db.run(f"update ledger set signatures = x'', last_pair = 0 where {span}", start, end)
+        if whole_days:
+            self.db.run(f"delete from aged_days where {span}", start, end)
 
     def _age_day(self, day: int, merge: bool) -> None:
         for start in range(day, day + DAY, self.stacks.slot_ns):

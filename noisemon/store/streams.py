@@ -19,7 +19,7 @@ def initial(db: Database) -> None:
         db,
         "create table checkpoints (server text, protocol integer, station text, sequence text,"
         " start integer, primary key (server, protocol, station))",
-        "create table subscriptions (server text, station text, since integer, joining integer,"
+        "create table subscriptions (server text, station text, since integer, fetch_from integer,"
         " primary key (server, station))",
     )
 

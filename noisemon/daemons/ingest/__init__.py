@@ -4,7 +4,7 @@ import queue
 import time
 
 from noisemon.daemons.hints import Hints
-from noisemon.daemons.ingest.archiver import Archiver
+from noisemon.daemons.ingest.archiver import Archiver, find_lost_records
 from noisemon.daemons.ingest.feed import Batch, Feed
 from noisemon.daemons.ingest.subscriptions import Subscriptions
 from noisemon.daemons.runtime import Runtime
@@ -22,7 +22,7 @@ def ingest(runtime: Runtime) -> None:
     if not project.settings.seedlink.servers:
         raise InputError("seedlink.servers is empty, so there is nothing to ingest")
     refresh_metadata(project)
-    version, wanted = project.metadata.version, Subscriptions(project)
+    version, wanted = project.metadata.version, Subscriptions(project, find_lost_records(project))
     archiver, batches = Archiver(project, wanted), queue.Queue[Batch](_QUEUED_BATCHES)
     feeds = [Feed(project.settings.seedlink, plan, batches) for plan in wanted.plans]
     try:

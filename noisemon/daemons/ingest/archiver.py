@@ -15,13 +15,14 @@ from noisemon.daemons.ingest.statistics import StreamStatistics
 from noisemon.daemons.ingest.subscriptions import Subscriptions
 from noisemon.formats.arrivals import Arrival, as_version_2, inspect
 from noisemon.formats.miniseed import split_records
-from noisemon.formats.sds import SdsWriter, day_path
+from noisemon.formats.records import ends_ns
+from noisemon.formats.sds import SdsWriter, day_path, mend
 from noisemon.jobs.retention import expire_archive
 from noisemon.science.sensors import station_of
 from noisemon.store.holdings import Held
 from noisemon.store.project import Project
 from noisemon.store.streams import SERVERS, STREAMS
-from noisemon.times import DAY, to_datetime
+from noisemon.times import DAY, SECOND, to_datetime
 
 log = logging.getLogger(__name__)
 
@@ -32,6 +33,23 @@ _MOST_REJECTED_BYTES = 64 * 2**20
 @lru_cache(maxsize=16384)
 def _path(channel: str, day: int) -> str:
     return day_path(channel, day * DAY)
+
+
+def find_lost_records(project: Project) -> dict[str, int]:
+    """Stations whose newest file ends before its index says, and since when. Torn ends are cut."""
+    sql = (
+        "select path, channel, start, end from spans"
+        " where day >= (select max(day) from spans where day <= ?1) - ?2 and day <= ?1"
+    )
+    clock, lost = project.streams.clock, dict[str, int]()
+    rows = project.streams.db.tuples(f"{sql} order by end", clock.newest_ns if clock else 0, DAY)
+    for path, channel, start_ns, end_ns in {row[1]: row for row in rows}.values():
+        _, index = mend(project.archive / path)
+        found_ns = int(ends_ns(index.headers).max(initial=start_ns - SECOND))
+        if found_ns < end_ns - 1000:  # miniSEED 3 loses its nanoseconds in the SDS tree
+            log.warning("%s lacks its last records, which will be fetched again", path)
+            lost[station_of(channel)] = min(found_ns, lost.get(station_of(channel), found_ns))
+    return lost
 
 
 class Archiver:

@@ -1,5 +1,6 @@
 """What to ask each server for, and where each station is to resume."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from noisemon.formats.inventory import selected
@@ -16,8 +17,8 @@ class Plan:
     """One connection. `checkpoints` hold a packet's number and time, by protocol and station.
 
     They advance in arrival order, so together they describe one point in the server's ring.
-    A `joining` connection fetches the past of newly added stations, and then ends: on a shared
-    connection, ringserver would ignore their start time.
+    A `joining` connection fetches the past of new or damaged stations, and then ends: on a
+    shared connection, ringserver would ignore their start time.
     """
 
     server: str
@@ -36,23 +37,26 @@ class Plan:
 
 
 class Subscriptions:
-    def __init__(self, project: Project) -> None:
-        self._db, settings = project.streams.db, project.settings.seedlink
-        self._patterns = project.settings.inventory.channels
+    """`lost` gives, for stations whose newest records are missing from the archive, since when."""
+
+    def __init__(self, project: Project, lost: Mapping[str, int]) -> None:
+        self._project, self._db, settings = project, project.streams.db, project.settings.seedlink
         self._start_ns = from_datetime(settings.start) if settings.start else None
-        self._channels = {epoch.channel for epoch in project.metadata.epochs()}
         codes: dict[str, set[str]] = {}
-        for channel in self._channels:
+        for channel in {epoch.channel for epoch in project.metadata.epochs()}:
             own = _ANY_SEISMIC if channel.endswith(ANY_CHANNEL) else [channel.rsplit(".", 1)[-1]]
             codes.setdefault(station_of(channel), set()).update(own)
         self.codes = {station: tuple(sorted(codes[station])) for station in sorted(codes)}
+        self._db.run_many(
+            "update subscriptions set fetch_from = min(coalesce(fetch_from, ?1), ?1)"
+            " where station = ?2",
+            [(since_ns, station) for station, since_ns in lost.items()],
+        )
         self.plans = [plan for server in settings.servers for plan in self._plans(server)]
 
     def covers(self, channel: str) -> bool:
-        site = f"{station_of(channel)}.{ANY_CHANNEL}.{ANY_CHANNEL}"
-        return channel in self._channels or (
-            site in self._channels and selected(channel, self._patterns)
-        )
+        patterns = self._project.settings.inventory.channels
+        return selected(channel, patterns) and bool(self._project.metadata.channels([channel]))
 
     def _plans(self, server: str) -> list[Plan]:
         db = self._db
@@ -60,21 +64,23 @@ class Subscriptions:
             "select protocol, station, sequence, start from checkpoints where server = ?", server
         )
         checkpoints = {(version, station): (int(n), start) for version, station, n, start in rows}
-        joining = bool(checkpoints) and self._start_ns is not None
         db.run_many(
             "insert or ignore into subscriptions values (?, ?, null, ?)",
-            [(server, station, joining) for station in self.codes],
+            [(server, station, self._start_ns if checkpoints else None) for station in self.codes],
         )
         known = db.tuples(
-            "select station, since, joining from subscriptions where server = ?", server
+            "select station, since, fetch_from from subscriptions where server = ?", server
         )
-        since_ns = {station: since or self._start_ns for station, since, _ in known}
-        newcomers = {s: self.codes[s] for s, _, joins in known if joins and s in self.codes}
-        plans = [Plan(server, self.codes, since_ns, checkpoints)]
-        if newcomers and self._start_ns is not None:
-            plans.append(
-                Plan(server, newcomers, dict.fromkeys(newcomers, self._start_ns), joining=True)
+        plans = [
+            Plan(
+                server,
+                self.codes,
+                {s: since or self._start_ns for s, since, _ in known},
+                checkpoints,
             )
+        ]
+        if behind := {s: since for s, _, since in known if since and s in self.codes}:
+            plans.append(Plan(server, {s: self.codes[s] for s in behind}, behind, joining=True))
         return plans
 
     def save(self) -> None:
@@ -99,5 +105,5 @@ class Subscriptions:
                 self._db.run(sql, since_ns, plan.server)
 
     def joined(self, plan: Plan) -> None:
-        sql = "update subscriptions set joining = 0 where server = ? and station = ?"
+        sql = "update subscriptions set fetch_from = null where server = ? and station = ?"
         self._db.run_many(sql, [(plan.server, station) for station in plan.codes])

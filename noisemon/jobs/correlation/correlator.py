@@ -33,6 +33,8 @@ class Correlator:
         settings = project.settings.pairs, project.settings.inventory.channels
         basis = project.metadata.version, sorted(project.held_channels()), settings
         digest = hashlib.sha256(repr(basis).encode()).hexdigest()
+        if any(serials.get(name, 0) > each.serial for name, each in project.holdings.items()):
+            db.remember("basis", None)  # an index has been made anew
         if digest == db.recall("basis") and not any(spans for spans, _ in news.values()):
             return
         with db.writing():

@@ -1,0 +1,176 @@
+"""Whatever the order in which data come, the stacks are those of one pass over all of them."""
+
+import shutil
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+from noisemon.formats.miniseed import pack
+from noisemon.jobs.forecast import forecast
+from noisemon.science.corrections import Correction
+from noisemon.simulate.network import START_NS
+from noisemon.store.project import Project
+from noisemon.times import DAY, HOUR, LATEST, SECOND, iso
+from tests.support import backfilled, init, noisemon, show
+from tests.waves import FAST, Signal, describe, exported, peak_lag, save, worst_difference
+
+SIGNALS = {letter: Signal(seed) for seed, letter in enumerate("ABC")}
+BRIEF = (
+    "profiles.main.slot_s=21600",
+    "retention.slot_days=2",
+    "retention.day_days=31",
+    "stacks.reference_days=3",
+)
+
+
+def record(folder, letters, start_h, length_h):
+    if not (folder / "stations.xml").exists():
+        describe(folder, *(f"XX.{letter}..MHZ" for letter in "ABC"))
+    save(
+        folder,
+        *(SIGNALS[s].trace(f"XX.{s}..MHZ", 2.0, 3600 * start_h, 3600 * length_h) for s in letters),
+    )
+
+
+def again(project, *options):
+    return noisemon("backfill", "-c", project, "--no-analysis", "--workers", 1, *options).out
+
+
+def afresh(folder, *changes):
+    project = init(folder / "afresh", folder / "stations.xml", folder / "sds", *FAST, *changes)
+    again(project)
+    return project
+
+
+def assert_same(project, other):
+    for options in ((), ("--reference",), ("--rolling-s", 43200)):
+        assert worst_difference(exported(project, *options), exported(other, *options)) < 1e-5
+    for mine, theirs in zip(show(project, "pairs"), show(other, "pairs"), strict=True):
+        for column in ("stacked_s", "snr", "onl", "onl_snr"):
+            assert mine[column] == pytest.approx(theirs[column], rel=1e-4)
+
+
+def test_late_data_repair_their_slots_and_a_new_station_computes_only_its_pairs(tmp_path):
+    record(tmp_path, "AB", 0, 2.5)
+    record(tmp_path, "A", 2.5, 3.5)
+    record(tmp_path, "B", 2.75, 3.25)
+    project = backfilled(tmp_path, *FAST, analysis=False)
+    assert again(project) == "Nothing new to correlate.\n"
+    record(tmp_path, "B", 2.5, 0.25)
+    assert again(project).startswith("Correlated 1 slots, 1 pair-slots")
+    record(tmp_path, "C", 0, 6)
+    assert again(project).startswith("Correlated 6 slots, 12 pair-slots")
+    assert_same(project, afresh(tmp_path))
+
+
+def test_data_older_than_the_kept_slots_still_repair_their_days(tmp_path):
+    record(tmp_path, "AB", 24, 20)
+    record(tmp_path, "A", 44, 4)
+    record(tmp_path, "AB", 48, 96)
+    project = backfilled(tmp_path, *FAST, *BRIEF, analysis=False)
+    assert Project(project).stacks().age_of(START_NS + DAY) == "sealed"
+    record(tmp_path, "B", 44, 4)
+    record(tmp_path, "AB", 0, 24)
+    record(tmp_path, "C", 0, 144)
+    again(project)
+    assert_same(project, afresh(tmp_path, *BRIEF))
+
+
+def test_retention_keeps_the_total_whole_and_the_disk_as_forecast(tmp_path):
+    for day in range(70):
+        record(tmp_path, "AB", 24 * day, 24 if day > 66 else 1)
+    folder = backfilled(tmp_path, *FAST, *BRIEF, analysis=False)
+    project = Project(folder)
+    stacks = project.stacks()
+    assert [len(list(stacks.pieces(tier))) for tier in ("slot", "day", "month")] == [8, 31, 2]
+    assert worst_difference(exported(folder, "--start", "2000-01-01"), exported(folder)) < 1e-5
+    used = sum(path.stat().st_size for path in stacks.folder.glob("*/*.npys"))
+    assert used == pytest.approx(forecast(project.settings, [], {"main": 1}).stacks_bytes, rel=0.2)
+    record(tmp_path, "C", 0, 1)
+    again(folder)
+    assert [round(row["stacked_s"], -2) for row in show(folder, "pairs")][1:] == [3500, 3500]
+
+
+def test_a_span_is_stacked_from_its_own_slots(tmp_path):
+    record(tmp_path, "AB", 0, 54)
+    span = "--start", iso(START_NS + 20 * HOUR), "--end", iso(START_NS + 51 * HOUR)
+    part = init(tmp_path / "part", tmp_path / "stations.xml", tmp_path / "sds", *FAST)
+    assert again(part, *span).startswith("Correlated 31 slots")
+    whole = backfilled(tmp_path, *FAST, analysis=False)
+    assert worst_difference(exported(whole, *span), exported(part)) < 1e-5
+
+
+def test_changing_one_profile_redoes_only_that_one(tmp_path):
+    record(tmp_path, "AB", 0, 3)
+    project = backfilled(tmp_path, *FAST, "profiles.long.band_s=[10.0, 40.0]", analysis=False)
+    path, before = project / "noisemon.toml", exported(project, "--profile", "long")
+    files = sorted(project.glob("state/stacks/main-*/*/*"))
+    path.write_text(path.read_text().replace("[10.0, 40.0]", "[8.0, 40.0]"))
+    assert again(project).startswith("Correlated 3 slots")
+    assert sorted(project.glob("state/stacks/main-*/*/*")) == files
+    assert worst_difference(exported(project, "--profile", "long"), before) > 0.01
+
+
+def test_corrections_reach_back_to_their_onset_and_can_be_withdrawn(tmp_path):
+    describe(tmp_path, "XX.A..MHZ", "XX.B..MHZ")
+    signal = SIGNALS["A"]
+    save(
+        tmp_path,
+        signal.trace("XX.A..MHZ", length_s=14400),
+        signal.trace("XX.B..MHZ", length_s=5400),
+    )
+    save(tmp_path, signal.trace("XX.B..MHZ", 2.0, 5400, 9000, delay_s=7.25))
+    project = backfilled(tmp_path, *FAST, analysis=False)
+    raw = exported(project)
+    assert peak_lag(raw["XX.A_XX.B.ZZ"]) == pytest.approx(7.25, abs=0.05)
+    Project(project).results.publish_corrections(
+        [Correction("XX.B", START_NS + 5400 * SECOND, LATEST, 7.25)]
+    )
+    again(project)
+    (corrected,) = exported(project).values()
+    assert peak_lag(corrected) == pytest.approx(0, abs=1e-3) and corrected.data.max() > 0.97
+    assert worst_difference(exported(project, "--raw"), raw) < 1e-5
+    Project(project).results.publish_corrections([])
+    again(project)
+    assert worst_difference(exported(project), raw) < 1e-5
+
+
+def test_worker_processes_give_the_same_stacks(tmp_path):
+    record(tmp_path, "ABC", 20, 30)
+    project = init(tmp_path / "project", tmp_path / "stations.xml", tmp_path / "sds", *FAST)
+    again(project, "--workers", 2)
+    assert_same(project, afresh(tmp_path))
+
+
+@pytest.fixture(scope="module")
+def orderly(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("orderly")
+    record(folder, "AB", 0, 2)
+    return folder, exported(backfilled(folder, *FAST, analysis=False))
+
+
+@settings(max_examples=12, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
+@given(st.lists(st.integers(1, 14399), max_size=8), st.integers(0, 2**32), st.integers(0, 300))
+def test_any_order_duplication_and_splitting_of_records(orderly, tmp_path, cuts, seed, overlap):
+    (source, expected), rng, records = orderly, np.random.default_rng(seed), []
+    folder = tmp_path / str(len(list(tmp_path.iterdir())))
+    (folder / "sds").mkdir(parents=True)
+    shutil.copy(source / "stations.xml", folder)
+    for letter in "AB":
+        trace = SIGNALS[letter].trace(f"XX.{letter}..MHZ")
+        for first, stop in pairwise(sorted({0, *cuts, 14400})):
+            shape = int(rng.choice([256, 512, 4096])), int(rng.choice([2, 3]))
+            records += pack(
+                trace.id,
+                trace.data[first : stop + overlap],
+                2.0,
+                START_NS + first * SECOND // 2,
+                *shape,
+            )
+    for k in rng.permutation([*range(len(records)), *rng.integers(0, len(records), 20)]):
+        with (folder / "sds" / f"part{rng.integers(3)}").open("ab") as file:
+            file.write(records[k])
+    assert worst_difference(exported(backfilled(folder, *FAST, analysis=False)), expected) < 1e-4
