@@ -27,15 +27,21 @@ def _availability(project: Project) -> dict[str, float] | None:
     return {station: used_s * SECOND / (now_ns - start_ns) for station, used_s in used}
 
 
+def stations_of(alert: Row) -> list[str]:
+    """Its own station, or all of those that share it."""
+    shared = (alert["evidence"] or {}).get("stations")
+    return [alert["station"]] if alert["station"] else shared if isinstance(shared, list) else []
+
+
 def station_rows(project: Project) -> Iterator[Row]:
     availability, now_ns = _availability(project), time.time_ns()
-    newest: dict[str, int] = {}
-    for stream in STREAMS.get(project.streams.db, "newest is not null order by newest"):
-        newest[station_of(stream["channel"])] = stream["newest"]
+    db, sql = project.streams.db, "select channel, newest from streams where newest order by newest"
+    streams = db.tuples(sql) if STREAMS.exists(db) else []
+    newest = {station_of(channel): time_ns for channel, time_ns in streams}
     firing: dict[str, list[Row]] = {}
     for alert in open_alerts(project):
-        if alert["raised"] is not None:
-            firing.setdefault(alert["station"], []).append(alert)
+        for station in stations_of(alert) if alert["raised"] is not None else ():
+            firing.setdefault(station, []).append(alert)
     network_ns = clock.newest_ns if (clock := project.streams.clock) else None
     verdicts = project.results.db.recall("clock_verdicts", {})
     for station, (lat, lon) in project.metadata.sites().items():

@@ -63,7 +63,7 @@ def _snr(project: Project, chosen: Chosen) -> Figure:
         note = f"The target of {target:g} {more}."
     layers.append(Points(days[-1:], snr[-1:], colour="blue"))
     return Figure(
-        "SNR as the stack grew", _STACKED, Axis("SNR", "ratio", log=True), layers, note=note
+        f"SNR of {view.name}", _STACKED, Axis("SNR", "ratio", log=True), layers, note=note
     )
 
 
@@ -72,15 +72,15 @@ def _onl(project: Project, chosen: Chosen) -> Figure:
     days, found = _growth(project, view)
     coda_back, back, forth, coda_forth = found.levels.onl[:, 0, view.band].T
     layers = [
-        Line(days, forth, label="Signal, A to B", colour="blue"),
-        Line(days, back, label="Signal, B to A", colour="orange"),
-        Line(days, coda_forth, label="Coda, A to B", colour="blue", dash="dot"),
-        Line(days, coda_back, label="Coda, B to A", colour="orange", dash="dot"),
+        Line(days, forth, label="Signal, lag > 0", colour="blue"),
+        Line(days, back, label="lag < 0", colour="orange"),
+        Line(days, coda_forth, label="Coda, lag > 0", colour="blue", dash="dot"),
+        Line(days, coda_back, label="lag < 0", colour="orange", dash="dot"),
     ]
+    top = np.nan_to_num(found.levels.onl[:, 0, view.band]).max()
+    level = Axis("ONL", "amplitude·√s", limits=(0, 1.15 * top or 1))
     note = "A stack's noise is ONL over the root of its length. Steady noise gives a level line."
-    return Figure(
-        "ONL in each lag window", _STACKED, Axis("ONL", "amplitude·√s"), layers, note=note
-    )
+    return Figure(f"ONL of {view.name}", _STACKED, level, layers, note=note)
 
 
 PLOTS = (

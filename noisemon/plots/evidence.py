@@ -4,7 +4,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from noisemon.errors import InputError, NotEnoughDataError
-from noisemon.jobs.overview import alert_rows
+from noisemon.jobs.overview import alert_rows, stations_of
 from noisemon.plots.figure import Figure, Rule
 from noisemon.plots.plot import Chosen, Parameter, Plot, find_plot
 from noisemon.store.project import Project
@@ -40,19 +40,19 @@ def alert_of(project: Project, chosen: Chosen) -> Row:
 
 def _evidence(project: Project, chosen: Chosen) -> list[Figure]:
     alert, figures = alert_of(project, chosen), []
-    if not alert["station"]:
-        raise NotEnoughDataError("this alert is about no single station, so it has no figure")
-    given = {"station": alert["station"], "start": iso(alert["onset"] - _AROUND_NS)}
+    if not (stations := stations_of(alert)):
+        raise NotEnoughDataError("this alert is about no station, so it has no figure")
+    given = {"station": stations[0], "start": iso(alert["onset"] - _AROUND_NS)}
     if alert["cleared"]:
         given["end"] = iso(alert["cleared"] + _AROUND_NS)
-    channel = (alert["evidence"] or {}).get("channel") or alert["subject"] or ""
-    if str(channel).count(".") == 3:
-        given["channel"] = str(channel).split()[0]
-    for kind in _PLOTS_OF.get(alert["kind"], ()):
+    evidence = alert["evidence"] or {}
+    given["channel"] = evidence.get("channel") or next(iter(evidence.get("channels") or ()), "")
+    shared = ("stations",) if len(stations) > 1 and not alert["cleared"] else ()
+    for kind in (*_PLOTS_OF.get(alert["kind"], ()), *shared):
         with suppress(NotEnoughDataError, InputError):
             figures += [_marked(each, alert) for each in find_plot(kind).figures(project, given)]
     if not figures:
-        raise NotEnoughDataError(f"no data of {alert['station']} are stored for that time")
+        raise NotEnoughDataError(f"no data of {stations[0]} are stored for that time")
     return figures
 
 

@@ -20,7 +20,7 @@ from noisemon.plots.figure import (
 )
 from noisemon.plots.palette import CYCLE, HEX
 from noisemon.science.arrays import Array
-from noisemon.times import HOUR
+from noisemon.times import DAY, HOUR
 
 
 def floats(values: ArrayLike) -> Array:
@@ -72,6 +72,16 @@ def colour_limits(scale: Scale, values: ArrayLike) -> tuple[float, float]:
         low, high = float(scale.centre - reach), float(scale.centre + reach)
     margin = 0.0 if high > low else abs(low) * 0.01 or 1.0
     return low - margin, high + margin
+
+
+def limits(figure: Figure, name: str) -> tuple[float, float] | None:
+    """The axis's own, or a day either side of a lone time, which both libraries would misjudge."""
+    axis: Axis = getattr(figure, name)
+    if axis.limits or not axis.time:
+        return axis.limits
+    times = np.concatenate([[], *(floats(getattr(each, name, np.nan)) for each in figure.layers)])
+    times = np.unique(times[np.isfinite(times)])
+    return (times[0] - DAY, times[0] + DAY) if len(times) == 1 else None
 
 
 def has_holes(figure: Figure) -> bool:

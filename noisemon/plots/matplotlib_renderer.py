@@ -70,7 +70,7 @@ def _draw(axes: Any, figure: fig.Figure) -> None:
     above = {"xycoords": "axes fraction", "textcoords": "offset points", "va": "top"}
     axes.annotate(note, (0, 1), (0, pad - 5), color=MUTED, fontsize=8, **above)
     if any(layer.label for layer in figure.layers):
-        axes.legend(fontsize=8, framealpha=0.9, edgecolor=GRID)
+        axes.legend(loc="best", fontsize=8, framealpha=0.9, edgecolor=GRID)
     if figure.shape == "polar":
         axes.set(theta_zero_location="N", theta_direction=-1, xlabel=figure.y.title)
         axes.set_ylim(*(figure.y.limits or (0, None)))
@@ -78,8 +78,8 @@ def _draw(axes: Any, figure: fig.Figure) -> None:
     imaged = any(isinstance(layer, fig.Image) for layer in figure.layers)
     axes.grid(not imaged)
     axes.set_facecolor(BLANK if geometry.has_holes(figure) else "white")
-    _axis(axes, "x", figure.x)
-    _axis(axes, "y", figure.y)
+    _axis(axes, figure, "x")
+    _axis(axes, figure, "y")
     if figure.shape != "plain":
         fixed = imaged or figure.x.limits or figure.y.limits
         axes.set_aspect(geometry.aspect(figure), "box" if fixed else "datalim")
@@ -89,13 +89,13 @@ def _on(axis: fig.Axis, values: ArrayLike) -> Array:
     return floats(values) / DAY if axis.time else floats(values)
 
 
-def _axis(axes: Any, name: str, axis: fig.Axis) -> None:
-    own = getattr(axes, f"{name}axis")
+def _axis(axes: Any, figure: fig.Figure, name: str) -> None:
+    axis, own = getattr(figure, name), getattr(axes, f"{name}axis")
     own.set_label_text(axis.title)
     if axis.log:
         axes.set(**{f"{name}scale": "log"})
-    if axis.limits:
-        axes.set(**{f"{name}lim": _on(axis, axis.limits)})
+    if limits := geometry.limits(figure, name):
+        axes.set(**{f"{name}lim": _on(axis, limits)})
     if axis.log:
         low, high = sorted(own.get_view_interval())
         own.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if high < 1000 * low else (1,)))
@@ -105,6 +105,8 @@ def _axis(axes: Any, name: str, axis: fig.Axis) -> None:
         locator = dates.AutoDateLocator()  # type: ignore[no-untyped-call]
         own.set_major_locator(locator)
         own.set_major_formatter(dates.ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
+    if axis.time and name == "y":
+        own.set_major_formatter(dates.DateFormatter("%Y-%m-%d %H:%M"))  # type: ignore[no-untyped-call]
     if axis.ticks:
         own.set_ticks(list(axis.ticks), list(axis.ticks.values()))
     own.set_inverted(axis.reverse)

@@ -28,7 +28,7 @@ _LOOKS: dict[str, tuple[Colour, Symbol]] = {
     "alert": ("red", "diamond"),
 }
 _NAMED_UP_TO = 40
-_TRACES = 40
+_TRACES = 30
 
 
 def _station_map(project: Project, _: Chosen) -> Figure:
@@ -68,12 +68,13 @@ def _section(project: Project, chosen: Chosen) -> Figure:
     distance_km = stacks.pairs.of(total.pair_ids[held]).distance_km
     step_km = max(distance_km.max(), 1e-3) / _TRACES
     shown = np.unique(distance_km // step_km, return_index=True)[1]
+    shown = shown if len(held) > _TRACES else np.arange(len(held))
     traces, distance_km = total.traces[held[shown], column], distance_km[shown]
     if band:
         traces = bandpass(traces, gauge.rate_hz, gauge.bands_s[band])
     reach_s = min(1.1 * gauge.signal_window_s(distance_km, band)[1].max(), gauge.lags_s[-1])
     near, far_km = np.abs(gauge.lags_s) <= reach_s, 1.05 * distance_km.max()
-    height_km = step_km * np.clip(0.5 * _TRACES / len(shown), 1, 3)
+    height_km = step_km * np.clip(0.5 * _TRACES / len(shown), 1.2, 2.5)
     guides = [
         Line(
             np.array([-1, 0, 1]) * far_km / speed,

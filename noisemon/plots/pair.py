@@ -26,7 +26,7 @@ from noisemon.science.stack import Sums, combine
 from noisemon.store.project import Project
 from noisemon.times import DAY, HOUR, SECOND, describe_duration
 
-_MAX_ROWS = 100
+_FEW_ROWS, _MAX_ROWS = 40, 100
 _SAMPLES = 700
 
 
@@ -94,7 +94,9 @@ def correlogram(project: Project, chosen: Chosen) -> Figure:
 
 
 def _step_ns(length_ns: int, finest_ns: int) -> int:
-    steps = [finest_ns, *(h * HOUR for h in (1, 2, 3, 6, 12) if h * HOUR % finest_ns == 0)]
+    """The time that a row stacks. Single hours are noisy, so they give way once there are many."""
+    steps = [finest_ns] if length_ns <= _FEW_ROWS * finest_ns else []
+    steps += [hours * HOUR for hours in (3, 6, 12) if hours * HOUR % finest_ns == 0]
     days_ns = -(-length_ns // (_MAX_ROWS * DAY)) * DAY
     return next((step for step in steps if length_ns <= _MAX_ROWS * step), days_ns)
 
@@ -123,7 +125,11 @@ def _current(project: Project, chosen: Chosen) -> Figure:
         f"They correlate at {np.corrcoef(old, new)[0, 1]:.2f}. The tint marks the signal windows."
     )
     return Figure(
-        "Current against reference", LAG, Axis("Amplitude", "of the peak"), layers, note=note
+        f"Current against reference, {view.name}",
+        LAG,
+        Axis("Amplitude", "of the peak"),
+        layers,
+        note=note,
     )
 
 
@@ -142,6 +148,6 @@ PLOTS = (
         "current",
         "A pair's current stack against its reference.",
         _current,
-        [*VIEW, Parameter("current_s", "Current stack", _kept_lengths)],
+        [*VIEW, Parameter("current_s", "Current", _kept_lengths)],
     ),
 )

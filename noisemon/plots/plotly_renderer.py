@@ -134,7 +134,7 @@ def _links(links: Any) -> Spec:
 
 def _colour_bar(scale: fig.Scale) -> Spec:
     ramp = RAMPS[scale.colours]
-    title = {"text": _text(scale.title), "side": "right"}
+    title = {"text": _text(scale.title), "side": "right", "font": {"size": 12}}
     return {
         "colorscale": [[k / (len(ramp) - 1), colour] for k, colour in enumerate(ramp)],
         "colorbar": {"title": title, "thickness": 11, "outlinewidth": 0, "ypad": 0},
@@ -215,8 +215,10 @@ def _axis(figure: fig.Figure, name: str, grid: bool) -> Spec:
     spec |= {"showline": True, "linecolor": FRAME, "ticks": "outside", "tickcolor": FRAME}
     if axis.log:
         spec |= _log_ticks(figure, name)
-    if axis.limits:
-        limits = _on(axis, np.log10(axis.limits) if axis.log else axis.limits)
+    if axis.time and name == "y":
+        spec["tickformat"] = "%b %-d %H:%M"
+    if ends := geometry.limits(figure, name):
+        limits = _on(axis, np.log10(ends) if axis.log else ends)
         spec |= {"range": limits[:: -1 if axis.reverse else 1], "autorange": False}
     if axis.ticks:
         names = [_text(name) for name in axis.ticks.values()]

@@ -40,17 +40,20 @@ def segments(project: Project, station: str) -> list[Row]:
     return _rows(project, "clock_segments", "station = ? order by onset", station)
 
 
-def _series(rows: Sequence[Row], *columns: str) -> list[Array]:
-    """The rows' ends and the columns, with a gap wherever rows are missing."""
+def _series(
+    rows: Sequence[Row], columns: Sequence[str], cuts_ns: Sequence[int] = ()
+) -> list[Array]:
+    """The rows' ends and the columns, with a gap wherever rows are missing, and at each cut."""
     arrays = [floats([row[name] for row in rows]) for name in ("end", *columns)]
     steps = np.diff(arrays[0])
     breaks = np.flatnonzero(steps > 2.5 * np.median(steps if len(steps) else 0)) + 1
+    breaks = np.r_[breaks, np.searchsorted(arrays[0], cuts_ns, "right")]
     return [np.insert(array, breaks, np.nan) for array in arrays]
 
 
 def _estimate(time: Array, value: Array, sigma: Array, label: str) -> list[Layer]:
     padded = np.r_[np.nan, value, np.nan]
-    alone = np.isnan(padded[:-2]) & np.isnan(padded[2:])
+    alone = np.isnan(padded[:-2]) & np.isnan(padded[2:]) & np.isfinite(value)
     return [
         Band(time, value - 2 * sigma, value + 2 * sigma, colour="blue"),
         Line(time, value, label=f"{label}, ± 2 sigma", colour="blue"),
@@ -69,12 +72,13 @@ def clock(project: Project, chosen: Chosen) -> Figure:
     rows = _rows(project, "clock", where, station, length_s, *span_of(chosen))
     if all(row["error_s"] is None for row in rows):
         raise _why_none(rows, f"clock estimate for {station}")
-    time, error_s, sigma_s = _series(rows, "error_s", "sigma_s")
-    layers = _estimate(time, error_s, sigma_s, f"Stack of {describe_duration(length_s)}")
     threshold_s, first, last = project.settings.clock.threshold_s, rows[0]["end"], rows[-1]["end"]
     faults = [
         s for s in segments(project, station) if s["onset"] < last and (s["end"] or last) > first
     ]
+    jumps_ns = [fault[edge] for fault in faults for edge in ("onset", "end") if fault[edge]]
+    time, error_s, sigma_s = _series(rows, ("error_s", "sigma_s"), jumps_ns)
+    layers = _estimate(time, error_s, sigma_s, f"Stack of {describe_duration(length_s)}")
     for k, fault in enumerate(faults):
         span = np.array([max(fault["onset"], first), min(fault["end"] or last, last)])
         drift_s = (fault["drift_s_per_day"] or 0) * (span - fault["onset"]) / DAY
@@ -119,7 +123,8 @@ def _clocks(project: Project, chosen: Chosen) -> Figure:
     links = [station_link(code) for code in shown]
     edges = np.r_[ends[0] - step_ns, ends], np.arange(len(shown) + 1) - 0.5
     image = Image(*edges, errors_s[worst], scale, links=links)
-    note = f"Stacks of {describe_duration(length_s)}. Grey has no estimate."
+    note = f"Stacks of {describe_duration(length_s)}. Grey has no estimate. "
+    note += f"Colours saturate at {reach_s:g} s."
     if len(shown) < len(codes):
         note += f" These are the {len(shown)} stations with the largest errors."
     stations = Axis("", ticks=dict(enumerate(shown)), reverse=True)
@@ -132,7 +137,7 @@ def velocity(project: Project, chosen: Chosen) -> Figure:
     rows = _rows(project, "dvv", where, station, *span_of(chosen))
     if all(row["dvv"] is None for row in rows):
         raise _why_none(rows, f"dv/v for {station}")
-    time, dvv, sigma = _series(rows, "dvv", "sigma")
+    time, dvv, sigma = _series(rows, ("dvv", "sigma"))
     layers = [*_estimate(time, 100 * dvv, 100 * sigma, "dv/v"), Rule("y", 0, dash="dot")]
     note = "The change of wave speed around the station, against the reference."
     return Figure(f"Velocity change at {station}", TIME, Axis("dv/v", "%"), layers, note=note)

@@ -4,13 +4,14 @@ import importlib
 import pkgutil
 import sqlite3
 
-from fastapi import FastAPI, Request
+from fastapi import FastAPI, HTTPException, Request
 from fastapi.exceptions import RequestValidationError
 from fastapi.middleware.gzip import GZipMiddleware
 from fastapi.responses import JSONResponse
 
 from noisemon import __version__
 from noisemon.errors import InputError, NoisemonError, NotEnoughDataError
+from noisemon.jobs.registry import public_tables
 from noisemon.store.project import Project
 from noisemon.web import api, dashboard, health, metrics
 from noisemon.web.access import project_token, reading_needs_token
@@ -36,9 +37,14 @@ def create_app(project: Project) -> FastAPI:
     for found in pkgutil.iter_modules(api.__path__, f"{api.__name__}."):
         if router := getattr(importlib.import_module(found.name), "router", None):
             app.include_router(router, prefix="/api/v1")
+    app.add_api_route("/api/v1/{name}", _no_table, include_in_schema=False)
     for module in (health, metrics, dashboard):
         app.include_router(module.router)
     return app
+
+
+async def _no_table(name: str) -> None:
+    raise HTTPException(404, f"there is no table {name!r}; there are {', '.join(public_tables())}")
 
 
 async def _explain(request: Request, error: Exception) -> JSONResponse:

@@ -12,7 +12,7 @@ from prometheus_client.core import Metric
 from prometheus_client.registry import Collector
 
 from noisemon import __version__
-from noisemon.jobs.channels import NOISE
+from noisemon.jobs.channels import CHANNEL_HOURS
 from noisemon.jobs.channels.tables import ACCELERATION
 from noisemon.jobs.correlation.report import PAIRS
 from noisemon.jobs.overview import alert_rows, station_rows
@@ -23,7 +23,7 @@ from noisemon.science.sensors import station_of
 from noisemon.store.project import Project
 from noisemon.store.streams import SERVERS, STREAMS
 from noisemon.store.tables import Row
-from noisemon.times import DAY, HOUR, SECOND
+from noisemon.times import DAY, SECOND
 from noisemon.web.access import TheProject
 
 router = APIRouter(tags=["probes"])
@@ -121,10 +121,11 @@ def _progress(project: Project) -> Iterator[Metric]:
 def _stations(project: Project, rows: Sequence[Row]) -> Iterator[Metric]:
     states, known = Counter(row["state"] for row in rows), {row["station"] for row in rows}
     records, gaps = Counter[str](), Counter[str]()
-    for stream in STREAMS.get(project.streams.db):
-        if (station := station_of(stream["channel"])) in known:
-            records[station] += stream["records"] or 0
-            gaps[station] += stream["gaps"] or 0
+    db, sql = project.streams.db, "select channel, ifnull(records, 0), ifnull(gaps, 0) from streams"
+    for channel, received, gapped in db.tuples(sql) if STREAMS.exists(db) else ():
+        if (station := station_of(channel)) in known:
+            records[station] += received
+            gaps[station] += gapped
     each = ((row["station"], row["state"], 1) for row in rows)
     yield _family(
         "stations", "Stations in each state.", ["state"], ((s, states[s]) for s in STATES)
@@ -159,15 +160,16 @@ def _newest(project: Project, name: str, stations: set[str]) -> list[Row]:
 
 
 def _noise(project: Project, stations: set[str]) -> Iterator[tuple[str, str, float]]:
-    """The vertical channel's newest hour, if that is among the last three."""
-    where = f"\"end\" > ? and channel like '%Z' and unit = ? and period_min_s in {_OCTAVES_S}"
-    since_ns = (analysed_through(project) or 0) - 3 * HOUR
-    rows = NOISE.get(project.results.db, where, since_ns, ACCELERATION) if stations else []
-    newest = {
-        (station_of(row["channel"]), f"{row['period_min_s']:g}-{row['period_max_s']:g}s"): row
-        for row in sorted(rows, key=lambda row: row["end"])
-    }
-    return ((*key, row["power_db"]) for key, row in newest.items() if key[0] in stations)
+    """The vertical channels in the newest hour that has spectra."""
+    db, where = project.results.db, 'spectrum not null order by "end" desc limit 1'
+    sql = (
+        'select channel, period_min_s, power_db from noise where "end" = ? '
+        f"and channel like '%Z' and unit = ? and period_min_s in {_OCTAVES_S}"
+    )
+    newest = CHANNEL_HOURS.get(db, where) if stations else []
+    rows = db.tuples(sql, newest[0]["end"], ACCELERATION) if newest else []
+    found = {(station_of(name), f"{short:g}-{2 * short:g}s"): level for name, short, level in rows}
+    return ((*key, level) for key, level in found.items() if key[0] in stations)
 
 
 def _estimates(project: Project, rows: Sequence[Row]) -> Iterator[Metric]:

@@ -28,7 +28,7 @@ def menus(project: Project, page: Page, given: Chosen) -> list[dict[str, Any]]:
         chosen[parameter.name] = text
         about = {"name": parameter.name, "label": parameter.label, "menu": parameter.menu}
         found.append(about | {"value": text, "options": list(options.items()) or None})
-    return found
+    return sorted(found, key=lambda menu: menu["options"] is None)
 
 
 class _SoFar(dict[str, str]):

@@ -47,8 +47,8 @@ def test_links_page_through_every_row_once(folder):
 @pytest.mark.parametrize(
     ("address", "status", "cause"),
     [
-        ("/api/v1/nothing", 404, "Not Found"),
-        ("/api/v1/alert_log", 404, "Not Found"),
+        ("/api/v1/nothing", 404, "there is no table"),
+        ("/api/v1/alert_log", 404, "there is no table"),
         ("/api/v1/pairs?colour=red", 400, "no column 'colour'"),
         ("/api/v1/pairs?order=snr;drop table pairs", 400, "no column"),
         ("/api/v1/clock?start=yesterday", 400, "ISO 8601"),

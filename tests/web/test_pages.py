@@ -8,7 +8,7 @@ from noisemon.simulate.network import START_NS
 from noisemon.store.project import Project
 from noisemon.times import HOUR
 from noisemon.web.page import all_pages
-from tests.support import ROOT, noisemon, show
+from tests.support import ROOT, init, noisemon, show
 from tests.web.serving import client, raise_alert
 
 MONITORING = ("overview", "station", "pair", "network", "alerts", "alert", "system")
@@ -18,7 +18,9 @@ PAIR = {"station": "XX.S01", "partner": "XX.S02"}
 def panels(web, name):
     """As the script asks for them: with the values that the menus settle on."""
     assert web.get(f"/{name}").is_success
-    chosen = {menu["name"]: menu["value"] for menu in web.get(f"/parts/{name}/menus").json()}
+    menus = web.get(f"/parts/{name}/menus")
+    assert menus.is_success, menus.text
+    chosen = {menu["name"]: menu["value"] for menu in menus.json()}
     count = len(all_pages()[name].panels)
     return [web.get(f"/parts/{name}/{k}", params=chosen).json() for k in range(count)]
 
@@ -32,6 +34,21 @@ def test_no_panel_fails_with_data_or_without(folder, blank):
     for web in (client(folder), client(blank)):
         for name in all_pages():
             assert [part["problem"] for part in panels(web, name) if "problem" in part] == []
+
+
+def test_no_panel_fails_with_one_pair_daily_slots_and_two_profiles(simulated, tmp_path):
+    settings = [
+        'inventory.channels=["XX.S01.*", "XX.S02.*"]',
+        "profiles.main.slot_s=86400",
+        "profiles.long.band_s=[10, 30]",
+    ]
+    project = init(tmp_path / "few", simulated / "stations.xml", simulated / "sds", *settings)
+    noisemon("backfill", "-c", project, "--workers", 1)
+    web = client(project)
+    for name in all_pages():
+        assert [part["problem"] for part in panels(web, name) if "problem" in part] == []
+    assert web.get("/parts/pair/1?profile=long").json()["figures"]
+    assert 'noisemon_pairs{profile="long"} 1.0' in web.get("/metrics").text
 
 
 def test_with_data_only_the_slow_estimates_are_waiting(folder):
@@ -84,6 +101,14 @@ def test_the_convergence_curve_ends_at_the_table_and_its_forecast_at_the_target(
 @pytest.mark.parametrize("kind", ["no_data", "noise_level", "polarity", "onl_change", "timestamp"])
 def test_each_kind_of_alert_has_figures(folder, kind):
     raise_alert(folder, "found", kind=kind)
+    assert panels(client(folder), "alert")[2]["figures"]
+
+
+def test_an_alert_that_stations_share_shows_at_each_of_them(folder):
+    raise_alert(folder, "both", None, "no_data", evidence={"stations": ["XX.S01", "XX.S03"]})
+    alerted = [row["station"] for row in show(folder, "stations", "--where", "state=alert")]
+    assert alerted == ["XX.S01", "XX.S02", "XX.S03"]
+    assert [row["message"] for row in panels(client(folder), "station")[1]["rows"]] == ["both"]
     assert panels(client(folder), "alert")[2]["figures"]
 
 

@@ -1,5 +1,6 @@
 """The alerts, the evidence for each, and the silences."""
 
+import re
 import time
 from collections.abc import Iterable
 from typing import Any
@@ -98,11 +99,17 @@ def _named(name: str, value: Any) -> Row:
         value = ", ".join(f"{item:.4g}" if isinstance(item, float) else str(item) for item in value)
     ending = next((ending for ending in _UNITS if name.endswith(f"_{ending}")), None)
     label = name.removesuffix(f"_{ending}").replace("_", " ").capitalize()
+    label = re.sub(r"(?i)\b(snr|onl)\b", lambda word: word[0].upper(), label)
     return {"name": f"{label} ({_UNITS[ending]})" if ending else label, "value": value}
 
 
 def _evidence(project: Project, chosen: Chosen) -> list[Row]:
-    return [_named(*item) for item in (alert_of(project, chosen)["evidence"] or {}).items()]
+    rows = []
+    for name, value in (alert_of(project, chosen)["evidence"] or {}).items():
+        for part, each in value.items() if isinstance(value, dict) else [("", value)]:
+            row = _named(name, each)
+            rows.append(row | {"name": f"{row['name']}, {part}"} if part else row)
+    return rows
 
 
 FIRING = Listing(

@@ -17,10 +17,11 @@ _WORST_FIRST = ("alert", "no data", "learning", "ok")
 
 def _service(project: Project) -> Fact:
     down = [row["daemon"] for row in daemon_rows(project) if row["state"] != "running"]
+    down = [daemon for daemon in down if daemon != "serve"]
     failed = [run["job"] for run in RUNS.get(project.results.db, "outcome = 'failed'")]
     if down:
         return Fact(
-            "Service", "Not live", f"{', '.join(down)} not running", tone="warning", link="system"
+            "Service", "Not live", f"down: {', '.join(down)}", tone="warning", link="system"
         )
     if failed:
         return Fact("Service", "Jobs failing", ", ".join(failed), tone="warning", link="system")
@@ -31,7 +32,7 @@ def _facts(project: Project, _: Chosen) -> list[Fact]:
     rows = list(station_rows(project))
     count = Counter(row["state"] for row in rows)
     alerted = [row["station"] for row in rows if row["state"] == "alert"]
-    named = ", ".join(alerted[:2]) + (f" and {len(alerted) - 2} more" if len(alerted) > 2 else "")
+    named = ", ".join(alerted) if len(alerted) <= 2 else f"{alerted[0]} and {len(alerted) - 1} more"
     return [
         Fact(
             "In alert",

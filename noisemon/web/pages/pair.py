@@ -14,8 +14,8 @@ def _facts(project: Project, chosen: Chosen) -> list[Fact]:
     pair = pair_of(project, chosen)
     a, b = str(pair.station_a[0]), str(pair.station_b[0])
     return [
-        Fact("Station A", a, "positive lags leave here", link=station_link(a)),
-        Fact("Station B", b, "negative lags leave here", link=station_link(b)),
+        Fact("Station A", a, "the source at positive lags", link=station_link(a)),
+        Fact("Station B", b, "the source at negative lags", link=station_link(b)),
         Fact("Distance", f"{pair.distance_km[0]:.4g} km"),
         Fact("Azimuth", f"{pair.azimuth_deg[0]:.0f}°", "from A to B"),
     ]

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from noisemon.jobs.correlation.report import PAIRS
-from noisemon.jobs.overview import alert_rows, station_rows
+from noisemon.jobs.overview import alert_rows, station_rows, stations_of
 from noisemon.jobs.registry import all_tables
 from noisemon.plots.parameters import STATION
 from noisemon.plots.plot import Chosen
@@ -41,8 +41,12 @@ def _facts(project: Project, chosen: Chosen) -> list[Fact]:
 
 
 def _alerts(project: Project, chosen: Chosen) -> list[Row]:
-    where = "station = ? order by id desc limit ?"
-    return alerts.listed(alert_rows(project, where, chosen["station"], MAX_LISTED + 1))
+    station, where = (
+        chosen["station"],
+        "(station = ?1 or instr(evidence, ?1)) order by id desc limit ?2",
+    )
+    found = alert_rows(project, where, station, MAX_LISTED + 1)
+    return alerts.listed(alert for alert in found if station in stations_of(alert))
 
 
 def _segments(project: Project, chosen: Chosen) -> list[Row]:

@@ -31,7 +31,8 @@ function menu({ name, label, value, options, menu }) {
 }
 
 function fact({ label, value, detail, tone, link }) {
-  return element(link ? "a" : "div", { className: `fact ${tone}`, ...(link && { href: link }) },
+  const long = shown(value).length > 13 ? "long" : "";
+  return element(link ? "a" : "div", { className: `fact ${tone} ${long}`, ...(link && { href: link }) },
     element("span", {}, label), element("strong", {}, shown(value)), element("small", {}, detail));
 }
 

@@ -21,7 +21,7 @@ export class Listing {
     const { columns, rows } = content;
     this.numeric = columns.map((column) => rows.some((row) => typeof row[column.name] === "number"));
     this.texts = new Map(rows.map((row) => [row, columns.map((c) => shown(row[c.name], c.style))]));
-    this.filter.hidden = rows.length <= 5 && !this.filter.value;
+    this.filter.hidden = rows.length <= Math.min(10, content.page_rows) && !this.filter.value;
     this.turnTo(this.page);
   }
 
@@ -84,7 +84,8 @@ export class Listing {
       inside.dataset.value = row[name];
     }
     if (row[name] != null && link) inside = element("a", { href: filled(link, row) }, inside);
-    return element("td", { className: this.numeric[k] ? "number" : style === "wrap" ? "wrap" : "" }, inside);
+    const className = `${this.numeric[k] ? "number" : ""} ${style === "wrap" ? "wrap" : ""}`;
+    return element("td", { className }, inside);
   }
 }
 

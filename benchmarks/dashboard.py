@@ -1,0 +1,149 @@
+"""How quickly the dashboard and /metrics answer for 1,000 stations and 25,000 pairs.
+
+The store is filled directly, with a month of history, and a real `noisemon serve` reads it.
+"""
+
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import httpx
+import numpy as np
+import psutil
+
+from noisemon.alerts.lifecycle import Finding, update_alerts
+from noisemon.jobs.channels.tables import CHANNEL_HOURS, ensure_tables, pack_spectrum
+from noisemon.jobs.clock.tables import CLOCK
+from noisemon.jobs.correlation.report import write_report
+from noisemon.jobs.registry import all_tables
+from noisemon.jobs.setup import create_project
+from noisemon.science.convergence import slot_sums
+from noisemon.science.corrections import Corrections
+from noisemon.science.noise import PowerSpectrum
+from noisemon.store import pairs
+from noisemon.store.heartbeat import read_heartbeat
+from noisemon.store.stacking import COVERAGE, SlotResult, Stacker
+from noisemon.store.streams import STREAMS, DataClock
+from noisemon.times import DAY, HOUR, parse_time
+from noisemon.web.page import all_pages
+
+STATIONS, PARTNERS, DAYS, ALERTS = 1000, 25, 30, 200
+NOW_NS = parse_time("2024-03-31")
+CODES = [f"XX.S{k:03}" for k in range(STATIONS)]
+
+
+def fill_stacks(project, rng):
+    stacks = project.stacks()
+    links = [(a, CODES[k - step]) for k, a in enumerate(CODES) for step in range(1, PARTNERS + 1)]
+    pairs.register(stacks.db, project.metadata.sites(), {}, links)
+    ids, gauge = stacks.pairs.ids, stacks.gauge
+    traces = rng.standard_normal((len(ids), 1, len(gauge.lags_s)), np.float32)
+    sums = slot_sums(ids, traces, np.full((len(ids), 1), 3600.0), stacks.pairs.distance_km, gauge)
+    result = SlotResult(NOW_NS - HOUR, ids, sums, np.ones(STATIONS, "<u8"), int(ids[-1]))
+    Stacker(stacks, DAYS).commit([result], Corrections([]))
+    hours = range(NOW_NS - DAYS * DAY, NOW_NS, HOUR)
+    stacks.db.run_many(
+        "insert or replace into ledger (start, step) values (?, 1)", [(h,) for h in hours]
+    )
+    COVERAGE.put_tuples(
+        stacks.db, [(c, h, h + HOUR, "BH", 3600, None) for h in hours for c in CODES]
+    )
+    write_report(stacks, 10)
+
+
+def fill_results(project, rng):
+    db, channels = project.results.db, [f"{code}..BH{end}" for code in CODES for end in "ZNE"]
+    STREAMS.put(
+        project.streams.db,
+        [{"channel": c, "newest": NOW_NS, "records": 9, "gaps": 0} for c in channels],
+    )
+    project.streams.set_clock(DataClock(NOW_NS, NOW_NS))
+    db.remember("analysed_through", NOW_NS)
+    db.remember(
+        "clock_verdicts", {c: {"error_s": rng.normal(0, 0.02), "sigma_s": 0.02} for c in CODES}
+    )
+    for step_ns in (3 * HOUR, DAY):
+        ends = range(NOW_NS, NOW_NS - DAYS * DAY, -step_ns)
+        rows = [
+            (c, step_ns // 10**9, e - step_ns, e, rng.normal(0, 0.02), 0.02, 10, None)
+            for c in CODES
+            for e in ends
+        ]
+        CLOCK.put_tuples(db, rows)
+    days = range(NOW_NS, NOW_NS - DAYS * DAY, -DAY)
+    all_tables()["dvv"].put(
+        db,
+        [
+            {"station": c, "start": e - DAY, "end": e, "dvv": 0, "sigma": 1e-4}
+            for c in CODES
+            for e in days
+        ],
+    )
+    ensure_tables(db)
+    hour = {
+        "spectrum": pack_spectrum(PowerSpectrum(-16, np.full(48, -140.0))),
+        "calibrated": True,
+        "availability": 1,
+    }
+    starts = range(NOW_NS - DAY, NOW_NS, HOUR)
+    CHANNEL_HOURS.put(
+        db, [hour | {"channel": c, "start": s, "end": s + HOUR} for c in channels for s in starts]
+    )
+    findings = [
+        Finding("no_data", code, NOW_NS, None, f"{code} is silent.") for code in CODES[:ALERTS]
+    ]
+    update_alerts(project, "benchmark", NOW_NS, findings)
+
+
+def build(folder):
+    rng, table = np.random.default_rng(0), folder / "stations.csv"
+    lines = (f"{code},{rng.uniform(44, 48)},{rng.uniform(6, 12)}" for code in CODES)
+    table.write_text("\n".join(["station,lat,lon", *lines]))
+    profile = {"sampling_rate_hz": 2.0, "max_lag_s": 300}
+    project = create_project(
+        folder,
+        {"inventory": {"paths": [str(table)]}, "web": {"port": 0}, "profiles": {"main": profile}},
+    )
+    fill_stacks(project, rng)
+    fill_results(project, rng)
+    return project
+
+
+def measure(project):
+    routes = {"/metrics": ["/metrics"], "/api/v1/stations": ["/api/v1/stations"]}
+    for name in ("overview", "station", "pair", "network", "alerts", "system"):
+        parts = ["menus", *range(len(all_pages()[name].panels))]
+        routes[f"{name}, all parts"] = [
+            f"/{name}",
+            "/parts/pulse",
+            *(f"/parts/{name}/{p}" for p in parts),
+        ]
+    command = [sys.executable, "-m", "noisemon", "serve", "-c", project.root]
+    with subprocess.Popen(command) as server:
+        try:
+            while not (beat := read_heartbeat(project.state, "serve")):
+                time.sleep(0.1)
+            process, web = (
+                psutil.Process(server.pid),
+                httpx.Client(base_url=beat.address, timeout=60),
+            )
+            print(f"{'worst of 5':24} wall s  server CPU s")
+            for name, paths in routes.items():
+                costs = []
+                for _ in range(5):
+                    began, used = time.monotonic(), sum(process.cpu_times()[:2])
+                    replies = [web.get(path).raise_for_status().text for path in paths]
+                    costs.append((time.monotonic() - began, sum(process.cpu_times()[:2]) - used))
+                    assert not any(reply.startswith('{"problem"') for reply in replies)
+                print("{:24} {:6.2f}  {:12.2f}".format(name, *np.max(costs, axis=0)))
+            series = sum(line[0] != "#" for line in web.get("/metrics").text.splitlines())
+            print(f"{series} series; the server holds {process.memory_info().rss / 1e6:.0f} MB")
+        finally:
+            server.terminate()
+
+
+def main():
+    with tempfile.TemporaryDirectory() as folder:
+        measure(build(Path(folder)))
