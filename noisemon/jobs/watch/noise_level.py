@@ -57,10 +57,12 @@ def _judge(project: Project, end_ns: int, now_ns: int) -> bool:
     stations, known = learnt.stations, {alert["station"]: alert for alert in alerts}
     sound = ~np.isin(stations, list(known))
     windows = _windows(project, learnt, sound, end_ns)
-    findings = {}
-    for window in windows:  # the longer one has the last word
+    findings: dict[str, Finding] = {}
+    for window in windows:  # the longer one has the last word, unless it has yet to see the worst
         for station in set(stations[(window.strain >= 1).any(axis=1)].tolist()):
-            findings[station] = _finding(window, stations == station, known.get(station))
+            found = _finding(window, stations == station, known.get(station))
+            if found.evidence["broad"] >= findings.get(station, found).evidence["broad"]:
+                findings[station] = found
     judged = set(stations[np.isfinite(windows[0].strain).any(axis=1)].tolist())
     held = {station for station, alert in known.items() if _stays(alert, windows[0])}
     held -= findings.keys()
@@ -105,18 +107,20 @@ def _stays(alert: Row, window: _Window) -> bool:
 
 
 def _finding(window: _Window, own: Array, alert: Row | None) -> Finding:
-    """It tells of the station's most strained channel and band.
+    """It tells of the station's most strained channel and band, the microseism before others.
 
-    A change of gain is news even at a station that has long had an alert for something else.
+    A change there is "broad". It is news even at a station that has long had another alert.
     """
     strains = np.where(own[:, None], np.nan_to_num(window.strain), 0)
-    row, column = np.unravel_index(strains.argmax(), strains.shape)
+    telling = strains * (np.array(window.bands) == _MICROSEISM_BAND)
+    broad = bool(telling.max() >= 1)
+    row, column = np.unravel_index((telling if broad else strains).argmax(), strains.shape)
     channel, hourly = str(window.learnt.channels[row]), window.excess_db[row, :, column]
     excesses = median(window.excess_db[row], axis=0)
     excess, departure = float(excesses[column]), median(window.departure_db[row], axis=0)[column]
     by_band = {k: float(db) for k, db in zip(window.bands, excesses, strict=True) if db == db}
     dead, gain = by_band.get(_MICROSEISM_BAND, 0) <= _DEAD_DB, _gain(by_band, excess)
-    broad = dead or gain is not None or bool(alert and alert["evidence"]["broad"])
+    broad |= bool(alert and alert["evidence"]["broad"])
     if alert and broad != alert["evidence"]["broad"] and window.end_ns - alert["onset"] > DAY:
         alert = None
     hours = len(hourly) - int(np.argmax(hourly / excess >= 0.5))
@@ -129,7 +133,7 @@ def _finding(window: _Window, own: Array, alert: Row | None) -> Finding:
     )
     if dead:
         message += " It has lost the microseism, so it is probably not recording ground motion."
-    elif gain:
+    elif gain and window.bands[column] == _MICROSEISM_BAND:
         message += f" Most bands moved alike, as with about {gain:g} times the stated gain."
     message += f" Also affected: {', '.join(others)}." * bool(others)
     evidence = {"channel": channel, "band": window.bands[column], "broad": broad}
@@ -142,11 +146,10 @@ def _finding(window: _Window, own: Array, alert: Row | None) -> Finding:
 
 
 def _gain(by_band: dict[int, float], excess_db: float) -> float | None:
-    """The factor, if the microseism and most other bands have moved as this one has."""
+    """The factor, if most bands have moved as this one has."""
     bands_db = np.array(list(by_band.values()))
     alike = bands_db[np.abs(bands_db - excess_db) <= _GAIN_SPREAD * abs(excess_db)]
-    microseism = by_band.get(_MICROSEISM_BAND, excess_db)
-    if len(alike) < max(3, len(bands_db) / 2) or microseism / excess_db < 1 - 2 * _GAIN_SPREAD:
+    if len(alike) < max(3, len(bands_db) / 2):
         return None
     return float(f"{10 ** (excess_db / 20):.2g}")
 
