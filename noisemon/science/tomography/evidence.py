@@ -17,7 +17,7 @@ from noisemon.science.tomography.paths import Paths
 from noisemon.science.tomography.solver import factorised, penalty
 
 _GROUP_PATHS = 300
-_GROUPS = 8
+_GROUPS = 6
 _LEAST_ANOMALY = 0.01
 """Though the data show none, the prior allows anomalies of this rms, or of half their scatter."""
 _LEAST_ERROR = 1e-3
@@ -122,5 +122,5 @@ def _groups(paths: Paths) -> list[Array]:
             yield from halves(half)
 
     groups = list(halves(np.arange(len(paths))))
-    step = max(len(groups) // _GROUPS, 1)
+    step = -(-len(groups) // _GROUPS)
     return groups[step // 2 :: step]

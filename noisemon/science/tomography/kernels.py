@@ -98,7 +98,9 @@ def finite_frequency_kernel(
     a, b, direct = (np.abs(np.sin(x / EARTH_RADIUS_KM)) for x in (from_a_km, from_b_km, length_km))
     spreading = np.sqrt(8 * np.pi * k * EARTH_RADIUS_KM * a * b / direct)
     band = np.exp(-0.5 * (_BANDWIDTH * phase) ** 2)
-    return np.asarray(2 * k * np.sin(phase + np.pi / 4) * band / spreading)
+    # The second term is from the amplitude's growth with frequency across the band.
+    wave = np.sin(phase + np.pi / 4) + _BANDWIDTH**2 * phase / 2 * np.cos(phase + np.pi / 4)
+    return np.asarray(2 * k * wave * band / spreading)
 
 
 def _sampled_kernels(paths: Paths, points: Grid, wavelength_km: float) -> sparse.csr_array:

@@ -13,6 +13,7 @@ from noisemon.science.tomography.solver import solve
 _OVERSMOOTHING = 10
 _STIFFEST = 1e4
 _SPARE_SHARE = 0.1
+_NEGLIGIBLE = 1.02
 
 
 def without_outliers(
@@ -62,7 +63,7 @@ def cautious_weight(
     closest = misfits(1)
     kept, flat = closest[used].sum(), np.sum((counts * data**2)[used])
     allowed = kept + min(closest[~used].sum(), kept, _SPARE_SHARE * (flat - kept))
-    low, high = 1.0, _STIFFEST
+    low, high = 1.0, _STIFFEST if allowed > _NEGLIGIBLE * kept else 1.0
     while high > 1.2 * low:
         middle = float(np.sqrt(low * high))
         low, high = (middle, high) if misfits(middle)[used].sum() <= allowed else (low, middle)
