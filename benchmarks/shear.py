@@ -23,11 +23,33 @@ MODELS = {
 }
 
 
+def random_model(seed):
+    """A crust if the seed is even, and a basin if it is odd."""
+    rng = np.random.default_rng(seed)
+    if seed % 2:
+        tops_km = np.r_[0, np.cumsum(rng.uniform(0.1, 0.6, 4))]
+        return (
+            tops_km,
+            rng.uniform(0.4, 1) + np.r_[0, np.cumsum(rng.uniform(0.1, 0.7, 4))],
+            (0.5, 3),
+        )
+    moho_km = rng.uniform(25, 50)
+    tops_km = [
+        0,
+        rng.uniform(0.2, 3),
+        *(moho_km * rng.uniform([0.2, 0.55], [0.45, 0.8])),
+        moho_km,
+        90,
+    ]
+    vs = [rng.uniform(1.5, 3), *np.sort(rng.uniform(3.1, 4, 3)), *rng.uniform(4.25, 4.65, 2)]
+    return tops_km, vs, (5, rng.uniform(30, 60))
+
+
 def known_curve(name, noise=0.005, wave="rayleigh", kind="phase", seed=0):
     """From disba directly, with a Vp and a density unlike the inversion's."""
     import disba
 
-    steps_km, _, band_s = MODELS[name]
+    steps_km, _, band_s = MODELS.get(name) or random_model(name)
     tops_km = np.union1d(steps_km, np.arange(0, 4 * band_s[1], 10))
     vs = true_vs(name, tops_km)
     vp = vs * np.where(vs < 2.4, 2.2, 1.73)
@@ -44,12 +66,19 @@ def known_curve(name, noise=0.005, wave="rayleigh", kind="phase", seed=0):
 
 
 def true_vs(name, depth_km):
-    tops_km, vs, _ = MODELS[name]
+    tops_km, vs, _ = MODELS.get(name) or random_model(name)
     return np.array(vs)[np.searchsorted(tops_km, depth_km, side="right") - 1]
 
 
 def main():
     linearised_profile([known_curve("basin")])  # compiles disba
+    for kind, first in (("crusts", 0), ("basins", 1)):
+        shares = []
+        for seed in range(first, 60, 2):
+            found = linearised_profile([known_curve(seed, seed=seed)])
+            error = np.abs(found.vs_km_s - true_vs(seed, found.depth_km))
+            shares.append(np.mean(error <= 2 * found.sigma_km_s))
+        print(f"30 random {kind}, linearised: {np.mean(shares):.0%}, at worst {min(shares):.0%}")
     print(
         f"{'':26}{'':12}2 sigma  2 spread  median error  median sigma  misfit  R-hat  steps  CPU s"
     )

@@ -11,7 +11,14 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks._paths import mean_velocity, nearest_cell, planted_paths, read_csv, squares, write_paths
+from benchmarks._paths import (
+    mean_velocity,
+    nearest_cell,
+    planted_paths,
+    read_csv,
+    squares,
+    write_paths,
+)
 from noisemon.science.tomography import Paths
 from tests.support import FIELD_DATA
 
@@ -77,15 +84,28 @@ def taipei(folder):
     np.savetxt(paths, table, "%.6f", ",", header=",".join(table.dtype.names), comments="")
     print("Taipei maps:", measured(*NOISEMON, "tomography", paths, "--out", maps))
     with (folder / "nodes.csv").open("w") as summary:
-        options = "--maps", "--quick", "--workers", 1, "--summary", "--format", "csv", "--out", model
+        options = (
+            "--maps",
+            "--quick",
+            "--workers",
+            1,
+            "--summary",
+            "--format",
+            "csv",
+            "--out",
+            model,
+        )
         print("Taipei shear:", measured(*NOISEMON, "shear", maps, *options, out=summary))
     nodes = np.genfromtxt(folder / "nodes.csv", delimiter=",", names=True)
-    print(f"  {len(nodes)} nodes; misfit, 50, 90 and 100%:", np.percentile(nodes["misfit"], [50, 90, 100]))
+    print(
+        f"  {len(nodes)} nodes; misfit, 50, 90 and 100%:",
+        np.percentile(nodes["misfit"], [50, 90, 100]),
+    )
     shear = read_csv(model)
     for depth_km in (0.2, 0.5, 1.0, 1.5):
         at = shear[np.isclose(shear["depth_km"], depth_km)]
         spread = np.percentile(at["vs_km_s"], [5, 50, 95]).round(2)
-        print(f"  {depth_km} km: Vs at 5, 50 and 95% {spread}, sigma {np.median(at['sigma_km_s']):.2f}")
+        print(f"  {depth_km} km: Vs percentiles {spread}, sigma {np.median(at['sigma_km_s']):.2f}")
 
 
 def main():

@@ -28,7 +28,7 @@ class ShearSettings(Section):
     """A node is redone once its curves have moved by this many sigmas, rms."""
     max_steps: int = Field(12_000, ge=400)
     """The steps after which each of a node's four chains stops, if they have not converged."""
-    linearised_budget_s: NonNegativeFloat = 10
+    linearised_budget_s: NonNegativeFloat = 20
     """The time that a backfill, or a refresh of all jobs, gives to the linearised model."""
     sampler_budget_s: NonNegativeFloat = 1
     """The time that they give to the sampler. The daemons and `noisemon refresh shear` go on

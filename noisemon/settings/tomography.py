@@ -9,7 +9,7 @@ class TomographySettings(Section):
     enabled: bool = True
     """Make a map for each wave, kind of velocity and period that has enough accepted paths."""
     cell_deg: float | None = Field(None, gt=0, le=30)
-    """The size of the cells. By default, one at which there are up to two cells for each path."""
+    """The size of the cells. By default, one that gives up to three cells for each path."""
     smoothing_km: PositiveFloat | None = None
     """The length below which anomalies are smoothed away. By default, the data choose it."""
     smoothing_weight: PositiveFloat | None = None

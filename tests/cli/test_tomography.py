@@ -17,6 +17,7 @@ from noisemon.jobs.shear import nodes
 from tests.support import field_data, noisemon
 
 HEADER = "lat_a,lon_a,lat_b,lon_b,period_s,velocity_km_s,sigma_km_s\n"
+MAP_HEADER = "wave,kind,period_s,lat,lon,velocity_km_s,sigma_km_s,resolution_km,paths"
 
 
 def rows_of(*arguments):
@@ -43,10 +44,7 @@ def curve_file(tmp_path):
 
 def test_the_map_has_the_columns_of_the_table(pacific):
     rows = rows_of("tomography", pacific, "--period", 8, "--cell-deg", 0.5)
-    assert (
-        list(rows[0])
-        == "wave kind period_s lat lon velocity_km_s sigma_km_s resolution_km paths".split()
-    )  # noqa: SIM905
+    assert ",".join(rows[0]) == MAP_HEADER
     lat, lon, velocity = columns(rows, "lat", "lon", "velocity_km_s")
     assert set(lat % 0.5) == {0.25} and lon.min() < -178 and lon.max() > 178
     assert np.corrcoef(velocity, squares(2)(lat, lon))[0, 1] > 0.7
@@ -112,7 +110,8 @@ def test_taipei_from_paths_to_a_shallow_model(tmp_path):
     assert all(row["variance_explained"] > 0.4 and row["held_out_explained"] > 0.2 for row in basin)
     assert "too few paths" in fits[-1]["reason"]
     header, *lines = maps.read_text().splitlines()
-    few.write_text("\n".join([header, *(line for line in lines if ",25.055," in line)]))
+    middle = lines[len(lines) // 2].split(",")[3]
+    few.write_text("\n".join([header, *(line for line in lines if f",{middle}," in line)]))
     options = "--maps", "--quick", "--workers", 1, "--summary", "--out", tmp_path / "vs.nc"
     assert np.median([row["misfit"] for row in rows_of("shear", few, *options)]) < 1
     with xarray.open_dataset(tmp_path / "vs.nc") as data:

@@ -156,12 +156,12 @@ def trace(paths: Paths, cell_deg: float, margin_km: float) -> tuple[Grid, sparse
 
 
 def choose_cell_deg(paths: Paths) -> float:
-    """The finest round size at which the paths cross at most two cells for each of them.
+    """The finest round size at which the paths cross at most three cells for each of them.
 
     The limit is never under 100 cells, nor over 5,500.
     """
     paths = paths[paths.traceable]
-    wanted, some = np.clip(2 * len(paths), *_CROSSED_CELLS), paths.at_most(5000)
+    wanted, some = np.clip(3 * len(paths), *_CROSSED_CELLS), paths.at_most(5000)
     sizes = [size for size in _ROUND_SIZES_DEG if size * KM_PER_DEGREE < paths.aperture_km / 3]
     chosen = sizes[0] if sizes else _ROUND_SIZES_DEG[-1]
     for size in sizes[1:]:

@@ -155,7 +155,7 @@ def _recovered(planted: Array, kernels: Sensitivity, chosen: Regularisation, use
     """The image of a pattern through the same paths, errors and smoothing (Xie 2017, 5.5)."""
     noise = np.random.default_rng(0).normal(0, np.sqrt(chosen.variance))
     data = kernels.forward(1 / (1 + planted) - 1) + noise
-    model = solve(kernels, used / chosen.variance, chosen.precision, data, tolerance=1e-4)
+    model = solve(kernels, used / chosen.variance, chosen.precision, data, tolerance=1e-3)
     return _velocity(model, 1) - 1
 
 
