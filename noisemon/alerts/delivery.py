@@ -54,6 +54,7 @@ def try_receivers(project: Project) -> Iterator[tuple[str, str | None]]:
     alert |= {"onset": now_ns, "raised": now_ns, "cleared": None}
     words = {"message": "This is a test from `noisemon alerts test`.", "evidence": {}}
     message = Message(network_name(project), "test", alert | words, now_ns)
+    log.info("%s", message.text)
     for name, receiver in receivers(project.settings.alerts).items():
         try:
             receiver.send([message])
