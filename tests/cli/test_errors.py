@@ -57,7 +57,7 @@ def test_bad_paths_names_and_times(inventory):
         ),
         (("refresh", "-c", project, "nap"), "there is no job 'nap'"),
         (("backfill", "-c", project), "archive.path is not set"),
-        (("replay", folder / "project"), "no waveforms to replay"),
+        (("replay", inventory), "no waveforms to replay"),
     ]:
         assert words in noisemon(*arguments, status=2).err
     (project / "noisemon.toml").write_text("[web\n")

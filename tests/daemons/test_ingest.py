@@ -54,7 +54,7 @@ def streams(project):
 
 @contextlib.contextmanager
 def scripted(*scripts, hello="SeedLink v3.1 (mock)"):
-    """A version 3 server that agrees to all but station X, then sends each connection its script."""
+    """A version 3 server that refuses only station X, then sends each connection its script."""
     listener, heard, open_ones = socket.create_server(("127.0.0.1", 0)), [], []
 
     def work():
