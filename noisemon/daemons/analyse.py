@@ -112,4 +112,6 @@ def _child(root: Path, settings: Settings, name: str, now_ns: int) -> None:
     follow_parent()
     signal.signal(signal.SIGHUP, signal.SIG_IGN)
     os.nice(10)
-    run_job(Project(root, settings, live=True), find_job(name), now_ns)
+    project = Project(root, settings, live=True)
+    project.patient = True
+    run_job(project, find_job(name), now_ns)

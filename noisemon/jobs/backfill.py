@@ -64,10 +64,6 @@ def backfill(
         jobs_held &= _catch_up(project, correlators, analysis)
         if analysis:
             jobs_held &= _run_slow_jobs(project, progress)
-        if analysis and project.live:  # the daemons have stopped, and this finishes their work
-            from noisemon.alerts.delivery import deliver
-
-            deliver(project, time.time_ns(), insist=True)
     return Backfilled(slots, pair_slots, jobs_held)
 
 

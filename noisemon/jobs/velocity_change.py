@@ -7,6 +7,7 @@ from noisemon.errors import NotEnoughDataError
 from noisemon.jobs.clock.watch import Watch
 from noisemon.jobs.job import Job
 from noisemon.science.arrays import Array
+from noisemon.science.clock.estimate import source_floor_rad
 from noisemon.science.velocity_change import station_means, stretch, velocity_changes
 from noisemon.store.project import Project
 from noisemon.store.tables import Table, Time
@@ -56,7 +57,8 @@ def track_velocity(project: Project, now_ns: int) -> None:
     ready = weight >= min(watch.day_ticks / 4, 6) + 1
     if ready.any():
         current = watch.aligned(start_ns, end_ns)[0][:, 0] * ready[:, None]
-        found = velocity_changes(layout, current, reference, weight, watch.monitor.memory.colour)
+        noise = watch.monitor.memory.colour, source_floor_rad(watch.monitor)
+        found = velocity_changes(layout, current, reference, weight, *noise)
         values = found.stretching, found.stretching_sigma, found.windows, found.windows_sigma
         change, sigma, count = station_means(layout, *values[:2])
         significant = np.where(np.abs(change) > 3 * sigma, change, _shared(change, sigma))

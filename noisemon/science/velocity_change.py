@@ -16,7 +16,6 @@ from noisemon.science.filters import running_mean
 
 _OVERSAMPLING = 8
 _LARGEST = 0.03
-_SOURCE_FLOOR_RAD = 0.02
 _CLOCK_SIGMA_RAD = 0.05
 _CHUNK = 128
 
@@ -51,22 +50,23 @@ def _sample(fine: Array, positions: Array) -> Array:
 
 
 def velocity_changes(
-    layout: Layout, current: Array, reference: Array, weight: Array, colour: Array
+    layout: Layout, current: Array, reference: Array, weight: Array, colour: Array, floor_rad: float
 ) -> VelocityChanges:
     """`reference` is the sum of `weight` stacks of unit rms, none of which is in `current`.
 
     Direct waves and coda both count, each as far as it stands above the reference's noise.
+    `floor_rad` is the phase by which changing sources turn an arrival.
     """
     parts = []
     for rows in np.array_split(np.arange(len(current)), len(current) // _CHUNK + 1):
         unit = current[rows] / (np.abs(current[rows]).max(axis=1, keepdims=True) + 1e-30)
         mean = reference[rows] / np.maximum(weight[rows, None], 1e-3)
         clean = denoised(layout, rows, reference[rows], weight[rows], colour, coda=True)
-        parts.append(_measure(layout, unit, mean, clean))
+        parts.append(_measure(layout, unit, mean, clean, floor_rad))
     return VelocityChanges(*np.concatenate(parts, axis=1))
 
 
-def _measure(layout: Layout, current: Array, mean: Array, clean: Array) -> Array:
+def _measure(layout: Layout, current: Array, mean: Array, clean: Array, floor_rad: float) -> Array:
     gauge, lags_s = layout.gauge, layout.gauge.lags_s
     spectra = fft.rfft(clean, layout.size)
     power = np.abs(spectra) ** 2
@@ -88,7 +88,7 @@ def _measure(layout: Layout, current: Array, mean: Array, clean: Array) -> Array
     step, sigma = _line(lags_s, pulls, precision, omega)
     windows = _moving_windows(layout, current, mean, clean, precision, omega)
     lag_s = np.sqrt((precision * lags_s**2).sum(axis=1) / (precision.sum(axis=1) + 1e-30))
-    floor = _SOURCE_FLOOR_RAD / (omega * np.maximum(lag_s, 1e-6))
+    floor = floor_rad / (omega * np.maximum(lag_s, 1e-6))
     known = np.where((match > 4) & (np.abs(change) < _LARGEST), 1, np.nan)
     values = change + step, np.hypot(sigma, floor), windows[0], np.hypot(windows[1], floor)
     return np.stack([*(each * known for each in values), match])

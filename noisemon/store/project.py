@@ -34,7 +34,7 @@ class Project:
 
     A `live` project is one whose alerts are delivered. Those of a backfill are only recorded.
     Long work goes to `workers` local processes or to the cluster at `scheduler`. A `patient`
-    project is one whose user asked for a job by name, and will wait for it to finish.
+    project lets long jobs finish: it is the daemon's, or its user named the job.
     """
 
     def __init__(self, root: Path, settings: Settings | None = None, live: bool = False) -> None:

@@ -30,6 +30,7 @@ class _Step:
         self.new_day = self.db.recall("clock_day") != (self.monitor.now + 1) // watch.day_ticks
         self.threshold_s = watch.project.settings.clock.threshold_s
         self.episodes = {s: Episode(**e) for s, e in self.db.recall("clock_episodes", {}).items()}
+        self.jumped: set[str] = set()
         self.static: dict[str, list[float]] = self.db.recall("clock_static", {})
 
     def run(self) -> None:
@@ -42,9 +43,8 @@ class _Step:
         readings = {code: self._readings(k, estimates) for k, code in enumerate(self.watch.codes)}
         self._record(readings)
         self._follow_signs()
-        jumped = {self.watch.codes[change.station] for change in changes}
         for station, own in readings.items():
-            self._judge(station, own, station in jumped)
+            self._judge(station, own, station in self.jumped)
         doubted = [s for s, own in readings.items() if any(r.state is State.AMBIGUOUS for r in own)]
         raise_alerts(self.watch.project, self.episodes, doubted, self.now_ns)
         if self.new_day or self._outline() != before:  # not at every refit, which would restack
@@ -61,6 +61,7 @@ class _Step:
         """Stacks of up to a day are measured at every tick, and longer ones once a day."""
         watch, monitor = self.watch, self.monitor
         changes = monitor.find_changes()
+        self.jumped = {watch.codes[change.station] for change in changes}
 
         def measure(learn: bool) -> dict[int, ClockErrors]:
             return {
@@ -77,7 +78,7 @@ class _Step:
 
         estimates = measure(learn=True)
         short = estimates[watch.lengths[0]]
-        stepped = sudden_steps(monitor, short, estimates[watch.day_ticks])[:20].tolist()
+        stepped = sudden_steps(monitor, short)[:20].tolist()
         if stepped:
             changes += [monitor.step_to(station, short.own_s[station]) for station in stepped]
             estimates = measure(learn=False)
@@ -221,11 +222,20 @@ class _Step:
             turned or (confirmed and wrong and (jumped or due or unattributed))
         ) and not episode.ambiguous:
             history.refit(self.watch, station, episode, wrong, station in self.static, self.now_ns)
+            self._restart_at_onset(station)
         if turned and not wrong:
             self.monitor.restart(
                 self.watch.codes.index(station), self.monitor.now + 1 - self.watch.lengths[0]
             )
             del self.episodes[station]
+
+    def _restart_at_onset(self, station: str) -> None:
+        """A step that only the timeline has shown must not be averaged with what came before."""
+        k, memory = self.watch.codes.index(station), self.monitor.memory
+        for row in SEGMENTS.get(self.db, "station = ? and end is null and kind = 'step'", station):
+            tick = row["onset"] // self.watch.tick_ns
+            if tick > memory.changed[k] and self.monitor.holds(tick):
+                self.monitor.restart(k, tick)
 
 
 def _verdict(readings: list[Reading]) -> dict[str, object]:

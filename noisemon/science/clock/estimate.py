@@ -58,10 +58,9 @@ def estimate(monitor: Monitor, ticks: int, window: int, trusted: Array, learn: b
     believed_s = (weights * m.error_s[recent]).sum(axis=0) + m.day_error[older].sum(axis=0)
     believed_s /= np.maximum(weight, 1e-12)
 
-    floor_rad = np.sqrt(max((m.floor[0] + _FLOOR_PRIOR_RAD**2) / (m.floor[1] + 1), 1e-4))
     scale = np.maximum((m.scatter[window] + np.median(m.scatter[window])) / 2, 0.6)
     shifts = side_shifts(match, power, m.omega, m.lag_s, of_reference)
-    found = solve(layout, shifts, floor_rad, believed_s != 0, scale)
+    found = solve(layout, shifts, source_floor_rad(monitor), believed_s != 0, scale)
     state = _states(monitor, found, weight, of_reference)
     measured = state == State.MEASURED
     own_s = np.where(measured, believed_s + found.residual_s, np.nan)
@@ -74,6 +73,12 @@ def estimate(monitor: Monitor, ticks: int, window: int, trusted: Array, learn: b
     period_s = 2 * np.pi * layout.total(energy, energy) / (layout.total(turning, turning) + 1e-12)
     used = (energy > 0).astype(int)
     return ClockErrors(error_s, own_s, sigma_s, state, layout.total(used, used), period_s)
+
+
+def source_floor_rad(monitor: Monitor) -> float:
+    """How far the sources turn the phase of one side of one pair, as measured in this network."""
+    squares, weight = monitor.memory.floor
+    return float(np.sqrt(max((squares + _FLOOR_PRIOR_RAD**2) / (weight + 1), 1e-4)))
 
 
 def _states(monitor: Monitor, found: Solution, weight: Array, of_reference: Array) -> Array:
@@ -125,12 +130,9 @@ def _attribute(
     return error_s
 
 
-def sudden_steps(monitor: Monitor, short: ClockErrors, day: ClockErrors) -> Array:
-    """The stations whose shortest stack has left both their believed error and their day's."""
-    away_s = np.minimum(
-        np.abs(short.own_s - monitor.memory.track_s), 2 * np.abs(short.own_s - day.own_s)
-    )
-    return np.flatnonzero(away_s > 6 * short.sigma_s)
+def sudden_steps(monitor: Monitor, short: ClockErrors) -> Array:
+    """The stations whose shortest stack has left their believed error."""
+    return np.flatnonzero(np.abs(short.own_s - monitor.memory.track_s) > 5 * short.sigma_s)
 
 
 def follow(monitor: Monitor, estimates: list[ClockErrors]) -> None:
