@@ -18,7 +18,8 @@ class TomographySettings(Section):
     outlier_sigmas: float = Field(4.0, ge=2)
     """A path is left out if it misses the map by this many robust standard deviations."""
     finite_frequency_s: float = Field(50.0, ge=0)
-    """Beyond this period, phase velocities use finite-frequency kernels in place of fat rays."""
+    """Beyond this period, phase velocities use finite-frequency kernels in place of fat rays,
+    unless the paths are too short for them or clearly follow rays."""
     min_paths: int = Field(10, ge=3)
     """The fewest paths that make a map."""
     min_cell_paths: int = Field(1, ge=0)
@@ -26,6 +27,6 @@ class TomographySettings(Section):
     max_resolution_km: PositiveFloat | None = None
     """A cell whose resolution is coarser is masked. By default, the distance across the network."""
     checker_km: PositiveFloat | None = None
-    """The side of the checkerboard's squares. By default, twice the median resolution."""
+    """The side of the checkerboard's squares. By default, 3 times the median resolution."""
     keep_months: PositiveInt = 24
     """For how long one version a month of each map is kept, with its inputs."""

@@ -6,7 +6,7 @@ from scipy.optimize import brentq
 from scipy.special import spherical_jn
 
 from benchmarks.shear import MODELS, known_curve, true_vs
-from noisemon.errors import NotEnoughDataError
+from noisemon.errors import InputError, NotEnoughDataError
 from noisemon.science.dispersion import Curve
 from noisemon.science.shear import Observation, ShearOptions, linearised_profile, sampled_profile
 from noisemon.science.shear.forward import dispersion, vp_and_density
@@ -104,6 +104,15 @@ def test_errors_are_raised_for_a_curve_that_nothing_fits():
     found = linearised_profile([Observation(replace(good.curve, velocity_km_s=jagged))])
     assert found.misfit > 20
     assert np.all(found.error_km_s > 4 * good.curve.sigma_km_s)
+
+
+def test_a_curve_that_shows_no_mantle_gets_no_moho():
+    level = Curve(np.array([5.0, 10, 20, 40]), np.full(4, 3.0), np.full(4, np.nan))
+    found = linearised_profile([Observation(level)])
+    assert not found.has_moho and found.misfit < 1
+    assert np.median(found.vs_km_s) == pytest.approx(3 / 0.92, rel=0.04)
+    with pytest.raises(InputError, match="in seconds"):
+        linearised_profile([Observation(replace(level, period_s=1000 * level.period_s))])
 
 
 def test_too_few_periods_give_a_reason():

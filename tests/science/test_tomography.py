@@ -50,7 +50,7 @@ def slow_patch():
         ((-89, 30), 800, 10),
         ((0, 20), 3000, 80),
     ],
-    ids=["basin", "antimeridian", "continent", "pole", "finite-frequency"],
+    ids=["basin", "antimeridian", "continent", "pole", "long period"],
 )
 def test_a_slow_patch_comes_back_anywhere_on_the_sphere(centre, size_km, period_s):
     truth = patch(*centre, size_km / 7)
@@ -103,6 +103,26 @@ def test_paths_are_weighted_by_their_uncertainties(slow_patch):
     weighted = correlation(velocity_map(replace(noisy, sigma_km_s=sigma), 10), truth)
     assert weighted > 0.9
     assert weighted > correlation(velocity_map(noisy, 10), truth) + 0.1
+
+
+def test_long_periods_use_the_kernel_that_the_data_follow():
+    truth = squares(5)
+    rays = planted_paths(truth, 22, 1800, (0, 20), noise=0.003)
+    lat, lon = np.mgrid[-14.9:15:0.25, 5.1:35:0.25].reshape(2, -1)
+    points, velocity = unit_vectors(lat, lon), []
+    for ends, length_km in zip(rays.ends.swapaxes(0, 1), rays.length_km, strict=True):
+        away_km = np.maximum(distances_km(ends, points), 9)
+        weights = finite_frequency_kernel(*away_km, length_km, 210) * np.cos(np.radians(lat))
+        velocity.append(1 / np.average(1 / truth(lat, lon), weights=weights))
+    scattered = replace(rays, velocity_km_s=np.random.default_rng(0).normal(velocity, 0.01))
+    for paths, kernel in ((rays, "fat-ray"), (scattered, "finite-frequency")):
+        found = velocity_map(paths, 60)
+        assert found.kernel == kernel
+        assert correlation(found, truth) > 0.75
+
+
+def test_paths_too_short_for_the_kernel_are_rays(slow_patch):
+    assert velocity_map(slow_patch[1][:60], 100).kernel == "fat-ray"
 
 
 def test_a_uniform_medium_gives_a_uniform_map(slow_patch):

@@ -13,7 +13,6 @@ JOBS = (
         3600,
         Pace.SLOW,
         order=60,
-        lane="shear",
         limit_s=LONGEST_SHIFT_S + 3600,
     ),
     Job(

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.interpolate import BSpline
 
+from noisemon.errors import InputError
 from noisemon.science.arrays import Array
 from noisemon.science.shear.forward import Observation
 
@@ -28,6 +29,7 @@ _CRUST_KM_S = 3.2, 3.5, 3.7, 3.85
 _MANTLE_KM_S = 4.4, 4.45, 4.45, 4.5, 4.6
 _MOHO_KM = 18.0, 60.0
 _BOTTOM = 1.4
+_DEEPEST_KM = 1000
 
 
 @dataclass(frozen=True)
@@ -102,11 +104,18 @@ def _layer_matrices() -> tuple[Array, Array]:
 _LAYER_TOPS, _LAYER_VS = _layer_matrices()
 
 
-def choose_prior(observations: Sequence[Observation], options: ShearOptions) -> Prior:
+def choose_prior(
+    observations: Sequence[Observation], options: ShearOptions, may_have_moho: bool = True
+) -> Prior:
     """Curves see to half their longest wavelength, or a third for Love waves."""
     depth_km, vs = _first_guess(observations)
     reach_km = 1.5 * float(depth_km[-1])
-    if reach_km >= (options.moho_km or 30) and vs[-1] > 3.1:
+    if reach_km > _DEEPEST_KM:
+        raise InputError(
+            f"these waves reach {reach_km:.0f} km, and the limit is {_DEEPEST_KM} km; "
+            "are the periods in seconds?"
+        )
+    if may_have_moho and reach_km >= (options.moho_km or 30) and vs[-1] > 3.1:
         return _continental(reach_km, float(depth_km[0]), float(vs[0]), options.moho_km)
     return _shallow(reach_km, depth_km, vs)
 

@@ -14,7 +14,7 @@ from noisemon.science.shear.forward import Observation, dispersion, vp_and_densi
 from noisemon.science.shear.model import INTERFACE_KM, LOWER, Prior, ShearOptions, choose_prior
 
 LEAST_PERIODS = 3
-_POOR_MISFIT = 2.0
+_POOR_MISFIT, _NO_FIT = 2.0, 4.0
 _CLEAR_GAIN = 9.0
 """The fall in chi-square for which a low-velocity zone is admitted, if that also halves it."""
 
@@ -75,7 +75,10 @@ class Fit:
 
 
 def best_fit(observations: Sequence[Observation], options: ShearOptions) -> Fit:
-    """If even the best model misses the curves by more than their errors, those are raised."""
+    """Curves that no ordinary crust and mantle can fit get the prior without a Moho.
+
+    If even the best model misses the curves by more than their errors, those are raised.
+    """
     periods = {period for each in observations for period in each.curve.period_s.tolist()}
     if len(periods) < LEAST_PERIODS:
         raise NotEnoughDataError(
@@ -87,17 +90,29 @@ def best_fit(observations: Sequence[Observation], options: ShearOptions) -> Fit:
     sigma = np.maximum(
         np.where(stated > 0, stated, options.error * observed), options.least_error * observed
     )
-    prior = replace(choose_prior(observations, options), monotonic=options.monotonic is not False)
-    fit = _search(Problem(observations, options, prior, sigma), prior.start)
-    if options.monotonic is None and fit.misfit > 1:
-        free = _search(replace(fit.problem, prior=replace(prior, monotonic=False)), fit.parameters)
-        if fit.chi_square - free.chi_square > max(_CLEAR_GAIN, free.chi_square):
-            fit = free
+    fit = _fit(Problem(observations, options, choose_prior(observations, options), sigma))
+    if fit.misfit > _NO_FIT and fit.problem.prior.has_moho and options.moho_km is None:
+        unusual = _fit(replace(fit.problem, prior=choose_prior(observations, options, False)))
+        fit = unusual if unusual.misfit < fit.misfit / 2 else fit
     excess = max(np.sqrt(fit.misfit), 1)
     problem = replace(fit.problem, sigma_km_s=sigma * excess)
     return Fit(
         problem, fit.parameters, fit.residuals / excess, fit.jacobian / excess, fit.chi_square
     )
+
+
+def _fit(problem: Problem) -> Fit:
+    """With velocity rising to the interface, unless the options or the curves say otherwise."""
+    monotonic, loose = (
+        problem.options.monotonic,
+        replace(problem, prior=replace(problem.prior, monotonic=False)),
+    )
+    fit = _search(loose if monotonic is False else problem, problem.prior.start)
+    if monotonic is None and fit.misfit > 1:
+        free = _search(loose, fit.parameters)
+        if fit.chi_square - free.chi_square > max(_CLEAR_GAIN, free.chi_square):
+            return free
+    return fit
 
 
 def _search(problem: Problem, start: Array) -> Fit:

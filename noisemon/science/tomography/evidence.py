@@ -26,12 +26,16 @@ _LEAST_SHARE_OF_STATED = 0.5
 
 @dataclass(frozen=True)
 class Regularisation:
-    """`variance` is that of each path's relative slowness, and `signal` divides the penalty."""
+    """`variance` is that of each path's relative slowness, and `signal` divides the penalty.
+
+    `cost` is -2 log(evidence), but for a constant.
+    """
 
     smoothing_km: float
     signal: float
     variance: Array
     precision: sparse.csr_array
+    cost: float
 
 
 @dataclass(frozen=True)
@@ -65,8 +69,10 @@ class Evidence:
         trials = [(*self._fit(each, first, data, used), each, first) for each in self._candidates]
         *_, chosen, _ = min(trials, key=lambda trial: trial[0])
         trials += [(*self._fit(chosen, shape, data, used), chosen, shape) for shape in others]
-        _, signal, noise, chosen, shape = min(trials, key=lambda trial: trial[0])
-        return Regularisation(chosen.smoothing_km, signal, noise * shape, chosen.penalty / signal)
+        cost, signal, noise, chosen, shape = min(trials, key=lambda trial: trial[0])
+        return Regularisation(
+            chosen.smoothing_km, signal, noise * shape, chosen.penalty / signal, cost
+        )
 
     def _fit(
         self, candidate: _Candidate, shape: Array, data: Array, used: Array

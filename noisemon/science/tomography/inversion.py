@@ -1,6 +1,6 @@
 """From the velocities of paths at one period to a map."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 from noisemon.errors import NotEnoughDataError
 from noisemon.science.arrays import Array
 from noisemon.science.tomography import appraisal
-from noisemon.science.tomography.evidence import Regularisation
+from noisemon.science.tomography.evidence import Evidence, Regularisation
 from noisemon.science.tomography.grid import choose_cell_deg
 from noisemon.science.tomography.kernels import Sensitivity, fat_rays, finite_frequency
 from noisemon.science.tomography.paths import Paths
@@ -17,6 +17,9 @@ from noisemon.science.tomography.result import VelocityMap
 from noisemon.science.tomography.solver import penalty, solve
 
 CHECKER_CHANGE = 0.06
+_CLEARLY = 20
+_FAR_FIELD = 2
+"""The wavelengths that the median path must span for the finite-frequency kernel to hold."""
 _LEAST_SLOWNESS = 0.25
 """Of the reference. It keeps a velocity finite where wild data would carry it through zero."""
 
@@ -27,7 +30,7 @@ class MapOptions:
 
     `smoothing_km` is the length below which anomalies are smoothed away, and `smoothing_weight`
     multiplies the penalty of greatest evidence. Residuals beyond `outlier_sigmas` robust standard
-    deviations are outliers. Kernels replace rays at periods over `finite_frequency_s`. A cell is
+    deviations are outliers. Kernels are tried at periods over `finite_frequency_s`. A cell is
     resolved if `min_cell_paths` cross it and its resolution is finer than `max_resolution_km`, by
     default the distance across the network.
     """
@@ -49,9 +52,9 @@ def velocity_map(paths: Paths, period_s: float, options: MapOptions | None = Non
     paths = paths[traceable]
     _require_paths(paths, options.min_paths)
     reference = float(np.median(paths.velocity_km_s))
-    options = replace(options, cell_deg=options.cell_deg or choose_cell_deg(paths))
-    kernels = _kernels(paths, period_s, options)
-    data = reference / paths.velocity_km_s - 1
+    data, wavelength_km = reference / paths.velocity_km_s - 1, reference * period_s
+    cell_deg = options.cell_deg or choose_cell_deg(paths)
+    kernels = _kernels(paths, data, cell_deg, wavelength_km, period_s > options.finite_frequency_s)
     chosen, used = without_outliers(
         paths, kernels, data, options.smoothing_km, options.outlier_sigmas
     )
@@ -60,10 +63,10 @@ def velocity_map(paths: Paths, period_s: float, options: MapOptions | None = Non
     model = solve(kernels, used / chosen.variance, chosen.precision, data)
     velocity, fitted = _velocity(model, reference), kernels.forward(model)
     excess = max(float(np.mean(((data - fitted) ** 2 / chosen.variance)[used])) ** 0.5, 1)
-    sigma, resolution_km = _appraise(paths, period_s, options, kernels, chosen, used)
+    sigma, resolution_km = _appraise(paths, wavelength_km, kernels, chosen, used)
     crossings = kernels.crossings(used)
     resolved = _resolved(crossings, resolution_km, paths.aperture_km, options)
-    typical_km = max(2 * float(np.median(resolution_km[resolved])), 4 * grid.box.cell_km)
+    typical_km = 3 * float(np.median(resolution_km[resolved]))
     checker_km = options.checker_km or min(typical_km, paths.aperture_km / 2)
     planted = CHECKER_CHANGE * appraisal.checkerboard(grid, checker_km)
     predicted = _velocity(fitted, reference)
@@ -83,7 +86,7 @@ def velocity_map(paths: Paths, period_s: float, options: MapOptions | None = Non
         used=all_used,
         period_s=period_s,
         cell_deg=grid.box.cell_deg,
-        kernel="finite-frequency" if period_s > options.finite_frequency_s else "fat-ray",
+        kernel=kernels.name,
         smoothing_km=chosen.smoothing_km,
         smoothing_weight=weight,
         checker_km=checker_km,
@@ -108,10 +111,22 @@ def _require_paths(paths: Paths, least: int) -> None:
         raise NotEnoughDataError(f"too few paths: {distinct}, and a map needs {least}")
 
 
-def _kernels(paths: Paths, period_s: float, options: MapOptions) -> Sensitivity:
-    assert options.cell_deg
-    build = finite_frequency if period_s > options.finite_frequency_s else fat_rays
-    return build(paths, options.cell_deg, period_s * float(np.median(paths.velocity_km_s)))
+def _kernels(
+    paths: Paths, data: Array, cell_deg: float, wavelength_km: float, long: bool
+) -> Sensitivity:
+    """Long periods get finite-frequency kernels, unless the data clearly follow rays instead.
+
+    A kernel that is wider than the data's own would be undone by false detail in the map.
+    """
+    rays = fat_rays(paths, cell_deg, wavelength_km)
+    if not long or np.median(paths.length_km) < _FAR_FIELD * wavelength_km:
+        return rays
+    wide, everything = finite_frequency(paths, cell_deg, wavelength_km), np.ones(len(paths), bool)
+    of_rays, of_wide = (
+        Evidence(paths, each, [wavelength_km / 4]).best(data, everything).cost
+        for each in (rays, wide)
+    )
+    return rays if of_rays < of_wide - _CLEARLY else wide
 
 
 def _velocity(relative_slowness: Array, reference_km_s: float) -> Array:
@@ -120,8 +135,7 @@ def _velocity(relative_slowness: Array, reference_km_s: float) -> Array:
 
 def _appraise(
     paths: Paths,
-    period_s: float,
-    options: MapOptions,
+    wavelength_km: float,
     kernels: Sensitivity,
     chosen: Regularisation,
     used: Array,
@@ -130,7 +144,8 @@ def _appraise(
     coarse, precision = kernels, chosen.precision
     while len(coarse.grid) > appraisal.MAX_CELLS:
         cell_deg = coarse.grid.box.cell_deg * np.sqrt(1.3 * len(coarse.grid) / appraisal.MAX_CELLS)
-        coarse = _kernels(paths, period_s, replace(options, cell_deg=float(cell_deg)))
+        build = fat_rays if kernels.name == "fat-ray" else finite_frequency
+        coarse = build(paths, float(cell_deg), wavelength_km)
         lengths_km = chosen.smoothing_km, paths.aperture_km / 2
         precision = penalty(coarse.grid, coarse.crossings(used), *lengths_km) / chosen.signal
     sigma, resolution_km = appraisal.appraise(coarse, used / chosen.variance, precision)

@@ -26,6 +26,7 @@ class Sensitivity:
     hold several times fewer entries than their product. `rays` are the bare great circles.
     """
 
+    name: str
     grid: Grid
     rays: sparse.csr_array
     samples: sparse.csr_array
@@ -65,7 +66,7 @@ def fat_rays(paths: Paths, cell_deg: float, wavelength_km: float) -> Sensitivity
     cell_km = cell_deg * KM_PER_DEGREE
     width_km = float(np.clip(wavelength_km / 8, 0.4 * cell_km, _MAX_BLUR_CELLS * cell_km))
     grid, rays = trace(paths, cell_deg, 2 * width_km)
-    return Sensitivity(grid, rays, rays, _blur(grid.centres, grid, width_km))
+    return Sensitivity("fat-ray", grid, rays, rays, _blur(grid.centres, grid, width_km))
 
 
 def finite_frequency(paths: Paths, cell_deg: float, wavelength_km: float) -> Sensitivity:
@@ -82,7 +83,7 @@ def finite_frequency(paths: Paths, cell_deg: float, wavelength_km: float) -> Sen
     ]
     width_km = float(np.clip(0.4 * step_km, 0.4 * cell_km, _MAX_BLUR_CELLS * cell_km))
     blur = _blur(points.centres, grid, width_km)
-    return Sensitivity(grid, rays, sparse.vstack(parts, format="csr"), blur)
+    return Sensitivity("finite-frequency", grid, rays, sparse.vstack(parts, format="csr"), blur)
 
 
 def finite_frequency_kernel(
