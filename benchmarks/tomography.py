@@ -19,6 +19,7 @@ from benchmarks._paths import (
     squares,
     write_paths,
 )
+from noisemon.science.shear.forward import vp_and_density
 from noisemon.science.tomography import Paths
 from tests.support import FIELD_DATA
 
@@ -49,6 +50,7 @@ def fit(velocity_at, table):
 def large(folder):
     truth, out = squares(3), folder / "map.csv"
     paths = planted_paths(truth, 1000, 3000, (40, -100), noise=0.005, most=150_000)
+    paths.velocity_km_s[::100] *= np.resize([1.1, 0.9], 1500)  # outliers
     file = write_paths(folder / "large.csv", paths, 20)
     cost = measured(*NOISEMON, "tomography", file, "--out", out)
     found = read_csv(out)
@@ -106,6 +108,28 @@ def taipei(folder):
         at = shear[np.isclose(shear["depth_km"], depth_km)]
         spread = np.percentile(at["vs_km_s"], [5, 50, 95]).round(2)
         print(f"  {depth_km} km: Vs percentiles {spread}, sigma {np.median(at['sigma_km_s']):.2f}")
+    cells, through_vs = read_csv(maps), maps_of_model(shear, np.unique(table["period_s"]))
+    for period_s in (0.8, 1.0, 1.5, 2.0, 2.5):
+        own, at = (each[each["period_s"] == period_s] for each in (table, cells))
+        mapped = nearest_cell(at["lat"], at["lon"], at["velocity_km_s"])
+        print(f"  {period_s} s, {len(own)} paths: the map {fit(mapped, own)};", end=" ")
+        print(f"the shear model {fit(through_vs[period_s], own)}")
+
+
+def maps_of_model(shear, period_s):
+    """The phase velocities of the printed profiles, by period."""
+    import disba
+
+    places, curves = np.unique(np.c_[shear["lat"], shear["lon"]], axis=0), []
+    for lat, lon in places:
+        node = shear[(shear["lat"] == lat) & (shear["lon"] == lon)]
+        vs = np.r_[node["vs_km_s"][0], node["vs_km_s"], node["vs_km_s"].max()]
+        thickness = node["depth_km"][0] * np.r_[0.5, np.ones(len(vs) - 1)]
+        vp, density = vp_and_density(vs, 2.0, 1.75)
+        curves.append(disba.PhaseDispersion(thickness, vp, vs, density)(period_s).velocity)
+    return {
+        t: nearest_cell(*places.T, c) for t, c in zip(period_s, np.transpose(curves), strict=True)
+    }
 
 
 def main():
