@@ -83,7 +83,7 @@ def as_correlation(file: SacCorrelation, request: Request) -> Correlation:
     Short paths see shallow ground, which can be very slow.
     """
     length_s, distance_km = file.sides.shape[1] / file.rate_hz, file.distance_km
-    slow = float(np.interp(np.log10(distance_km), [0, 1, 1.7, 2.3], [0.08, 0.4, 0.9, 1.5]))
+    slow = float(np.interp(np.log10(distance_km), [0, 1, 1.7, 2.3], [0.07, 0.25, 0.8, 1.4]))
     if request.reference:
         slow = min(slow, 0.5 * request.reference.velocity_km_s.min())
     slow = min(max(slow, distance_km / (0.75 * length_s)), 2.5)

@@ -1,12 +1,13 @@
 """A trace seen through a bank of Gaussian filters: the FTAN image."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import fft
 
 from noisemon.science.arrays import Array
-from noisemon.science.filters import Band, running_mean
+from noisemon.science.filters import Band
 
 FILTERS_PER_OCTAVE = 8
 _SIGNAL_SHARE = 0.8
@@ -38,7 +39,7 @@ class Bank:
     last_s: Array
     noise: Array
 
-    @property
+    @cached_property
     def window(self) -> Array:
         """(filters, times), true where the arrival is sought."""
         inside = (self.times_s >= self.first_s[:, None]) & (self.times_s <= self.last_s[:, None])
@@ -53,6 +54,12 @@ class Bank:
         """Of traces like the bank's own, at `omega`. The first sample is at time zero."""
         scaled = np.asarray(traces[..., : self.samples] / self.scale, np.float32)
         return np.asarray(fft.rfft(scaled, self.size)[..., : len(self.omega)])
+
+    def snr_of(self, trace: Array) -> Array:
+        """Each filter's highest SNR in its window, on another trace like the bank's own."""
+        envelopes = np.abs(_signals(self.gains, self.spectra(trace), self.size, self.samples))
+        noise = _trailing_noise(envelopes, self.times_s, self.first_s, self.last_s, self.width)
+        return np.asarray((envelopes * self.window).max(axis=1) / noise)
 
     def filtered_rms(self, white_rms: Array) -> Array:
         """What each filter passes of white noise with that rms, in the units of `noise`."""
@@ -87,10 +94,9 @@ def filter_bank(
     spectrum = fft.rfft(np.asarray(trace[:samples] / scale, np.float32), size)[: len(omega)]
     gains *= _peak_damper(spectrum, omega, centre, window_s[1])
     gains *= _equaliser(spectrum, gains, omega, centre)
-    count = fft.next_fast_len(len(omega))
-    signals = fft.ifft(gains * (spectrum * np.float32(2 * count / size)), count, overwrite_x=True)
-    signals = signals[:, : max(samples * count // size, 3)]
-    times_s = start_s + np.arange(signals.shape[1]) * (size / count / rate_hz)
+    signals = _signals(gains, spectrum, size, samples)
+    step_s = size / fft.next_fast_len(len(omega)) / rate_hz
+    times_s = start_s + np.arange(signals.shape[1]) * step_s
 
     envelopes = np.abs(signals)
     limit_s = start_s + _SIGNAL_SHARE * (times_s[-1] - start_s)
@@ -99,6 +105,13 @@ def filter_bank(
     noise = _trailing_noise(envelopes, times_s, first_s, last_s, width)
     image = times_s, signals, envelopes, first_s, last_s, noise
     return Bank(centre, width, omega, gains, size, samples, scale, *image)
+
+
+def _signals(gains: Array, spectrum: Array, size: int, samples: int) -> Array:
+    """The analytic signals, sampled only as finely as the highest frequency needs."""
+    count = fft.next_fast_len(len(spectrum))
+    signals = fft.ifft(gains * (spectrum * np.float32(2 * count / size)), count, overwrite_x=True)
+    return np.asarray(signals[:, : max(samples * count // size, 3)])
 
 
 def _peak_damper(spectrum: Array, omega: Array, centre: Array, last_s: float) -> Array:
@@ -110,7 +123,7 @@ def _peak_damper(spectrum: Array, omega: Array, centre: Array, last_s: float) ->
     half = np.maximum(0.025 * knots, max(np.pi / last_s, omega[1]))
     power = np.cumsum(np.square(np.abs(spectrum)), dtype=float)
     level = (np.interp(knots + half, omega, power) - np.interp(knots - half, omega, power)) / half
-    around = np.lib.stride_tricks.sliding_window_view(np.pad(level, 12, mode="edge"), 25)
+    around = level.take(np.arange(len(level))[:, None] + np.arange(-12, 13), mode="clip")
     allowed = 3 * np.partition(around, 12)[:, 12] + 1e-30
     return np.asarray(np.interp(omega, knots, allowed / np.maximum(level, allowed)), np.float32)
 
@@ -138,5 +151,5 @@ def _trailing_noise(
     noise = np.maximum(noise, _DYNAMIC_RANGE * envelopes.max() + 1e-20)
     # A short trace's noise can be low by chance in one band, which would pass for an arrival.
     reach = FILTERS_PER_OCTAVE * 3 // 4
-    padded = np.pad(np.log(noise), reach, mode="edge")
-    return np.asarray(np.maximum(noise, np.exp(running_mean(padded, 2 * reach + 1)[reach:-reach])))
+    around = noise.take(np.arange(len(noise))[:, None] + np.arange(-reach, reach + 1), mode="clip")
+    return np.asarray(np.maximum(noise, np.exp(np.log(around).mean(axis=1))))

@@ -52,11 +52,14 @@ def _choose(
 ) -> tuple[Array, Array]:
     """Each branch's cycles and their lead in log-likelihood. `group` gives each point's branch."""
     slower = np.log(group_rad * group_km_s / turns)
-    # A path that is slow in group velocity is slow in phase velocity too, though by less.
     blur = 0.01 + (0.5 + 4 / snr) / group_rad
+    # A path that is slow in group velocity is slow in phase velocity too, by about half as much,
+    # since slow ground lies at the top. How far that is believed depends on the blur of its time.
     trust = (spread**2 + slower**4) / (spread**2 + slower**4 + blur**2)
     expected = turns / phase_km_s * np.exp(trust * (slower - np.clip(0.55 * slower, -0.08, 0.35)))
     spread = np.minimum(np.hypot(spread, 0.2 * slower), 0.2)
+    uniform = _undispersed(group, np.log(group_rad / turns), slower, blur**-2)[group]
+    expected, spread = np.where(uniform, group_rad, expected), np.where(uniform, 0.02, spread)
     doubt_rad = np.hypot(spread * expected, _PHASE_DOUBT_RAD + 1 / snr)
     weight = np.minimum(snr / 8, 1) ** 2 / (doubt_rad**2 + 1) ** 2
     weight /= np.bincount(group, weight)[group]
@@ -73,6 +76,19 @@ def _choose(
         costs.append(np.bincount(group, weight * (_cost(misfit) + _cost(contrary + excessive))))
     ranked = np.sort(costs, axis=0)
     return nearest + _CANDIDATES[np.argmin(costs, axis=0)], ranked[1] - ranked[0]
+
+
+def _undispersed(group: Array, log_slowness: Array, slower: Array, weight: Array) -> Array:
+    """Which branches keep one group velocity where the reference's varies widely, as in a uniform
+    medium. Their phase velocity is their group velocity."""
+
+    def deviation(values: Array) -> Array:
+        total = np.bincount(group, weight)
+        centred = values - (np.bincount(group, weight * values) / total)[group]
+        return np.asarray(np.sqrt(np.bincount(group, weight * centred**2) / total))
+
+    own = deviation(log_slowness)
+    return np.asarray((np.bincount(group) >= 8) & (deviation(slower) > np.maximum(6 * own, 0.02)))
 
 
 def _cost(z: Array) -> Array:

@@ -141,15 +141,13 @@ def side_weights(correlation: Correlation) -> Array:
     if len(correlation.sides) == 1:
         return np.ones(1)
 
-    def snr(weights: Array) -> Array:
-        bank = image(correlation, weights)
-        return np.asarray(bank.strongest / bank.noise)
-
     options = np.array([[0.5, 0.5], [1, 0], [0, 1]])
-    folded = snr(options[0])
+    bank = image(correlation, options[0])
+    folded = bank.strongest / bank.noise
     if np.count_nonzero(folded > _AMPLE_SNR) >= FILTERS_PER_OCTAVE:
         return np.asarray(options[0])
-    clarity = np.log(np.clip([folded, *map(snr, options[1:])], 3, _AMPLE_SNR) / 3).sum(axis=1)
+    alone = map(bank.snr_of, greens_function(correlation.sides, correlation.rate_hz))
+    clarity = np.log(np.clip([folded, *alone], 3, _AMPLE_SNR) / 3).sum(axis=1)
     return np.asarray(options[np.argmax(clarity - [0, *[0.15 * clarity[0] + 1] * 2])])
 
 

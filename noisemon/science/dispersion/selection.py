@@ -35,9 +35,10 @@ _FEWEST_POINTS = 2
 
 @dataclass(frozen=True)
 class Criteria:
-    """See the settings of the same names."""
+    """See the settings of the same names. These defaults are for stacks that will not grow: they
+    keep all that can be measured, and leave the weighing to the uncertainties."""
 
-    min_snr: float = 2.5
+    min_snr: float = 2.0
     min_wavelengths: float = 1.5
     min_wavelengths_crossings: float = 0.7
     max_sigma: float = 0.05
@@ -107,7 +108,7 @@ def _confirm_faint(survey: Survey) -> Measured:
     slowness = m.time_s / np.maximum(survey.distance_km[:, None], 1e-9)
     firm = np.log(np.where(m.reason == 0, slowness, np.nan))
     usual = median(firm, axis=0)
-    tolerance = np.clip(3 * median(np.abs(firm - usual), axis=0), 0.05, 0.3)
+    tolerance = np.clip(4.5 * median(np.abs(firm - usual), axis=0), 0.05, 0.35)
     faint = m.reason == Reason.FAINT
     fitting = faint & (np.abs(np.log(slowness) - usual) < tolerance)
     confirmed = fitting.sum(axis=1) > faint.sum(axis=1) / 2
@@ -199,7 +200,8 @@ def _judge(
 
 
 def _first(faults: list[Any]) -> Array:
-    return np.asarray(np.select(*zip(*faults, strict=True), 0), np.int8)
+    found, codes = zip(*faults, strict=True)
+    return np.asarray(np.select(found, codes, 0), np.int8)
 
 
 def _reject(picks: Picks, where: Array, reason: Reason) -> Picks:
