@@ -6,6 +6,7 @@ import numpy as np
 
 from noisemon.errors import NotEnoughDataError
 from noisemon.jobs.dispersion.measuring import Plan
+from noisemon.jobs.dispersion.replay import earlier_curves
 from noisemon.jobs.dispersion.rows import wave_of
 from noisemon.jobs.dispersion.tables import DISPERSION, HISTORY, TRIPLETS
 from noisemon.plots.figure import (
@@ -26,12 +27,14 @@ from noisemon.plots.parameters import PAIR, PROFILE, pair_of
 from noisemon.plots.plot import Chosen, Parameter, Plot
 from noisemon.science.arrays import Array
 from noisemon.science.dispersion.crossings import real_spectrum, zero_crossings
+from noisemon.science.dispersion.curve import Curve
 from noisemon.science.dispersion.measure import Correlation, arrivals, image, side_weights
 from noisemon.store.project import Project
 from noisemon.store.tables import Row
 from noisemon.times import describe_duration
 
 _MOST_CURVES = 400
+_FEWEST_STAGES = 3
 _VELOCITY = Axis("Velocity", "km/s")
 _STYLES: dict[tuple[str, str], tuple[str, Colour, Symbol]] = {
     ("group", "ftan"): ("Group", "red", "circle"),
@@ -135,19 +138,37 @@ def spectrum(project: Project, chosen: Chosen) -> Figure:
     )
 
 
+def _replayed(project: Project, chosen: Chosen, newest: Row) -> list[Row]:
+    plan, phase_km_s = Plan.of(project, chosen["profile"]), np.array(newest["phase_km_s"], float)
+    period_s, known = np.array(newest["period_s"]), np.isfinite(phase_km_s)
+    current = Curve(period_s[known], phase_km_s[known], np.nan * period_s[known])
+    component = next(c for c in plan.components if wave_of(c) == chosen["wave"])
+    found = earlier_curves(
+        plan, pair_of(project, chosen), component, current if known.any() else None
+    )
+    names = "stacked_s", "period_s", "group_km_s", "phase_km_s"
+    return [
+        dict(zip(names, (stacked_s, plan.period_s[plan.shown], *velocity[:2]), strict=True))
+        for stacked_s, velocity in found
+        if np.isfinite(velocity[:2]).any()
+    ]
+
+
 def history(project: Project, chosen: Chosen) -> Figure:
     where, *values = _key(chosen)
     stages = HISTORY.get(project.results.db, f"{where} order by stage", *values)
     stages = [row for row in stages if any(row["phase_km_s"] + row["group_km_s"])][-8:]
     if not stages:
         raise NotEnoughDataError("no point of this curve has been accepted yet")
+    if len(stages) < _FEWEST_STAGES:
+        stages = [*_replayed(project, chosen, stages[-1]), stages[-1]]
     layers: list[Layer] = []
     for row in stages:
         label, period_s = describe_duration(row["stacked_s"]), row["period_s"]
         x = np.array([*period_s, np.nan, *period_s])
         y = np.array([*row["phase_km_s"], None, *row["group_km_s"]], float)
         layers.append(Line(x, y, label=label, width=2.4 if row is stages[-1] else 1.2))
-    note = "Phase above and group below, each time that the stack had grown by half."
+    note = "Phase above and group below, by the time stacked."
     return Figure(f"Convergence: {values[0]} to {values[1]}", PERIOD, _VELOCITY, layers, note=note)
 
 

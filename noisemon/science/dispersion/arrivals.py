@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 from noisemon.errors import InputError
 from noisemon.science.arrays import Array
 from noisemon.science.dispersion.bank import Bank, filter_bank
-from noisemon.science.dispersion.matched import Matched, match
+from noisemon.science.dispersion.matched import Matched, match, review
 from noisemon.science.dispersion.reasons import REASONS, Reason
-from noisemon.science.dispersion.ridge import Ridge, track
+from noisemon.science.dispersion.ridge import track
 from noisemon.science.filters import Band
 
 _REACH = 0.07
@@ -106,19 +106,20 @@ def ftan(
     ridge, omega = track(bank, noise), 2 * np.pi / periods
     nearest = np.abs(np.log(omega[:, None] / bank.centre)).argmin(axis=1)
     outside = (omega < bank.centre[0]) | (omega > min(bank.centre[-1], 0.9 * np.pi * rate_hz))
-    snr = np.where(outside, np.nan, np.interp(omega, bank.centre, ridge.snr))
-    values, branch, reason = np.full((4, len(omega)), np.nan), np.full(len(omega), -1), ridge.reason
+    values, branch = np.full((4, len(omega)), np.nan), np.full(len(omega), -1)
     if (ridge.reason == 0).any():
         matched = match(bank, ridge, spectra, start_s)
-        reason = np.where((reason == 0) & ~matched.sharp, Reason.SECOND_ARRIVAL, reason)
-        if (reason == 0).any():
+        ridge = review(bank, ridge, matched, noise)
+        if (ridge.reason == 0).any():
             sigmas = _sigmas(bank, matched, noise, repeats)
-            values, branch = _at_periods(bank, ridge, matched, sigmas, reason == 0, omega)
+            values, branch = _at_periods(bank, matched, sigmas, ridge.reason == 0, omega)
+    snr = np.where(outside, np.nan, np.interp(omega, bank.centre, ridge.snr))
+    reason = ridge.reason[nearest]
     faults: list[tuple[Array, Any]] = [
         (np.full(len(omega), not bank.window.any()), Reason.BEYOND_LAGS),
         (outside, Reason.NO_SIGNAL),
         (snr < min_snr, Reason.LOW_SNR),
-        (branch < 0, np.where(reason[nearest] == 0, Reason.BROKEN_RIDGE, reason[nearest])),
+        (branch < 0, np.where(reason == 0, Reason.BROKEN_RIDGE, reason)),
         (np.full(len(omega), not ridge.firm), Reason.FAINT),
     ]
     verdict = np.select([fault for fault, _ in faults], [code for _, code in faults], 0)
@@ -149,7 +150,6 @@ def _sigmas(
 
 def _at_periods(
     bank: Bank,
-    ridge: Ridge,
     matched: Matched,
     sigmas: tuple[Array, Array],
     good: Array,
@@ -163,7 +163,9 @@ def _at_periods(
     index = index[matched.omega[index] >= np.maximum.accumulate(matched.omega[index])]
     at, rest_rad = matched.omega[index], np.unwrap(matched.rest_rad[index])
     adjacent = np.diff(index) <= 3
-    doubt_rad = np.abs(np.diff(rest_rad)) + ~adjacent * 0.05 * ridge.time_s[index[1:]] * np.diff(at)
+    doubt_rad = np.abs(np.diff(rest_rad)) + ~adjacent * 0.05 * np.interp(
+        at[1:], bank.omega, matched.delay_s
+    ) * np.diff(at)
     branches = np.concatenate([[0], np.cumsum(doubt_rad > 1.5)])
     below = np.searchsorted(at, omega) - 1
     covered = np.append(adjacent & (np.diff(branches) == 0), False)[below]

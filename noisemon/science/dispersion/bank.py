@@ -1,6 +1,6 @@
 """A trace seen through a bank of Gaussian filters: the FTAN image."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -55,11 +55,12 @@ class Bank:
         scaled = np.asarray(traces[..., : self.samples] / self.scale, np.float32)
         return np.asarray(fft.rfft(scaled, self.size)[..., : len(self.omega)])
 
-    def snr_of(self, trace: Array) -> Array:
-        """Each filter's highest SNR in its window, on another trace like the bank's own."""
-        envelopes = np.abs(_signals(self.gains, self.spectra(trace), self.size, self.samples))
+    def of(self, trace: Array) -> "Bank":
+        """The same filters on another trace like the bank's own."""
+        signals = _signals(self.gains, self.spectra(trace), self.size, self.samples)
+        envelopes = np.abs(signals)
         noise = _trailing_noise(envelopes, self.times_s, self.first_s, self.last_s, self.width)
-        return np.asarray((envelopes * self.window).max(axis=1) / noise)
+        return replace(self, signals=signals, envelopes=envelopes, noise=noise)
 
     def filtered_rms(self, white_rms: Array) -> Array:
         """What each filter passes of white noise with that rms, in the units of `noise`."""

@@ -17,6 +17,7 @@ from noisemon.science.filters import ramp
 _OVERSAMPLING = 12
 _UNEVEN = 0.4
 """How far, in ln, the spacing of crossings may differ from that which the group time implies."""
+_STEEP = 0.35
 _DENSE = 0.25
 """Crossings closer than this in ln(frequency) are smoothed, since an offset makes them zigzag."""
 
@@ -79,7 +80,8 @@ def zero_crossings(
     count = np.arange(len(at)) + (spectrum[before[:1]] <= 0).sum()
     phase_rad, time_s = np.full((2, len(wanted)), np.nan)
     branch = np.full(len(wanted), -1)
-    for number, run in enumerate(_regular_runs(at, guide, window_s)):
+    lobes = np.maximum.reduceat(np.abs(spectrum), before + 1)[:-1] if len(at) else at
+    for number, run in enumerate(_regular_runs(at, lobes, guide, window_s)):
         inside = (wanted >= at[run][0]) & (wanted <= at[run][-1])
         if inside.any():
             turned, time_s[inside] = _interpolate(at[run], wanted[inside])
@@ -87,8 +89,14 @@ def zero_crossings(
     return Crossings(at, phase_rad, branch, time_s, np.interp(wanted, omega, length_s))
 
 
-def _regular_runs(at: Array, guide: Arrivals, window_s: tuple[float, float]) -> list[slice]:
-    """Runs of at least three crossings, among which none can be missing or spurious."""
+def _regular_runs(
+    at: Array, lobes: Array, guide: Arrivals, window_s: tuple[float, float]
+) -> list[slice]:
+    """Runs of at least three crossings, among which none can be missing or spurious.
+
+    `lobes` are the spectrum's heights between them. A lobe far below the next lies at the edge of
+    the band, where the lag window drags sparse crossings out of place.
+    """
     if len(at) < 3:
         return []
     time_s, period_s = np.pi / np.diff(at), 4 * np.pi / (at[1:] + at[:-1])
@@ -98,6 +106,8 @@ def _regular_runs(at: Array, guide: Arrivals, window_s: tuple[float, float]) -> 
     steady &= (time_s > 0.8 * window_s[0]) & (time_s < 1.2 * window_s[1])
     guided = expected_s > 2 * period_s
     regular = np.where(guided, np.abs(np.log(time_s / expected_s)) < _UNEVEN, steady)
+    beside = np.maximum(np.append(lobes[1:], 0), np.insert(lobes[:-1], 0, 0))
+    regular &= (lobes > _STEEP * beside) | (np.diff(np.log(at)) < _DENSE / 2)
     edges = [-1, *np.flatnonzero(~regular).tolist(), len(regular)]
     return [slice(a + 1, b + 1) for a, b in pairwise(edges) if b - a > 2]
 

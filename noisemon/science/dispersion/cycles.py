@@ -19,6 +19,7 @@ def resolve_cycles(
     snr: Array,
     turns: Array,
     reference: Reference,
+    anchors: Array | bool = False,
 ) -> tuple[Array, Array]:
     """The phases with their cycles added, and whether each choice is clear: (paths, periods).
 
@@ -26,11 +27,11 @@ def resolve_cycles(
     group time multiplied by the angular frequency. A whole branch takes one cycle, so
     the curve stays smooth. It is judged mostly where cycles lie far apart, which is at long
     periods, by two things: the reference, and the path's own group velocity, which is hardly ever
-    above its phase velocity.
+    above its phase velocity. A branch that has `anchors` is judged at those points alone.
     """
     resolved, clear = np.full(phase_rad.shape, np.nan), np.zeros(phase_rad.shape, bool)
     path, period = np.nonzero((branch >= 0) & np.isfinite(phase_rad + group_rad + snr))
-    inputs = phase_rad, group_rad, snr, turns, *vars(reference).values()
+    inputs = phase_rad, group_rad, snr, turns, anchors, *vars(reference).values()
     points = [np.broadcast_to(each, phase_rad.shape)[path, period] for each in inputs]
     if len(path):
         _, group = np.unique(path * (branch.max() + 1) + branch[path, period], return_inverse=True)
@@ -46,6 +47,7 @@ def _choose(
     group_rad: Array,
     snr: Array,
     turns: Array,
+    anchors: Array,
     phase_km_s: Array,
     group_km_s: Array,
     spread: Array,
@@ -58,10 +60,12 @@ def _choose(
     trust = (spread**2 + slower**4) / (spread**2 + slower**4 + blur**2)
     expected = turns / phase_km_s * np.exp(trust * (slower - np.clip(0.55 * slower, -0.08, 0.35)))
     spread = np.minimum(np.hypot(spread, 0.2 * slower), 0.2)
-    uniform = _undispersed(group, np.log(group_rad / turns), slower, blur**-2)[group]
+    free = (np.bincount(group, anchors) == 0)[group]
+    uniform = free & _undispersed(group, np.log(group_rad / turns), slower, blur**-2)[group]
     expected, spread = np.where(uniform, group_rad, expected), np.where(uniform, 0.02, spread)
     doubt_rad = np.hypot(spread * expected, _PHASE_DOUBT_RAD + 1 / snr)
     weight = np.minimum(snr / 8, 1) ** 2 / (doubt_rad**2 + 1) ** 2
+    weight *= anchors | free
     weight /= np.bincount(group, weight)[group]
     start = np.minimum(expected, group_rad) - phase_rad
     nearest = np.rint(np.bincount(group, weight * start) / (2 * np.pi))
@@ -88,7 +92,8 @@ def _undispersed(group: Array, log_slowness: Array, slower: Array, weight: Array
         return np.asarray(np.sqrt(np.bincount(group, weight * centred**2) / total))
 
     own = deviation(log_slowness)
-    return np.asarray((np.bincount(group) >= 8) & (deviation(slower) > np.maximum(6 * own, 0.02)))
+    level = (np.bincount(group) >= 8) & (own < 0.015)
+    return np.asarray(level & (deviation(slower) > np.maximum(6 * own, 0.02)))
 
 
 def _cost(z: Array) -> Array:

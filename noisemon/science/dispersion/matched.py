@@ -4,13 +4,14 @@ The compressed pulse has no chirp, so the Gaussian filters neither bias its phas
 group time, and each of them is a narrow window in time that shuts out other arrivals.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from noisemon.science.arrays import Array
 from noisemon.science.dispersion.bank import Bank
-from noisemon.science.dispersion.ridge import Ridge
+from noisemon.science.dispersion.reasons import Reason
+from noisemon.science.dispersion.ridge import FAINTEST_SNR, Ridge
 
 _SMOOTHING = 0.09, 0.24
 """The widths in ln(frequency) over which a precise ridge and a noisy one are smoothed."""
@@ -53,6 +54,24 @@ def match(bank: Bank, ridge: Ridge, spectra: Array, start_s: float) -> Matched:
     omega = np.where(better, rough.omega, ridge.omega)[good]
     second = _smooth_delay(bank, omega, np.where(better, time_s, ridge.time_s)[good], *trust)
     return _measure(bank, second, spectra, start_s)
+
+
+def review(bank: Bank, ridge: Ridge, matched: Matched, noise: Array) -> Ridge:
+    """Drop the filters that show no clear pulse, and add those next to the ridge that do.
+
+    The matched filter knows where to look, so it finds a weak arrival that the search lost to a
+    higher peak of noise.
+    """
+    good, snr = (ridge.reason == 0) & matched.sharp, matched.amplitude / noise
+    lost = np.isin(ridge.reason, (Reason.LOW_SNR, Reason.BROKEN_RIDGE, Reason.SECOND_ARRIVAL))
+    found = (
+        lost & matched.sharp & (snr >= FAINTEST_SNR) & (np.abs(matched.rest_s) * bank.width < 0.5)
+    )
+    found &= matched.amplitude > 0.5 * bank.strongest - noise
+    run = np.cumsum(~(good | found))
+    found &= np.isin(run, run[good])
+    reason = np.where((ridge.reason == 0) & ~good, Reason.SECOND_ARRIVAL, ridge.reason)
+    return replace(ridge, snr=np.where(found, snr, ridge.snr), reason=np.where(found, 0, reason))
 
 
 def _smooth_delay(bank: Bank, omega: Array, time_s: Array, weight: Array, width: Array) -> Array:

@@ -11,9 +11,10 @@ from noisemon.science.dispersion.bank import FILTERS_PER_OCTAVE, Bank, filter_ba
 from noisemon.science.dispersion.crossings import Crossings, zero_crossings
 from noisemon.science.dispersion.green import greens_function
 from noisemon.science.dispersion.reasons import Reason
+from noisemon.science.dispersion.ridge import track
 from noisemon.science.filters import Band
 
-_AMPLE_SNR = 20
+_AMPLE_SNR = 10
 _DECADE = (1, 1.2, 1.4, 1.6, 1.8, 2, 2.5, 3, 3.5, 4, 4.5, 5, 6, 7, 8, 9)
 
 
@@ -143,12 +144,11 @@ def side_weights(correlation: Correlation) -> Array:
 
     options = np.array([[0.5, 0.5], [1, 0], [0, 1]])
     bank = image(correlation, options[0])
-    folded = bank.strongest / bank.noise
-    if np.count_nonzero(folded > _AMPLE_SNR) >= FILTERS_PER_OCTAVE:
+    if np.count_nonzero(bank.strongest > _AMPLE_SNR * bank.noise) >= FILTERS_PER_OCTAVE:
         return np.asarray(options[0])
-    alone = map(bank.snr_of, greens_function(correlation.sides, correlation.rate_hz))
-    clarity = np.log(np.clip([folded, *alone], 3, _AMPLE_SNR) / 3).sum(axis=1)
-    return np.asarray(options[np.argmax(clarity - [0, *[0.15 * clarity[0] + 1] * 2])])
+    alone = map(bank.of, greens_function(correlation.sides, correlation.rate_hz))
+    folded, causal, acausal = (track(each, each.noise).evidence for each in (bank, *alone))
+    return np.asarray(options[np.argmax([1.3 * folded + 5, causal, acausal])])
 
 
 def image(correlation: Correlation, weights: Array) -> Bank:

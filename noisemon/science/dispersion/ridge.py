@@ -30,14 +30,18 @@ _SHORTEST_PIECE = 0.3
 class Ridge:
     """For each filter: the group time, the instantaneous frequency in rad/s, SNR and `Reason`.
 
-    A ridge that is not `firm` could be noise.
+    `evidence` says how far the ridge stands above noise.
     """
 
     time_s: Array
     omega: Array
     snr: Array
     reason: Array
-    firm: bool
+    evidence: float
+
+    @property
+    def firm(self) -> bool:
+        return self.evidence >= _FIRM
 
 
 def track(bank: Bank, noise: Array) -> Ridge:
@@ -66,7 +70,7 @@ def track(bank: Bank, noise: Array) -> Ridge:
     )
     stray = np.where(snr < _CLEAR_SNR, Reason.LOW_SNR, Reason.BROKEN_RIDGE)
     reason = np.where((reason == 0) & ~kept, stray, reason)
-    return Ridge(time_s, omega, snr, reason, worth >= _FIRM)
+    return Ridge(time_s, omega, snr, reason, worth)
 
 
 def _peaks(envelopes: Array, window: Array) -> tuple[Array, Array]:

@@ -13,8 +13,7 @@ from noisemon.science.dispersion.measure import Measured
 from noisemon.science.dispersion.neighbours import consensus, find_neighbours, median
 from noisemon.science.dispersion.reasons import Reason
 from noisemon.science.dispersion.reference import (
-    Reference,
-    earth_reference,
+    Reference, Wave, earth_reference,
     network_reference,
     user_reference,
 )
@@ -118,16 +117,19 @@ def _confirm_faint(survey: Survey) -> Measured:
 def _reference(
     survey: Survey, criteria: Criteria, curve: Curve | None, together: bool
 ) -> Reference:
+    """The network's own, where it is clear and does not contradict the user's curve."""
     period_s, measured = survey.period_s, survey.measured
-    if curve:
-        return user_reference(curve, period_s)
-    earth = earth_reference("love" if survey.component == "TT" else "rayleigh", period_s)
+    wave: Wave = "love" if survey.component == "TT" else "rayleigh"
+    given = user_reference(curve, period_s) if curve else earth_reference(wave, period_s)
     if not together:
-        return earth
+        return given
     usable = (measured.snr >= 5) & (measured.time_s > 1.2 * period_s)
     phase_rad = np.where(usable, measured.ftan_rad - criteria.initial_phase_rad, np.nan)
     own = network_reference(period_s, survey.distance_km, phase_rad, measured.time_s)
-    return own.where_known(earth)
+    if curve:
+        fitting = np.abs(np.log(own.phase_km_s / given.phase_km_s)) < 2 * given.spread
+        own = replace(own, phase_km_s=np.where(fitting, own.phase_km_s, np.nan))
+    return own.where_known(given)
 
 
 def _pick(survey: Survey, criteria: Criteria, reference: Reference) -> Picks:
@@ -136,11 +138,11 @@ def _pick(survey: Survey, criteria: Criteria, reference: Reference) -> Picks:
     turns = omega * distance_km
 
     def resolve(
-        phase: Array, branch: Array, time_s: Array, prior: Reference
+        phase: Array, branch: Array, time_s: Array, prior: Reference, anchors: Array | bool = False
     ) -> tuple[Array, Array]:
         branch = np.where(m.snr >= FAINTEST_SNR, branch, -1)
         phase = phase - criteria.initial_phase_rad
-        found, clear = resolve_cycles(phase, branch, omega * time_s, m.snr, turns, prior)
+        found, clear = resolve_cycles(phase, branch, omega * time_s, m.snr, turns, prior, anchors)
         kr = true_kr(found, horizontal)
         return np.where(kr > 0, kr, np.nan), clear
 
@@ -149,7 +151,11 @@ def _pick(survey: Survey, criteria: Criteria, reference: Reference) -> Picks:
     own = Reference(turns / own_kr, distance_km / m.time_s, np.full(kr.shape, 0.01))
     spacing_s = np.where(m.time_s > 1.5 * survey.period_s, m.time_s, m.crossing_time_s)
     zero_kr, zero_clear = resolve(
-        m.crossing_rad, m.crossing_branch, spacing_s, own.where_known(reference)
+        m.crossing_rad,
+        m.crossing_branch,
+        spacing_s,
+        own.where_known(reference),
+        np.isfinite(own_kr),
     )
     cycles = np.where(clear, kr, omega * m.time_s / 1.1) / (2 * np.pi)
     time_s = true_group_time(m.time_s, 2 * np.pi * cycles, horizontal)
