@@ -62,20 +62,24 @@ def _time_frequency(parts: Array, shares: Array) -> Array:
 
 
 def _robust(parts: Array, shares: Array) -> Array:
-    """Pavlis and Vernon (2010): weigh each part by its likeness to the stack, and iterate."""
+    """Pavlis and Vernon (2010): weigh each part by its likeness to the stack, and iterate.
+
+    A part is compared with the stack of the others, or a noisy one would come to vouch for itself.
+    """
     norms = np.maximum(np.linalg.norm(parts, axis=1), _TINY)
-    stack = np.median(parts, axis=0)
+    weights = shares / norms / (shares / norms).sum()
     for _ in range(30):
-        unit = stack / max(float(np.linalg.norm(stack)), _TINY)
-        along = parts @ unit
-        across = np.linalg.norm(parts - along[:, None] * unit, axis=1)
-        weights = shares * np.maximum(along, 0) / norms / np.maximum(across, 1e-3 * norms)
-        if not weights.any():
-            return _linear(parts, shares)
-        stack, before = weights @ parts / weights.sum(), stack
-        if np.linalg.norm(stack - before) < 1e-4 * np.linalg.norm(stack):
+        others = weights @ parts - weights[:, None] * parts
+        others /= np.maximum(np.linalg.norm(others, axis=1, keepdims=True), _TINY)
+        along = (parts * others).sum(axis=1)
+        across = np.linalg.norm(parts - along[:, None] * others, axis=1)
+        merit = shares * np.maximum(along, 0) / norms / np.maximum(across, 1e-3 * norms)
+        if not merit.any():
             break
-    return np.asarray(stack)
+        weights, before = (weights + merit / merit.sum()) / 2, weights
+        if np.abs(weights - before).max() < 1e-4:
+            break
+    return np.asarray(weights @ parts)
 
 
 _METHODS = {"linear": _linear, "pws": _phase_weighted, "tf-pws": _time_frequency, "robust": _robust}

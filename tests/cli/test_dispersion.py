@@ -60,7 +60,9 @@ def test_without_options_the_whole_band_and_the_files_wave_are_taken(tmp_path):
 
 def test_noise_and_silence_are_rejected(tmp_path):
     noise = np.random.default_rng(0).standard_normal(1201).astype("f4")
-    files = [sac(tmp_path / f"{k}.sac", data, dist=300) for k, data in enumerate((noise, 0 * noise))]
+    files = [
+        sac(tmp_path / f"{k}.sac", data, dist=300) for k, data in enumerate((noise, 0 * noise))
+    ]
     rows = measured(*files)
     assert rows
     assert all(row["reason"] and not row["accepted"] for row in rows)
@@ -91,7 +93,9 @@ def test_a_truncated_file_is_named(tmp_path, cut):
     assert "bad.sac: not a binary SAC" in noisemon("dispersion", path, status=2).err
 
 
-@pytest.mark.parametrize("option", ["--periods=8,x", "--periods=0", "--periods=nan", "--velocities=4,2"])
+@pytest.mark.parametrize(
+    "option", ["--periods=8,x", "--periods=0", "--periods=nan", "--velocities=4,2"]
+)
 def test_a_bad_option_is_named(tmp_path, option):
     error = noisemon("dispersion", sac(tmp_path / "a.sac", dist=300), option, status=2).err
     assert option.split("=")[0] in error

@@ -135,7 +135,9 @@ def test_the_export_holds_each_paths_best_point(project, tmp_path):
         if row["accepted"]:
             key = row["station_a"], row["station_b"], row["period_s"]
             best[key] = min(best.get(key, 9), row["sigma_km_s"])
-    assert {(r["station_a"], r["station_b"], float(r["period_s"])): float(r["sigma_km_s"]) for r in rows} == best
+    assert {
+        (r["station_a"], r["station_b"], float(r["period_s"])): float(r["sigma_km_s"]) for r in rows
+    } == best
     assert (float(rows[0]["lat_a"]), float(rows[0]["lon_b"])) == (SITES[0].lat, SITES[1].lon)
     assert set(accepted_paths(Project(project), period_s=10).kind) == {"group", "phase"}
     noisemon("tomography", tmp_path / "p.csv", "--period", 10)

@@ -19,5 +19,7 @@ def test_equal_parts_come_back_and_empty_ones_do_not_count(method):
 def test_one_wild_part_harms_less_than_in_the_linear_stack(method):
     noise = 1e-19 * np.random.default_rng(0).standard_normal((20, 600))
     noise[3] *= 100
-    misfit = [np.std(stack_parts(WAVELET + noise, np.ones(20), m) - WAVELET) for m in (method, "linear")]
+    misfit = [
+        np.std(stack_parts(WAVELET + noise, np.ones(20), m) - WAVELET) for m in (method, "linear")
+    ]
     assert misfit[0] < 0.4 * misfit[1]

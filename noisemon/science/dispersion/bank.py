@@ -13,6 +13,8 @@ FILTERS_PER_OCTAVE = 8
 _SIGNAL_SHARE = 0.8
 _NOISE_SAMPLES = 20
 _WATER_LEVEL = 0.03
+_DAMPED = 3.0
+"""The excess power of a narrow spectral peak from which it is  turned down."""
 _DYNAMIC_RANGE = 1e-4
 
 
@@ -22,7 +24,8 @@ class Bank:
 
     `gains` is (filters, frequencies) at `omega`. `signals` is (filters, times): the analytic
     signals at `times_s`, in units of the trace's peak, `scale`. Each filter's arrival is sought
-    from `first_s` to `last_s`, and `noise` is the rms of what trails that window.
+    from `first_s` to `last_s`, and `noise` is the rms of what trails that window. `peaks` is the
+    highest power that each filter takes in, over the median of the spectrum around it.
     """
 
     centre: Array
@@ -38,6 +41,7 @@ class Bank:
     first_s: Array
     last_s: Array
     noise: Array
+    peaks: Array
 
     @cached_property
     def window(self) -> Array:
@@ -93,7 +97,10 @@ def filter_bank(
     away = (omega.astype("f4") - centre.astype("f4")[:, None]) / width.astype("f4")[:, None]
     gains = np.exp(-0.5 * np.minimum(away * away, 50))
     spectrum = fft.rfft(np.asarray(trace[:samples] / scale, np.float32), size)[: len(omega)]
-    gains *= _peak_damper(spectrum, omega, centre, window_s[1])
+    knots, excess = _narrow_peaks(spectrum, omega, centre, window_s[1])
+    # The gain is real, so it moves no arrival.
+    gains *= np.interp(omega, knots, np.minimum(_DAMPED / excess, 1) ** 1.5).astype(np.float32)
+    peaks = (excess[:, None] * (np.abs(knots[:, None] - centre) < width)).max(axis=0)
     gains *= _equaliser(spectrum, gains, omega, centre)
     signals = _signals(gains, spectrum, size, samples)
     step_s = size / fft.next_fast_len(len(omega)) / rate_hz
@@ -104,7 +111,7 @@ def filter_bank(
     first_s = np.maximum(window_s[0] - 0.25 * period_s, 0.5 * window_s[0])
     last_s = np.minimum(window_s[1] + 0.25 * period_s, limit_s)
     noise = _trailing_noise(envelopes, times_s, first_s, last_s, width)
-    image = times_s, signals, envelopes, first_s, last_s, noise
+    image = times_s, signals, envelopes, first_s, last_s, noise, peaks
     return Bank(centre, width, omega, gains, size, samples, scale, *image)
 
 
@@ -115,18 +122,19 @@ def _signals(gains: Array, spectrum: Array, size: int, samples: int) -> Array:
     return np.asarray(signals[:, : max(samples * count // size, 3)])
 
 
-def _peak_damper(spectrum: Array, omega: Array, centre: Array, last_s: float) -> Array:
-    """Turn down narrow peaks of the spectrum, lest one band's second arrival rule its neighbours.
+def _narrow_peaks(
+    spectrum: Array, omega: Array, centre: Array, last_s: float
+) -> tuple[Array, Array]:
+    """Frequencies, and the power at each over the median within three quarters of an octave.
 
-    The gain is real, so it moves no arrival.
+    A second arrival in a narrow band shows here, and would otherwise rule all filters near it.
     """
     knots = np.geomspace(centre[0] / 1.5, centre[-1] * 1.5, 2 * len(centre) + 18)
     half = np.maximum(0.025 * knots, max(np.pi / last_s, omega[1]))
     power = np.cumsum(np.square(np.abs(spectrum)), dtype=float)
     level = (np.interp(knots + half, omega, power) - np.interp(knots - half, omega, power)) / half
     around = level.take(np.arange(len(level))[:, None] + np.arange(-12, 13), mode="clip")
-    allowed = 3 * np.partition(around, 12)[:, 12] + 1e-30
-    return np.asarray(np.interp(omega, knots, allowed / np.maximum(level, allowed)), np.float32)
+    return knots, (level + 1e-30) / (np.partition(around, 12)[:, 12] + 1e-6 * level.max() + 1e-30)
 
 
 def _equaliser(spectrum: Array, gains: Array, omega: Array, centre: Array) -> Array:

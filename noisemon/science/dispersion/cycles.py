@@ -6,7 +6,7 @@ from noisemon.science.arrays import Array
 from noisemon.science.dispersion.reference import Reference
 
 _CANDIDATES = np.arange(-3, 4)
-_DECISIVE = 1.5
+_DECISIVE = 1.0
 """The log-likelihood by which the chosen cycle must beat the next."""
 _PHASE_DOUBT_RAD = 0.4
 """What uneven sources and the near field can add to a phase."""

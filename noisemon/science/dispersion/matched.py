@@ -11,7 +11,7 @@ import numpy as np
 from noisemon.science.arrays import Array
 from noisemon.science.dispersion.bank import Bank
 from noisemon.science.dispersion.reasons import Reason
-from noisemon.science.dispersion.ridge import FAINTEST_SNR, Ridge
+from noisemon.science.dispersion.ridge import FAINTEST_SNR, STRONG_PEAK, Ridge
 
 _SMOOTHING = 0.09, 0.24
 """The widths in ln(frequency) over which a precise ridge and a noisy one are smoothed."""
@@ -68,6 +68,7 @@ def review(bank: Bank, ridge: Ridge, matched: Matched, noise: Array) -> Ridge:
         lost & matched.sharp & (snr >= FAINTEST_SNR) & (np.abs(matched.rest_s) * bank.width < 0.5)
     )
     found &= matched.amplitude > 0.5 * bank.strongest - noise
+    found &= (bank.peaks < STRONG_PEAK) | (np.abs(matched.rest_s) * bank.width < 0.25)
     run = np.cumsum(~(good | found))
     found &= np.isin(run, run[good])
     reason = np.where((ridge.reason == 0) & ~good, Reason.SECOND_ARRIVAL, ridge.reason)

@@ -36,7 +36,7 @@ _EARTH = np.array(
         (300, 5.31, 5.29, 0.02),
     ]
 )
-_USER_SPREAD = 0.04
+_USER_SPREAD = 0.05
 _FEWEST_PATHS, _MOST_PATHS = 5, 300
 _HETEROGENEITIES = (0.01, 0.025, 0.06)
 _DECISIVE = 5.0

@@ -1,6 +1,6 @@
 """Follow one arrival through the FTAN image."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -11,6 +11,9 @@ from noisemon.science.dispersion.reasons import Reason
 
 FAINTEST_SNR = 2.0
 """A ridge is followed down to this SNR, though such points are seldom accepted."""
+
+STRONG_PEAK = 5.0
+"""A narrow peak of the spectrum with this much excess power may be a second arrival."""
 
 _CLEAR_SNR = 6.0
 _CANDIDATES = 6
@@ -62,15 +65,27 @@ def track(bank: Bank, noise: Array) -> Ridge:
         Reason.NO_SIGNAL: np.abs(omega - bank.centre) > pull * bank.width,
         Reason.SECOND_ARRIVAL: height < 0.5 * strongest - noise,
     }
-    reason = np.select(list(faults.values()), list(faults), 0)
+    return _prune(bank, Ridge(time_s, omega, snr, np.select([*faults.values()], [*faults], 0), 0))
+
+
+def _prune(bank: Bank, chain: Ridge) -> Ridge:
+    """Keep what is continuous, and clear of second arrivals."""
+    snr, usable, time_s = chain.snr, chain.reason == 0, np.maximum(chain.time_s, 1e-9)
     evidence = np.clip(snr**2 - _NOISE_PEAK**2, 0, 150) * _STEP * bank.centre / (2.5 * bank.width)
-    jitter = 1 / (np.maximum(snr, 1) * bank.width * np.maximum(time_s, 1e-9))
-    kept, worth = _continuous(
-        np.log(np.maximum(time_s, 1e-9)), jitter, omega, evidence, reason == 0
-    )
-    stray = np.where(snr < _CLEAR_SNR, Reason.LOW_SNR, Reason.BROKEN_RIDGE)
-    reason = np.where((reason == 0) & ~kept, stray, reason)
-    return Ridge(time_s, omega, snr, reason, worth)
+    jitter = 1 / (np.maximum(snr, 1) * bank.width * time_s)
+    smooth = np.abs(np.diff(np.log(time_s))) < _STEEPEST * _STEP + jitter[1:]
+    # Before the ridge leaps from one strong arrival to another, the other has already bent it.
+    strong = usable & (snr > 2 * _CLEAR_SNR)
+    leaps = bank.centre[1:][~smooth & strong[1:] & strong[:-1], None]
+    from_leap = (np.abs(leaps - bank.centre) / bank.width).min(axis=0, initial=np.inf)
+    suspect = (from_leap < 1.5) | (bank.peaks > STRONG_PEAK / np.where(from_leap < 4, 2, 1))
+    pieces = np.log(time_s), smooth, chain.omega, evidence
+    kept, worth = _continuous(*pieces, usable & ~suspect)
+    if worth < _FIRM and suspect.any():  # that is all the signal there is
+        suspect[:], (kept, worth) = False, _continuous(*pieces, usable)
+    why = np.where(snr < _CLEAR_SNR, Reason.LOW_SNR, Reason.BROKEN_RIDGE)
+    why = np.where(suspect, Reason.SECOND_ARRIVAL, why)
+    return replace(chain, reason=np.where(usable & ~kept, why, chain.reason), evidence=worth)
 
 
 def _peaks(envelopes: Array, window: Array) -> tuple[Array, Array]:
@@ -121,11 +136,11 @@ def _refine(bank: Bank, index: Array) -> tuple[Array, Array]:
 
 
 def _continuous(
-    log_time: Array, jitter: Array, omega: Array, evidence: Array, usable: Array
+    log_time: Array, smooth: Array, omega: Array, evidence: Array, usable: Array
 ) -> tuple[Array, float]:
     """The main piece of the ridge, and those that line up with it; and the main one's evidence."""
     log_omega = np.log(omega)
-    joined = usable[1:] & usable[:-1] & (np.abs(np.diff(log_time)) < _STEEPEST * _STEP + jitter[1:])
+    joined = usable[1:] & usable[:-1] & smooth
     edges = [0, *(np.flatnonzero(~joined) + 1).tolist(), len(usable)]
     pieces = [
         (a, b - 1) for a, b in pairwise(edges) if log_omega[b - 1] - log_omega[a] > _SHORTEST_PIECE

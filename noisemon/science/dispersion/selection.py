@@ -13,7 +13,9 @@ from noisemon.science.dispersion.measure import Measured
 from noisemon.science.dispersion.neighbours import consensus, find_neighbours, median
 from noisemon.science.dispersion.reasons import Reason
 from noisemon.science.dispersion.reference import (
-    Reference, Wave, earth_reference,
+    Reference,
+    Wave,
+    earth_reference,
     network_reference,
     user_reference,
 )
@@ -92,7 +94,11 @@ def select(
         group, phase = (consensus(picks.accepted_km_s[:, k], neighbours) for k in (0, 1))
         phase_km_s = np.where(np.isfinite(group.velocity_km_s), phase.velocity_km_s, np.nan)
         local = Reference(phase_km_s, group.velocity_km_s, np.maximum(1.5 * phase.spread, 0.015))
-        picks = _pick(survey, criteria, local.where_known(reference))
+        first, picks = picks, _pick(survey, criteria, local.where_known(reference))
+        upheld = (picks.reason == Reason.AMBIGUOUS_CYCLE) & (
+            first.accepted_km_s == picks.velocity_km_s
+        )
+        picks = replace(picks, reason=np.where(upheld, first.reason, picks.reason))
         picks = _reject(picks, _stands_out(picks, neighbours, criteria), Reason.UNLIKE_NEIGHBOURS)
     picks = _reject(picks, _disagree(picks), Reason.METHODS_DISAGREE)
     lonely = (picks.reason == 0).sum(axis=2, keepdims=True) < min(
@@ -150,9 +156,11 @@ def _pick(survey: Survey, criteria: Criteria, reference: Reference) -> Picks:
     own_kr = np.where(clear & (kr > 2 * np.pi), kr, np.nan)
     own = Reference(turns / own_kr, distance_km / m.time_s, np.full(kr.shape, 0.01))
     spacing_s = np.where(m.time_s > 1.5 * survey.period_s, m.time_s, m.crossing_time_s)
+    far = spacing_s > _FAR_FIELD * survey.period_s
+    unvouched = (m.reason == Reason.NO_SIGNAL) | (m.reason > 0) & (far | (m.snr < _LONE_SNR))
     zero_kr, zero_clear = resolve(
         m.crossing_rad,
-        m.crossing_branch,
+        np.where(unvouched, -1, m.crossing_branch),
         spacing_s,
         own.where_known(reference),
         np.isfinite(own_kr),
@@ -165,7 +173,9 @@ def _pick(survey: Survey, criteria: Criteria, reference: Reference) -> Picks:
         np.hypot(np.hypot(m.ftan_sigma_rad, _PHASE_FLOOR_RAD) / kr, _PHASE_FLOOR),
         np.hypot(np.hypot(m.crossing_sigma_rad, 1.5 * _PHASE_FLOOR_RAD) / zero_kr, _PHASE_FLOOR),
     ]
-    reason = _judge(m, criteria, cycles, clear & (kr > 0), zero_kr / (2 * np.pi), zero_clear)
+    reason = _judge(
+        m, criteria, cycles, clear & (kr > 0), zero_kr / (2 * np.pi), zero_clear, unvouched
+    )
     snr = np.broadcast_to(m.snr[:, None], velocity.shape)
     picks = Picks(velocity, velocity * np.stack(relative, axis=1), snr, reason)
     return _reject(picks, ~(picks.sigma_km_s <= criteria.max_sigma * velocity), Reason.UNCERTAIN)
@@ -178,6 +188,7 @@ def _judge(
     clear: Array,
     zero_cycles: Array,
     zero_clear: Array,
+    unvouched: Array,
 ) -> Array:
     """The first fault of each point, by its own path's evidence."""
     unseen = np.isnan(m.snr) | (m.reason == Reason.BEYOND_LAGS)
@@ -193,11 +204,7 @@ def _judge(
     phase = [*group, (~clear, Reason.AMBIGUOUS_CYCLE)]
     crossings = [
         *common,
-        (
-            (m.reason == Reason.NO_SIGNAL)
-            | (m.reason > 0) & ((zero_cycles > _FAR_FIELD) | (m.snr < _LONE_SNR)),
-            m.reason,
-        ),
+        (unvouched, m.reason),
         (np.isnan(zero_cycles), Reason.NO_CROSSINGS),
         (zero_cycles < criteria.min_wavelengths_crossings, Reason.TOO_CLOSE),
         (~zero_clear, Reason.AMBIGUOUS_CYCLE),

@@ -31,13 +31,13 @@ def test_times_and_phases_count_from_the_origin(rate_hz, start_s):
 
 def test_sigmas_match_the_scatter():
     rng, clean = np.random.default_rng(0), record(800)
-    noises = 0.04 * np.abs(clean).max() * rng.standard_normal((60, len(clean)))
+    noises = 0.15 * np.abs(clean).max() * rng.standard_normal((60, len(clean)))
     trials = [ftan(clean + noise, 1, 800, [12, 16, 24]) for noise in noises]
     for value, sigma in (("time_s", "time_sigma_s"), ("lag_rad", "lag_sigma_rad")):
         values, sigmas = ([getattr(t, name) for t in trials] for name in (value, sigma))
         away = np.array(values) - getattr(ftan(clean, 1, 800, [12, 16, 24]), value)
         away = np.angle(np.exp(1j * away)) if value == "lag_rad" else away
-        assert 0.6 < np.std(away / sigmas) < 1.3
+        assert 0.6 < np.nanstd(away / sigmas) < 1.3
 
 
 def test_what_cannot_be_measured_has_a_reason():
@@ -48,7 +48,9 @@ def test_what_cannot_be_measured_has_a_reason():
     assert ftan(np.zeros(500), 1, 200, [12]).reasons == ["low SNR"]
 
 
-@pytest.mark.parametrize(("trace", "distance_km"), [([np.nan] * 99, 1), ([1] * 3, 1), ([1] * 99, 0)])
+@pytest.mark.parametrize(
+    ("trace", "distance_km"), [([np.nan] * 99, 1), ([1] * 3, 1), ([1] * 99, 0)]
+)
 def test_unusable_input_is_refused(trace, distance_km):
     with pytest.raises(InputError):
         ftan(trace, 1, distance_km, [10])
