@@ -137,6 +137,8 @@ def speed(folder):
     periods = np.geomspace(2, 30, 30).round(2).tolist()
     settings = f"dispersion.periods_s={periods}", "profiles.main.max_lag_s=300"
     project = Project(backfilled(folder, *settings, analysis=False))
+    import scipy.spatial  # noqa: F401  its import is no part of the work
+
     pairs = len(project.stacks().total())
     for name in ("measured", "unchanged"):
         began = time.process_time()

@@ -28,7 +28,7 @@ from noisemon.plots.plot import Chosen, Parameter, Plot
 from noisemon.science.arrays import Array
 from noisemon.science.dispersion.crossings import real_spectrum, zero_crossings
 from noisemon.science.dispersion.curve import Curve
-from noisemon.science.dispersion.measure import Correlation, arrivals, image, side_weights
+from noisemon.science.dispersion.measure import Correlation, arrivals, best_view
 from noisemon.store.project import Project
 from noisemon.store.tables import Row
 from noisemon.times import describe_duration
@@ -97,7 +97,7 @@ def _picks(rows: Sequence[Row]) -> list[Layer]:
 
 def ftan_image(project: Project, chosen: Chosen) -> Figure:
     plan, correlation, title = _correlation(project, chosen)
-    bank, rows = image(correlation, side_weights(correlation)), pair_points(project, chosen)
+    bank, rows = best_view(correlation).bank, pair_points(project, chosen)
     slow, fast = plan.velocity_km_s
     if good := [row["velocity_km_s"] for row in rows if row["accepted"]]:
         slow, fast = 0.6 * min(good), 1.25 * max(good)
@@ -119,9 +119,9 @@ def ftan_image(project: Project, chosen: Chosen) -> Figure:
 
 def spectrum(project: Project, chosen: Chosen) -> Figure:
     plan, correlation, title = _correlation(project, chosen)
-    weights = side_weights(correlation)
-    guide = arrivals(correlation, weights, plan.period_s)
-    inputs = weights @ correlation.sides, correlation.rate_hz, guide, correlation.window_s
+    view = best_view(correlation)
+    guide = arrivals(correlation, view, plan.period_s)
+    inputs = view.weights @ correlation.sides, correlation.rate_hz, guide, correlation.window_s
     (omega, values, _), (short_s, long_s) = real_spectrum(*inputs), correlation.band_s
     frequency_hz, zeros_hz = omega / (2 * np.pi), zero_crossings(*inputs).omega / (2 * np.pi)
     shown = (frequency_hz > 0.7 / long_s) & (frequency_hz < 1.1 / short_s)

@@ -9,11 +9,11 @@ import numpy as np
 from noisemon.jobs.dispersion.substacks import restack, stored_spans, substacks
 from noisemon.science.arrays import Array
 from noisemon.science.convergence import noise_levels
-from noisemon.science.dispersion.arrivals import Repeats
 from noisemon.science.dispersion.green import sides
 from noisemon.science.dispersion.measure import (
     Correlation,
     Measured,
+    Repeats,
     measure,
     measure_nonlinear,
     standard_periods,

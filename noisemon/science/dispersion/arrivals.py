@@ -11,28 +11,13 @@ from noisemon.science.arrays import Array
 from noisemon.science.dispersion.bank import Bank, filter_bank
 from noisemon.science.dispersion.matched import Matched, match, review
 from noisemon.science.dispersion.reasons import REASONS, Reason
-from noisemon.science.dispersion.ridge import track
+from noisemon.science.dispersion.ridge import Ridge, track
 from noisemon.science.filters import Band
 
-_REACH = 0.07
+_REACH = 0.1
 """How far, in ln(period), a measurement holds beyond the end of a ridge."""
 _GROUP_FLOOR = 0.02, 0.0015
 """The error in group time that the filters leave without noise: in periods, and as a fraction."""
-
-
-@dataclass(frozen=True)
-class Repeats:
-    """What is known of a stack's noise beyond the stack itself.
-
-    `parts` is (parts, samples): independent sub-stacks, each with its `share` of the stacked
-    time. `white_rms` is, at each of the ascending `period_s`, the rms of white noise with the
-    spectral level that ONL predicts for the stack.
-    """
-
-    parts: Array
-    share: Array
-    period_s: Array
-    white_rms: Array
 
 
 @dataclass(frozen=True)
@@ -81,7 +66,6 @@ def ftan(
     velocity_km_s: tuple[float, float] = (1.5, 5.0),
     min_snr: float = 5.0,
     band_s: Band | None = None,
-    repeats: Repeats | None = None,
 ) -> Arrivals:
     """Group times and phases of the surface wave on an earthquake record or a Green's function.
 
@@ -98,20 +82,28 @@ def ftan(
     window_s = distance_km / velocity_km_s[1], distance_km / velocity_km_s[0]
     band_s = band_s or (periods.min() / 1.4, periods.max() * 1.4)
     bank = filter_bank(samples, rate_hz, start_s, band_s, window_s)
-    noise, spectra = bank.noise, bank.spectra(samples[None])
-    if repeats:
-        white_rms = np.interp(2 * np.pi / bank.centre, repeats.period_s, repeats.white_rms)
-        noise = np.fmax(noise, bank.filtered_rms(white_rms))
-        spectra = np.concatenate([spectra, bank.spectra(repeats.parts)])
-    ridge, omega = track(bank, noise), 2 * np.pi / periods
+    return read_off(bank, track(bank), distance_km, periods, min_snr)
+
+
+def read_off(
+    bank: Bank,
+    ridge: Ridge,
+    distance_km: float,
+    period_s: Array,
+    min_snr: float = 0,
+    parts: tuple[Array, Array] | None = None,
+) -> Arrivals:
+    """Measure along a ridge. `parts` are the spectra of sub-stacks, and their shares of time."""
+    omega = 2 * np.pi / period_s
+    spectra = np.vstack([bank.spectrum, parts[0]]) if parts else bank.spectrum[None]
     nearest = np.abs(np.log(omega[:, None] / bank.centre)).argmin(axis=1)
-    outside = (omega < bank.centre[0]) | (omega > min(bank.centre[-1], 0.9 * np.pi * rate_hz))
+    outside = (omega < bank.centre[0]) | (omega > min(bank.centre[-1], 0.9 * np.pi * bank.rate_hz))
     values, branch = np.full((4, len(omega)), np.nan), np.full(len(omega), -1)
     if (ridge.reason == 0).any():
-        matched = match(bank, ridge, spectra, start_s)
-        ridge = review(bank, ridge, matched, noise)
+        matched = match(bank, ridge, spectra)
+        ridge = review(bank, ridge, matched)
         if (ridge.reason == 0).any():
-            sigmas = _sigmas(bank, matched, noise, repeats)
+            sigmas = _sigmas(bank, matched, parts[1] if parts else np.empty(0))
             values, branch = _at_periods(bank, matched, sigmas, ridge.reason == 0, omega)
     snr = np.where(outside, np.nan, np.interp(omega, bank.centre, ridge.snr))
     reason = ridge.reason[nearest]
@@ -125,17 +117,14 @@ def ftan(
     verdict = np.select([fault for fault, _ in faults], [code for _, code in faults], 0)
     time_s, time_sigma_s, lag_rad, lag_sigma_rad = values
     measured = time_s, time_sigma_s, lag_rad, lag_sigma_rad, branch, snr, verdict
-    return Arrivals(distance_km, periods, *measured)
+    return Arrivals(distance_km, period_s, *measured)
 
 
-def _sigmas(
-    bank: Bank, matched: Matched, noise: Array, repeats: Repeats | None
-) -> tuple[Array, Array]:
+def _sigmas(bank: Bank, matched: Matched, share: Array) -> tuple[Array, Array]:
     """Of group time and phase: the larger of what the noise predicts and the sub-stacks show."""
-    phase = noise / np.maximum(matched.amplitude, 1e-30)
+    phase = bank.noise / np.maximum(matched.amplitude, 1e-30)
     time_s = phase * bank.width / 2**0.5 / matched.curvature
-    if repeats and len(repeats.share) >= 3:
-        share = repeats.share
+    if len(share) >= 3:
 
         def scatter(deviations: Array) -> Array:
             centred = deviations - share @ deviations / share.sum()

@@ -22,10 +22,10 @@ _DYNAMIC_RANGE = 1e-4
 class Bank:
     """Filters exp(-(w - centre)^2 / (2 width^2)), in rad/s and in ascending order.
 
-    `gains` is (filters, frequencies) at `omega`. `signals` is (filters, times): the analytic
-    signals at `times_s`, in units of the trace's peak, `scale`. Each filter's arrival is sought
-    from `first_s` to `last_s`, and `noise` is the rms of what trails that window. `peaks` is the
-    highest power that each filter takes in, over the median of the spectrum around it.
+    `gains` is (filters, frequencies), at `omega` like `spectrum`. `signals` is (filters, times):
+    the analytic signals at `times_s`, in units of the trace's peak, `scale`. Each filter's arrival
+    is sought from `first_s` to `last_s`, and `noise` is the rms of what trails that window.
+    `peaks` is the highest power that each filter takes in, over the median of the spectrum nearby.
     """
 
     centre: Array
@@ -35,6 +35,8 @@ class Bank:
     size: int
     samples: int
     scale: float
+    rate_hz: float
+    spectrum: Array
     times_s: Array
     signals: Array
     envelopes: Array
@@ -49,7 +51,7 @@ class Bank:
         inside = (self.times_s >= self.first_s[:, None]) & (self.times_s <= self.last_s[:, None])
         return np.asarray(inside)
 
-    @property
+    @cached_property
     def strongest(self) -> Array:
         """Each filter's highest envelope in its window."""
         return np.asarray((self.envelopes * self.window).max(axis=1))
@@ -61,15 +63,16 @@ class Bank:
 
     def of(self, trace: Array) -> "Bank":
         """The same filters on another trace like the bank's own."""
-        signals = _signals(self.gains, self.spectra(trace), self.size, self.samples)
+        spectrum = self.spectra(trace)
+        signals = _signals(self.gains, spectrum, self.size, self.samples)
         envelopes = np.abs(signals)
         noise = _trailing_noise(envelopes, self.times_s, self.first_s, self.last_s, self.width)
-        return replace(self, signals=signals, envelopes=envelopes, noise=noise)
+        return replace(self, spectrum=spectrum, signals=signals, envelopes=envelopes, noise=noise)
 
-    def filtered_rms(self, white_rms: Array) -> Array:
-        """What each filter passes of white noise with that rms, in the units of `noise`."""
+    def with_noise(self, white_rms: Array) -> "Bank":
+        """With no less noise than each filter passes of white noise with that rms."""
         share = 2 * np.square(self.gains).sum(axis=1) / self.size
-        return np.asarray(white_rms / self.scale * np.sqrt(share))
+        return replace(self, noise=np.fmax(self.noise, white_rms / self.scale * np.sqrt(share)))
 
 
 def filter_bank(
@@ -112,7 +115,7 @@ def filter_bank(
     last_s = np.minimum(window_s[1] + 0.25 * period_s, limit_s)
     noise = _trailing_noise(envelopes, times_s, first_s, last_s, width)
     image = times_s, signals, envelopes, first_s, last_s, noise, peaks
-    return Bank(centre, width, omega, gains, size, samples, scale, *image)
+    return Bank(centre, width, omega, gains, size, samples, scale, rate_hz, spectrum, *image)
 
 
 def _signals(gains: Array, spectrum: Array, size: int, samples: int) -> Array:

@@ -39,7 +39,7 @@ class Matched:
     parts_rad: Array
 
 
-def match(bank: Bank, ridge: Ridge, spectra: Array, start_s: float) -> Matched:
+def match(bank: Bank, ridge: Ridge, spectra: Array) -> Matched:
     """`spectra` is (1 + parts, frequencies): the trace, then any sub-stacks of it."""
     good = ridge.reason == 0
     snr, cycles = ridge.snr[good], (ridge.time_s * ridge.omega)[good] / (2 * np.pi)
@@ -48,26 +48,26 @@ def match(bank: Bank, ridge: Ridge, spectra: Array, start_s: float) -> Matched:
         np.clip(0.6 * (np.minimum(snr, 60) * cycles) ** -0.25, *_SMOOTHING),
     )
     first = _smooth_delay(bank, ridge.omega[good], ridge.time_s[good], *trust)
-    rough = _measure(bank, first, spectra[:1], start_s)
+    rough = _measure(bank, first, spectra[:1])
     time_s = np.interp(rough.omega, bank.omega, first) + rough.rest_s
     better = rough.sharp & (time_s > 0)
     omega = np.where(better, rough.omega, ridge.omega)[good]
     second = _smooth_delay(bank, omega, np.where(better, time_s, ridge.time_s)[good], *trust)
-    return _measure(bank, second, spectra, start_s)
+    return _measure(bank, second, spectra)
 
 
-def review(bank: Bank, ridge: Ridge, matched: Matched, noise: Array) -> Ridge:
+def review(bank: Bank, ridge: Ridge, matched: Matched) -> Ridge:
     """Drop the filters that show no clear pulse, and add those next to the ridge that do.
 
     The matched filter knows where to look, so it finds a weak arrival that the search lost to a
     higher peak of noise.
     """
-    good, snr = (ridge.reason == 0) & matched.sharp, matched.amplitude / noise
+    good, snr = (ridge.reason == 0) & matched.sharp, matched.amplitude / bank.noise
     lost = np.isin(ridge.reason, (Reason.LOW_SNR, Reason.BROKEN_RIDGE, Reason.SECOND_ARRIVAL))
     found = (
         lost & matched.sharp & (snr >= FAINTEST_SNR) & (np.abs(matched.rest_s) * bank.width < 0.5)
     )
-    found &= matched.amplitude > 0.5 * bank.strongest - noise
+    found &= matched.amplitude > 0.5 * bank.strongest - bank.noise
     found &= (bank.peaks < STRONG_PEAK) | (np.abs(matched.rest_s) * bank.width < 0.25)
     run = np.cumsum(~(good | found))
     found &= np.isin(run, run[good])
@@ -78,9 +78,10 @@ def review(bank: Bank, ridge: Ridge, matched: Matched, noise: Array) -> Ridge:
 def _smooth_delay(bank: Bank, omega: Array, time_s: Array, weight: Array, width: Array) -> Array:
     """Local straight lines through ln(time) against ln(frequency), level beyond the ends."""
     x, y = np.log(omega), np.log(time_s)
-    knots = np.linspace(x.min() - 0.15, x.max() + 0.15, 3 * len(bank.centre))
+    knots = np.linspace(x.min() - 0.15, x.max() + 0.15, 2 * len(x) + 8)
     away = x - knots[:, None]
-    kernel = weight / (1 + (away / np.interp(knots, np.sort(x), width)[:, None]) ** 2 / 6) ** 4
+    bell = np.square(1 + np.square(away / np.interp(knots, np.sort(x), width)[:, None]) / 6)
+    kernel = weight / np.square(bell)
     kernel /= kernel.sum(axis=1, keepdims=True)
     mean_away, mean = (kernel * away).sum(axis=1), kernel @ y
     lever = kernel * (away - mean_away[:, None])
@@ -88,11 +89,13 @@ def _smooth_delay(bank: Bank, omega: Array, time_s: Array, weight: Array, width:
     return np.asarray(np.interp(bank.omega, np.exp(knots), np.exp(mean - slope * mean_away)))
 
 
-def _measure(bank: Bank, delay_s: Array, spectra: Array, start_s: float) -> Matched:
+def _measure(bank: Bank, delay_s: Array, spectra: Array) -> Matched:
     """One Newton step from time zero on the logarithm of each filtered pulse."""
     lag_rad = (np.cumsum(delay_s) - (delay_s + delay_s[0]) / 2) * bank.omega[1]
-    compressed = (spectra * np.exp(1j * (lag_rad - bank.omega * start_s))).T
-    powers = bank.omega[:, None, None] ** np.arange(3)[:, None]
+    compressed = (
+        spectra * np.exp(1j * (lag_rad - bank.omega * bank.times_s[0])).astype(np.complex64)
+    ).T
+    powers = np.vander(bank.omega, 3, increasing=True).astype(np.float32)[..., None]
     columns = np.ascontiguousarray(powers * compressed[:, None], np.complex64)
     moments = (bank.gains @ columns.reshape(len(columns), -1).view(np.float32)).view(np.complex64)
     m0, m1, m2 = moments.reshape(len(bank.centre), 3, -1).astype(complex).transpose(1, 2, 0)

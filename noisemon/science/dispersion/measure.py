@@ -6,15 +6,15 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 
 from noisemon.science.arrays import Array
-from noisemon.science.dispersion.arrivals import Arrivals, Repeats, ftan
-from noisemon.science.dispersion.bank import FILTERS_PER_OCTAVE, Bank, filter_bank
+from noisemon.science.dispersion.arrivals import Arrivals, read_off
+from noisemon.science.dispersion.bank import Bank, filter_bank
 from noisemon.science.dispersion.crossings import Crossings, zero_crossings
 from noisemon.science.dispersion.green import greens_function
 from noisemon.science.dispersion.reasons import Reason
-from noisemon.science.dispersion.ridge import track
+from noisemon.science.dispersion.ridge import Ridge, track
 from noisemon.science.filters import Band
 
-_AMPLE_SNR = 10
+_AMPLE_EVIDENCE = 150
 _DECADE = (1, 1.2, 1.4, 1.6, 1.8, 2, 2.5, 3, 3.5, 4, 4.5, 5, 6, 7, 8, 9)
 
 
@@ -25,11 +25,26 @@ def standard_periods(band_s: Band) -> Array:
 
 
 @dataclass(frozen=True)
+class Repeats:
+    """What is known of a stack's noise beyond the stack itself.
+
+    `parts` is (parts, sides, lags): independent sub-stacks, each with its `share` of the stacked
+    time. `white_rms` is, at each of the ascending `period_s`, the rms of white noise with the
+    spectral level that ONL predicts for one side of the stack.
+    """
+
+    parts: Array
+    share: Array
+    period_s: Array
+    white_rms: Array
+
+
+@dataclass(frozen=True)
 class Correlation:
     """A correlation, with the periods and group velocities to search.
 
     `sides` is (sides, lags from zero): the causal and acausal halves, or one that is folded
-    already. The parts of `repeats` are (parts, sides, lags), and its noise is that of one side.
+    already.
     """
 
     sides: Array
@@ -108,10 +123,10 @@ def measure_nonlinear(linear: Correlation, sides: Array, period_s: Array) -> Arr
 
 
 def _measure(correlation: Correlation, period_s: Array) -> list[Array]:
-    weights = side_weights(correlation)
-    found = arrivals(correlation, weights, period_s)
+    view = best_view(correlation)
+    found = arrivals(correlation, view, period_s)
     zeros = zero_crossings(
-        weights @ correlation.sides, correlation.rate_hz, found, correlation.window_s
+        view.weights @ correlation.sides, correlation.rate_hz, found, correlation.window_s
     )
     # A crossing takes in the noise of its whole lag window, and FTAN that of about 1.2 periods.
     wider = np.sqrt(np.maximum(zeros.window_s / (2.5 * period_s), 1))
@@ -133,43 +148,48 @@ def _split_at_slips(zeros: Crossings, found: Arrivals) -> Array:
     return np.where(zeros.branch < 0, -1, zeros.branch * len(cycles) + np.cumsum(slips))
 
 
-def side_weights(correlation: Correlation) -> Array:
+@dataclass(frozen=True)
+class View:
+    """The FTAN image and ridge of the Green's function from the sides so weighted."""
+
+    weights: Array
+    bank: Bank
+    ridge: Ridge
+
+
+def best_view(correlation: Correlation) -> View:
     """Fold, unless the folded arrival is faint and one side alone shows it much more clearly.
 
     Folding cancels part of the bias from uneven sources, so it is preferred; but it lowers SNR
     once one side is over 2.41 times the other (Chen 2014, 4.3.2).
     """
-    if len(correlation.sides) == 1:
-        return np.ones(1)
-
-    options = np.array([[0.5, 0.5], [1, 0], [0, 1]])
-    bank = image(correlation, options[0])
-    if np.count_nonzero(bank.strongest > _AMPLE_SNR * bank.noise) >= FILTERS_PER_OCTAVE:
-        return np.asarray(options[0])
-    alone = map(bank.of, greens_function(correlation.sides, correlation.rate_hz))
-    folded, causal, acausal = (track(each, each.noise).evidence for each in (bank, *alone))
-    return np.asarray(options[np.argmax([1.3 * folded + 5, causal, acausal])])
-
-
-def image(correlation: Correlation, weights: Array) -> Bank:
-    """The FTAN image of the Green's function from the sides so weighted."""
-    green = greens_function(weights @ correlation.sides, correlation.rate_hz)
-    return filter_bank(green, correlation.rate_hz, 0, correlation.searched_s, correlation.window_s)
-
-
-def arrivals(correlation: Correlation, weights: Array, period_s: Array) -> Arrivals:
-    rate_hz, repeats = correlation.rate_hz, correlation.repeats
-    if repeats:
-        white_rms = repeats.white_rms * np.linalg.norm(weights) * 2 * np.pi / repeats.period_s
-        parts = greens_function(weights @ repeats.parts, rate_hz)
-        repeats = Repeats(parts, repeats.share, repeats.period_s, white_rms)
-    return ftan(
-        greens_function(weights @ correlation.sides, rate_hz),
-        rate_hz,
-        correlation.distance_km,
-        period_s,
-        velocity_km_s=correlation.velocity_km_s,
-        min_snr=0,
-        band_s=correlation.searched_s,
-        repeats=repeats,
+    rate_hz, repeats, count = correlation.rate_hz, correlation.repeats, len(correlation.sides)
+    greens = greens_function(correlation.sides, rate_hz)
+    fold = filter_bank(
+        greens.mean(axis=0), rate_hz, 0, correlation.searched_s, correlation.window_s
     )
+
+    def view(weights: Array, bank: Bank) -> View:
+        if repeats:
+            white_rms = np.interp(2 * np.pi / bank.centre, repeats.period_s, repeats.white_rms)
+            bank = bank.with_noise(white_rms * bank.centre * np.linalg.norm(weights))
+        return View(weights, bank, track(bank))
+
+    folded = view(np.full(count, 1 / count), fold)
+    if count == 1 or folded.ridge.evidence > _AMPLE_EVIDENCE:
+        return folded
+    sides = [
+        view(weights, fold.of(green)) for weights, green in zip(np.eye(2), greens, strict=True)
+    ]
+    alone = max(sides, key=lambda side: side.ridge.evidence)
+    return alone if alone.ridge.evidence > 1.3 * folded.ridge.evidence + 5 else folded
+
+
+def arrivals(correlation: Correlation, view: View, period_s: Array) -> Arrivals:
+    parts = None
+    if repeats := correlation.repeats:
+        greens = greens_function(
+            view.weights.astype(np.float32) @ repeats.parts, correlation.rate_hz
+        )
+        parts = view.bank.spectra(greens), repeats.share
+    return read_off(view.bank, view.ridge, correlation.distance_km, period_s, parts=parts)

@@ -47,9 +47,9 @@ class Ridge:
         return self.evidence >= _FIRM
 
 
-def track(bank: Bank, noise: Array) -> Ridge:
+def track(bank: Bank) -> Ridge:
     """The strongest continuous chain of envelope peaks, less the parts that cannot be trusted."""
-    envelopes, window = bank.envelopes, bank.window
+    envelopes, window, noise = bank.envelopes, bank.window, bank.noise
     rows = np.arange(len(envelopes))
     index, height = _peaks(envelopes, window)
     strongest = bank.strongest

@@ -83,7 +83,7 @@ def test_pure_noise_gives_no_curve():
 def test_a_one_sided_arrival_is_not_folded_into_noise():
     clean = cases.from_spectrum(cases.aki(CRUST, 300), BAND_S)
     clean[600:] = 0
-    noisy = cases.with_noise(clean, 0.15, np.random.default_rng(1), BAND_S)
+    noisy = cases.with_noise(clean, 0.15, np.random.default_rng(0), BAND_S)
     snr = [cases.picks_of(trace, 300)[1].snr[0, 0] for trace in (noisy, noisy + noisy[::-1])]
     period_s = cases.picks_of(noisy, 300)[0]
     assert np.median((snr[0] / snr[1])[(period_s >= 5) & (period_s <= 12)]) > 1.2
