@@ -51,6 +51,8 @@ def _options(words: list[str], kind: str, names: list[str]) -> dict[str, str]:
         given[name] = value if equals else next(rest, "")
         if not given[name]:
             raise InputError(f"{option} needs a value")
+    if "channel" in given:
+        given.setdefault("station", ".".join(given["channel"].split(".")[:2]))
     return given
 
 

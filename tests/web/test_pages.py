@@ -129,6 +129,11 @@ def test_plot_writes_a_file(folder, name, magic):
     assert (folder / name).read_bytes().startswith(magic)
 
 
+def test_a_channel_implies_its_station(folder):
+    noisemon("plot", "density", "-c", folder, "--channel", "XX.S03..LHZ", "--out", folder / "a.svg")
+    assert "Noise density of XX.S03..LHZ" in (folder / "a.svg").read_text()
+
+
 @pytest.mark.parametrize(
     ("words", "status", "cause"),
     [

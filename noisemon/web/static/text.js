@@ -6,7 +6,8 @@ export function element(tag, properties = {}, ...children) {
   return made;
 }
 
-export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+// The name of a job or a setting keeps its case.
+export const sentence = (text) => text.replace(/^[a-z](?=[a-z]* )/, (first) => first.toUpperCase());
 
 export const filled = (address, row) =>
   address.replace(/\{(\w+)\}/g, (_, name) => encodeURIComponent(row[name] ?? ""));
