@@ -36,11 +36,11 @@ def run(project: Project, now_ns: int) -> None:
 
 
 def _cells(found: SourceMap, about: Row) -> list[Row]:
-    lat, lon = np.meshgrid(found.grid.lat, (found.grid.lon + 180) % 360 - 180, indexing="ij")
-    peak = np.arange(lat.size) == found.strength.argmax()
+    lat, lon = np.meshgrid(found.grid.lat, found.grid.lon, indexing="ij")
+    peak = (lat == found.peak[0]) & (lon == found.peak[1])
     columns = {
         "lat": lat,
-        "lon": lon,
+        "lon": (lon + 180) % 360 - 180,
         "strength": found.strength,
         "sigma": found.sigma,
         "peak": peak,

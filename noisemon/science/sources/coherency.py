@@ -171,7 +171,7 @@ def doubts(fit: CoherencyFit, contrast: float, known_model: str | None = None) -
     weak = fit.alpha_per_km < 3 * fit.sigma_per_km or fit.loss < 0.2
     checks = {
         "the other source model applies": excluded,
-        "the data do not tell near sources from far ones": undecided,
+        "the data do not tell near sources from far ones, so the model must be named": undecided,
         f"the model explains only {fit.explained:.0%} of the coherency": fit.explained < 0.6,
         "another velocity fits almost as well": fit.rival > 0.7,
         f"the noise is {contrast:.1f} times its mean from one direction": contrast > 2,

@@ -14,6 +14,9 @@ _LEAST_ACROSS, _CELLS_ACROSS, _MOST_ACROSS = 11, 45, 151
 _LEAST_STATIONS = 4
 _CLEAR_SNR = 4.0
 _SCAN_PAIRS = 120
+_VELOCITIES = np.array([1, *np.linspace(0.85, 1.09, 17)])
+_BEST_CELLS = 30
+_WITHIN_CELL = np.linspace(-0.4, 0.4, 5)
 _CHUNK = 64
 
 
@@ -49,18 +52,17 @@ def grid_around(
 
 @dataclass(frozen=True)
 class SourceMap:
-    """`strength` and `sigma` are (latitudes, longitudes), relative to the mean of the map."""
+    """`strength` and `sigma` are (latitudes, longitudes), relative to the mean of the map.
+
+    `peak` is the latitude and longitude of the cell that holds the strongest point.
+    """
 
     grid: MapGrid
     strength: Array
     sigma: Array
     velocity_km_s: float
     pairs: int
-
-    @property
-    def peak(self) -> tuple[float, float]:
-        row, column = np.unravel_index(self.strength.argmax(), self.strength.shape)
-        return float(self.grid.lat[row]), float(self.grid.lon[column])
+    peak: tuple[float, float]
 
 
 def migrate(envelopes: Envelopes, grid: MapGrid) -> SourceMap:
@@ -78,20 +80,44 @@ def migrate(envelopes: Envelopes, grid: MapGrid) -> SourceMap:
             f"a source map needs clear arrivals among {_LEAST_STATIONS} stations, "
             f"and {len(gather.stations)} have them"
         )
-    values = running_mean(envelopes.values[clear], round(grid.cell_km / measured * gather.rate_hz))
-    values /= values.max(axis=1, keepdims=True)
-    cells = unit_vectors(*np.meshgrid(grid.lat, grid.lon, indexing="ij")).reshape(-1, 3)
-    cosines = np.clip(unit_vectors(gather.lat, gather.lon) @ cells.T, -1, 1)
-    range_km = (EARTH_RADIUS_KM * np.arccos(cosines)).astype(np.float32)
-
+    values = envelopes.values[clear] / envelopes.values[clear].max(axis=1, keepdims=True)
     few = some_of(len(gather), _SCAN_PAIRS)
-    trials = measured * np.array([1, *np.linspace(0.85, 1.09, 13)])
-    focus = np.array([_stack(gather.rows(few), values[few], range_km, v)[0].max() for v in trials])
-    velocity = float(trials[focus.argmax()]) if focus.max() > 1.02 * focus[0] else measured
-    mean, variance = _stack(gather, values, range_km, velocity)
-    shape = len(grid.lat), len(grid.lon)
-    strength, sigma = (x.reshape(shape) / mean.mean() for x in (mean, np.sqrt(variance)))
-    return SourceMap(grid, strength, sigma, velocity, len(gather))
+    velocity, peak = _focus(gather.rows(few), values[few], grid, measured)
+    values = running_mean(values, round(grid.cell_km / measured * gather.rate_hz))
+    lat, lon = np.meshgrid(grid.lat, grid.lon, indexing="ij")
+    mean, variance = _stack(gather, values, _ranges_km(gather, lat, lon), velocity)
+    strength, sigma = (x.reshape(lat.shape) / mean.mean() for x in (mean, np.sqrt(variance)))
+    return SourceMap(grid, strength, sigma, velocity, len(gather), peak)
+
+
+def _focus(
+    gather: Gather, values: Array, grid: MapGrid, measured_km_s: float
+) -> tuple[float, tuple[float, float]]:
+    """The velocity and the cell of the best stack.
+
+    Distance trades off against velocity along a ridge that is narrower than a cell, so the best
+    cells are searched again at points within them.
+    """
+    lat, lon = (each.ravel() for each in np.meshgrid(grid.lat, grid.lon, indexing="ij"))
+    trials, range_km = measured_km_s * _VELOCITIES, _ranges_km(gather, lat, lon)
+    coarse = np.max([_stack(gather, values, range_km, v)[0] for v in trials[1::2]], axis=0)
+    cells = np.argsort(coarse)[-_BEST_CELLS:]
+    north, east = (each.ravel() for each in np.meshgrid(_WITHIN_CELL, _WITHIN_CELL))
+    step_deg = grid.cell_km / KM_PER_DEGREE
+    wide_deg = step_deg / np.cos(np.radians(grid.lat.mean()))
+    range_km = _ranges_km(
+        gather, lat[cells, None] + north * step_deg, lon[cells, None] + east * wide_deg
+    )
+    fine = np.array([_stack(gather, values, range_km, v)[0] for v in trials])
+    trial = int(fine.max(axis=1).argmax()) if fine.max() > 1.01 * fine[0].max() else 0
+    cell = cells[fine[trial].argmax() // len(north)]
+    return float(trials[trial]), (float(lat[cell]), float(lon[cell]))
+
+
+def _ranges_km(gather: Gather, lat: Array, lon: Array) -> Array:
+    """(stations, points)."""
+    cosines = unit_vectors(gather.lat, gather.lon) @ unit_vectors(lat, lon).reshape(-1, 3).T
+    return np.asarray(EARTH_RADIUS_KM * np.arccos(cosines.clip(-1, 1)), np.float32)
 
 
 def _stack(gather: Gather, values: Array, range_km: Array, velocity: float) -> tuple[Array, Array]:

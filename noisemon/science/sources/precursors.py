@@ -12,7 +12,7 @@ LATEST_SHARE = 0.85
 
 _LEAST_RATIO = 0.08
 _FALSE_ALARMS = 1e-3
-_NOISE_MARGIN = 1.1
+_NOISE_MARGIN = 1.2
 _FASTEST_CRUSTAL_KM_S = 10.0
 _LEAST_PEERS = 3
 _MOST_PEERS = 2000
@@ -55,8 +55,8 @@ def prominence(side: Array, lag_s: Array, until_s: Array) -> Array:
 def early_arrivals(envelopes: Envelopes) -> EarlyArrivals:
     """The strongest separate peak ahead of the surface wave, on each side of each pair.
 
-    Its height must be one that noise reaches, in any pair of the gather, once in 1,000 gathers.
-    A margin allows for the noise level being an estimate.
+    Its height must be well above any that noise is likely to reach in the whole gather. Its lag
+    is that of the middle of its top, which for a sector of sources is flat.
     """
     values, arrival_s, width_s = envelopes.values, envelopes.arrival_s, envelopes.width_s
     zero = values.shape[1] // 2
@@ -81,10 +81,13 @@ def early_arrivals(envelopes: Envelopes) -> EarlyArrivals:
         row = np.flatnonzero(heights.max(axis=1) > least)
         best = heights[row].argmax(axis=1)
         height, mirrored = side[row, best], values[row, zero - sign * best]
-        angle = np.degrees(np.arccos(lag_s[best] / arrival_s[row]))
+        top = (side[row] > 0.75 * height[:, None]) & (lag_s < end_s[row, None])
+        top &= np.abs(lag_s - lag_s[best, None]) < 3 * width_s
+        middle_s = (top * side[row]) @ lag_s / (top * side[row]).sum(axis=1)
+        angle = np.degrees(np.arccos(middle_s / arrival_s[row]))
         two_sided = (mirrored > 0.5 * height) & (lag_s[best] > 2 * width_s)
         ratios = height / surface[row], height / envelopes.noise[row]
-        found.append((row, sign * lag_s[best], *ratios, angle, two_sided))
+        found.append((row, sign * middle_s, *ratios, angle, two_sided))
     return EarlyArrivals(*map(np.concatenate, zip(*found, strict=True)))
 
 
