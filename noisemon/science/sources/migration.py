@@ -17,6 +17,7 @@ _SCAN_PAIRS = 120
 _VELOCITIES = np.array([1, *np.linspace(0.85, 1.09, 17)])
 _BEST_CELLS = 30
 _WITHIN_CELL = np.linspace(-0.4, 0.4, 5)
+_LOUDEST = 3.0
 _CHUNK = 64
 
 
@@ -68,7 +69,7 @@ class SourceMap:
 def migrate(envelopes: Envelopes, grid: MapGrid) -> SourceMap:
     """The mean over pairs of the envelope at the lag (d_B - d_A) / v of a source in each cell.
 
-    Each envelope is scaled to its peak and smoothed over a cell's travel time. The velocity is
+    Each envelope is smoothed over a cell's travel time. The velocity is
     the network's group velocity, unless one near it focuses the map better.
     """
     gather, measured = envelopes.gather, envelopes.group_velocity_km_s
@@ -80,7 +81,7 @@ def migrate(envelopes: Envelopes, grid: MapGrid) -> SourceMap:
             f"a source map needs clear arrivals among {_LEAST_STATIONS} stations, "
             f"and {len(gather.stations)} have them"
         )
-    values = envelopes.values[clear] / envelopes.values[clear].max(axis=1, keepdims=True)
+    values = _against_an_even_field(envelopes, clear)
     few = some_of(len(gather), _SCAN_PAIRS)
     velocity, peak = _focus(gather.rows(few), values[few], grid, measured)
     values = running_mean(values, round(grid.cell_km / measured * gather.rate_hz))
@@ -88,6 +89,25 @@ def migrate(envelopes: Envelopes, grid: MapGrid) -> SourceMap:
     mean, variance = _stack(gather, values, _ranges_km(gather, lat, lon), velocity)
     strength, sigma = (x.reshape(lat.shape) / mean.mean() for x in (mean, np.sqrt(variance)))
     return SourceMap(grid, strength, sigma, velocity, len(gather), peak)
+
+
+def _against_an_even_field(envelopes: Envelopes, rows: Array) -> Array:
+    """The rows' envelopes, corrected for spreading, with their mean surface wave levelled out.
+
+    Even sources would otherwise draw a streak behind every pair, and so map the pairs' azimuths.
+    """
+    gather = envelopes.gather.rows(rows)
+    values = envelopes.values[rows] * np.sqrt(gather.distance_km)[:, None]
+    peaks = values.max(axis=1, keepdims=True)
+    values /= np.maximum(peaks / _LOUDEST, np.median(peaks))
+    zero, arrival = values.shape[1] // 2, envelopes.arrival_s[rows, None] * gather.rate_hz
+    reach = round(4 * envelopes.width_s * gather.rate_hz) + 1
+    offsets = np.arange(-reach, reach + 1)
+    wave = np.median(
+        [sample(values, zero + side * (arrival + offsets)) for side in (1, -1)], axis=(0, 1)
+    )
+    even = np.interp(np.abs(np.arange(-zero, zero + 1)) - arrival, offsets, wave - wave.min(), 0, 0)
+    return np.asarray(values - even + np.ptp(wave) / 2, np.float32)
 
 
 def _focus(

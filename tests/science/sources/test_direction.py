@@ -78,6 +78,16 @@ def test_migration_puts_a_point_source_within_a_cell(source):
     assert abs(fields.place_of(*found.peak) - source) < found.grid.cell_km < 15
 
 
+def test_a_map_shows_distant_sources_and_not_the_pairs_azimuths():
+    places = PLACES.real + 0.6j * PLACES.imag
+    for strength in (np.ones_like, lambda each: 1 + 0.6 * np.cos(np.radians(2 * (each - 10)))):
+        envelopes = fields.gather(places, fields.plane_waves(places, strength)).envelopes(BAND)
+        found = migrate(envelopes, grid_around(envelopes))
+        if strength is np.ones_like:
+            assert np.ptp(found.strength) < 0.25
+    assert angle_between(90 - np.angle(fields.place_of(*found.peak), deg=True), 10, 180) < 25
+
+
 def test_a_map_needs_four_stations():
     envelopes = fields.gather(PLACES[:3], fields.plane_waves(PLACES[:3])).envelopes(BAND)
     with pytest.raises(NotEnoughDataError, match="4 stations"):
