@@ -99,7 +99,7 @@ def _regular_runs(
     """
     if len(at) < 3:
         return []
-    time_s, period_s = np.pi / np.diff(at), 4 * np.pi / (at[1:] + at[:-1])
+    time_s, period_s = np.pi / np.maximum(np.diff(at), 1e-12), 4 * np.pi / (at[1:] + at[:-1])
     expected_s = np.interp(period_s, guide.period_s, guide.time_s, np.nan, np.nan)
     steady = np.abs(np.diff(np.log(time_s))) < _UNEVEN
     steady = np.append(steady, False) | np.insert(steady, 0, False)

@@ -9,8 +9,9 @@ from scipy.special import jn_zeros, jnp_zeros
 from benchmarks import _dispersion_cases as cases
 from noisemon.science.dispersion import Curve
 from noisemon.science.dispersion.bessel import true_kr
+from noisemon.science.dispersion.measure import Correlation, Measured, measure
 from noisemon.science.dispersion.reasons import Reason
-from noisemon.science.dispersion.selection import Criteria, select
+from noisemon.science.dispersion.selection import Criteria, Survey, select
 from noisemon.simulate.world import SmoothCurve
 
 CRUST, BAND_S = SmoothCurve(2.8, 3.9, 18.0), (4, 50)
@@ -158,3 +159,21 @@ def test_disagreeing_methods_are_both_reported(bundle):
     assert picks.reason[0, :, bundle.period_s == 20].tolist() == [
         [0, *[Reason.METHODS_DISAGREE] * 2]
     ]
+
+
+@pytest.mark.filterwarnings("error")
+def test_no_trace_or_geometry_breaks_the_measurement():
+    rng = np.random.default_rng(0)
+    for trial in range(150):
+        lags = int(rng.choice([11, 25, 100, 700]))
+        lag = np.arange(lags)
+        shapes = rng.standard_normal(lags), 0 * lag, 1 + 0 * lag, np.cos(lag), lag == lags // 3
+        trace = np.float32(shapes[trial % 5] * 10.0 ** rng.integers(-20, 10))
+        short_s = 2 * 10 ** rng.uniform(0, 1)
+        band_s, distance_km = (short_s, short_s * 10 ** rng.uniform(0.1, 2)), 10 ** rng.uniform(-2, 4)
+        period_s = np.geomspace(*band_s, rng.integers(1, 20))
+        both = np.stack([trace, -trace if trial % 7 == 0 else trace])
+        measured = measure(Correlation(both, 1, distance_km, band_s, (1, 5)), period_s)
+        place = np.array([distance_km]), np.full((1, 4), np.nan)
+        picks = select(Survey("ZZ", period_s, *place, Measured.of([measured])), Criteria())
+        assert (picks.sigma_km_s[picks.reason == 0] > 0).all()
