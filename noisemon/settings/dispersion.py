@@ -20,8 +20,8 @@ class DispersionSettings(Section):
     """The slowest and fastest group velocity to search. By default, from 0.6 times the
     profile's slowest to 1.1 times its fastest."""
     rayleigh_reference: str | None = None
-    """A CSV file of period_s and velocity_km_s: the phase velocity that fixes the cycle. By
-    default it comes from the network's own data, or failing that from an earth model."""
+    """A CSV file of period_s and velocity_km_s: the phase velocity that fixes the cycle. The
+    network's own data refine it. Without either, an earth model stands in."""
     love_reference: str | None = None
     """The same for Love waves."""
     stack: Annotated[Literal["linear", "pws", "tf-pws", "robust"], Lower] = "linear"

@@ -42,6 +42,8 @@ MEASURED = Table(
     public=False,
 )
 
+_LAYOUT = 1
+"""Raised whenever the fields of `Measured` or the sketches change."""
 _CHUNK = 128
 _REPEATS = 12
 _SKETCH = 24
@@ -80,7 +82,13 @@ class Plan:
     def identity(self) -> list[object]:
         """Stored measurements are void once this changes."""
         search = [*self.velocity_km_s], self.period_s.tolist(), self.shown.tolist()
-        return [self.stacks.profile.fingerprint, self.settings.stack, [*self.components], *search]
+        return [
+            _LAYOUT,
+            self.stacks.profile.fingerprint,
+            self.settings.stack,
+            [*self.components],
+            *search,
+        ]
 
     def correlation(self, trace: Array, distance_km: float) -> Correlation:
         search = self.stacks.profile.band_s, self.velocity_km_s

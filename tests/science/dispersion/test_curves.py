@@ -170,7 +170,10 @@ def test_no_trace_or_geometry_breaks_the_measurement():
         shapes = rng.standard_normal(lags), 0 * lag, 1 + 0 * lag, np.cos(lag), lag == lags // 3
         trace = np.float32(shapes[trial % 5] * 10.0 ** rng.integers(-20, 10))
         short_s = 2 * 10 ** rng.uniform(0, 1)
-        band_s, distance_km = (short_s, short_s * 10 ** rng.uniform(0.1, 2)), 10 ** rng.uniform(-2, 4)
+        band_s, distance_km = (
+            (short_s, short_s * 10 ** rng.uniform(0.1, 2)),
+            10 ** rng.uniform(-2, 4),
+        )
         period_s = np.geomspace(*band_s, rng.integers(1, 20))
         both = np.stack([trace, -trace if trial % 7 == 0 else trace])
         measured = measure(Correlation(both, 1, distance_km, band_s, (1, 5)), period_s)
