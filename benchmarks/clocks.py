@@ -2,45 +2,50 @@
 
 import logging
 import sys
-import tempfile
-from pathlib import Path
+from unittest import mock
 
 import numpy as np
 
+from benchmarks._measure import CACHE
 from benchmarks._weather import Weather
 from noisemon.jobs.backfill import backfill
-from noisemon.jobs.registry import find_table
+from noisemon.jobs.registry import find_job, find_table
 from noisemon.jobs.schedule import run_steps
 from noisemon.jobs.setup import create_project
 from noisemon.simulate.network import START_NS
 from noisemon.simulate.recorder import Fault
+from noisemon.store.project import Project
 from noisemon.store.tables import select
 from noisemon.times import DAY, HOUR, parse_time
 
 HEALTHY = [
-    Weather(4, 50, 1, size_km=150),
-    Weather(6, 60, 2, dvv=((35, 0.002),)),
-    Weather(8, 60, 3, size_km=400),
-    Weather(10, 50, 4, dvv=((20, -0.002), (40, 0.001))),
-    Weather(16, 32, 5, size_km=300),
+    Weather(4, 45, 1, size_km=150),
+    Weather(7, 50, 2, dvv=((35, 0.002),)),
+    Weather(10, 45, 3, size_km=400),
+    Weather(12, 40, 4, size_km=400, dvv=((20, -0.002),)),
+    Weather(16, 35, 5, size_km=300),
 ]
 STEPS_S = [0.3, 0.5, 1.0, 3.0, 10.0, 60.0]
 DRIFTS_S_PER_DAY = [0.03, 0.1, 1.0]
 
 
 def analysed(weather):
-    """The tables that a backfill gives, with the settings that `init` chooses."""
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
+    """What the clock, dv/v and orientation jobs give, with the settings that `init` chooses."""
+    folder = CACHE / f"weather{weather.seed}"
+    if not (folder / "noisemon.toml").exists():
         weather.write(folder)
-        given = {"inventory": {"paths": ["stations.xml"]}, "archive": {"path": "sds"}}
-        project = create_project(folder, given)
-        backfill(project, analysis=False)
+        create_project(
+            folder, {"inventory": {"paths": ["stations.xml"]}, "archive": {"path": "sds"}}
+        )
+    for path in folder.glob("state/results.db*"):
+        path.unlink()
+    project = Project(folder)
+    backfill(project, analysis=False)
+    names = ["clock", *["dvv"] * bool(weather.dvv), *["orientation"] * weather.horizontals]
+    with mock.patch("noisemon.jobs.schedule.jobs_of", return_value=list(map(find_job, names))):
         if not run_steps(project):
             sys.exit("a job failed")
-        return {
-            n: select(project, find_table(n)) for n in ("alerts", "clock", "dvv", "orientation")
-        }
+    return {n: select(project, find_table(n)) for n in ("alerts", "clock", "dvv", "orientation")}
 
 
 def healthy():
@@ -78,14 +83,14 @@ def healthy():
 
 
 def faulty():
-    """Each network has two or three faults at a time, which begin at odd hours."""
+    """Each network has up to five faults at a time, which begin at odd hours."""
     kinds = [{"offset_s": s} for s in STEPS_S] + [{"drift_s_per_day": d} for d in DRIFTS_S_PER_DAY]
     kinds.append({"gain": -1})
     delays, false = {str(kind): [] for kind in kinds}, 0
-    for seed in range(11, 14):
+    for seed in range(11, 13):
         rng, faults = np.random.default_rng(seed), []
         for k, number in enumerate(rng.permutation(len(kinds))):
-            start_ns = START_NS + int((5 + 3 * k + rng.random()) * DAY)
+            start_ns = START_NS + int((4 + 1.5 * k + rng.random()) * DAY)
             slow = kinds[number].get("drift_s_per_day", 1) < 1
             values = {n: v * (1 if n == "gain" else (-1) ** seed) for n, v in kinds[number].items()}
             faults.append(
@@ -96,7 +101,7 @@ def faulty():
                     ),
                 )
             )
-        alerts = analysed(Weather(12, 50, seed, faults=tuple(f for _, f in faults)))["alerts"]
+        alerts = analysed(Weather(12, 36, seed, faults=tuple(f for _, f in faults)))["alerts"]
         alerts = [a for a in alerts if a["kind"] in ("clock_error", "polarity")]
         for name, fault in faults:
             kind = "polarity" if fault.gain < 0 else "clock_error"
@@ -114,7 +119,7 @@ def faulty():
         for alert in alerts:
             print("  other alert:", seed, alert["raised"], alert["message"])
     print(
-        f"Hours from onset to alert in three networks, with {false} other clock or polarity alerts:"
+        f"Hours from onset to alert in two networks, with {false} other clock or polarity alerts:"
     )
     for name, hours in delays.items():
         print(f"  {name:28} {', '.join(hours)}")
@@ -131,6 +136,7 @@ def twisted():
 
 
 def main():
+    sys.stdout.reconfigure(line_buffering=True)
     logging.disable(logging.WARNING)
     healthy()
     faulty()

@@ -4,7 +4,6 @@ Such modules import what they need inside their commands, which keeps `--help` q
 """
 
 import importlib
-import os
 import pkgutil
 import sqlite3
 import sys
@@ -14,6 +13,7 @@ import typer
 from noisemon import __version__
 from noisemon.cli.common import export_app, set_up_logging
 from noisemon.errors import InputError, NoisemonError
+from noisemon.tuning import tune_process
 
 
 def _version(wanted: bool) -> None:
@@ -45,9 +45,7 @@ def build_app() -> typer.Typer:
 
 def main(arguments: list[str] | None = None) -> None:
     """Exit with 0 when done, 1 on failure, and 2 on bad input."""
-    # The work is many small products, on which BLAS threads only spin.
-    for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
-        os.environ.setdefault(variable, "1")
+    tune_process()
     try:
         build_app()(arguments, prog_name="noisemon")
     except (NoisemonError, OSError, sqlite3.Error) as error:

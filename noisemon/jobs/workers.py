@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from noisemon.errors import InputError, NoisemonError
+from noisemon.tuning import tune_process
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -67,6 +68,7 @@ def available_cores() -> int:
 def follow_parent() -> None:
     """A worker leaves interrupts to its parent, and does not outlive it."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    tune_process()
 
     def follow() -> None:
         if parent := multiprocessing.parent_process():

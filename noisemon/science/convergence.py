@@ -115,14 +115,28 @@ def _power(traces: Array, distance_km: Array, gauge: Gauge) -> Array:
     return np.asarray(np.concatenate(columns, axis=-1) * peak.astype(float) ** 2)
 
 
-def _window_means(squares: Array, start_s: Array, end_s: Array, gauge: Gauge) -> Array:
-    pairs, components, lags = squares.shape
+def _window_edges(shape: tuple[int, ...], start_s: Array, end_s: Array, gauge: Gauge) -> Array:
+    """Where the four windows, and the stretch between the sides, begin in the flattened traces."""
+    pairs, components, lags = shape
     start, end = (np.ceil(t * gauge.rate_hz - 1e-6).astype(int) for t in (start_s, end_s))
     zero = gauge.max_lag
     edges = np.stack([0 * end, zero - end + 1, zero - start + 1, zero + start, zero + end], axis=1)
-    flat = edges[:, None] + lags * np.arange(pairs * components).reshape(pairs, components, 1)
-    sums = np.add.reduceat(squares.ravel(), flat.ravel()).reshape(flat.shape)
-    return np.asarray(sums / np.diff(edges, append=lags)[:, None])[..., [0, 1, 3, 4]]
+    return np.ravel(
+        edges[:, None] + lags * np.arange(pairs * components).reshape(pairs, components, 1)
+    )
+
+
+def _window_means(squares: Array, start_s: Array, end_s: Array, gauge: Gauge) -> Array:
+    edges = _window_edges(squares.shape, start_s, end_s, gauge)
+    means: Array = np.add.reduceat(squares.ravel(), edges) / np.diff(edges, append=squares.size)
+    return means.reshape(*squares.shape[:2], 5)[..., [0, 1, 3, 4]]
+
+
+def _window_peaks(squares: Array, start_s: Array, end_s: Array, gauge: Gauge) -> Array:
+    peaks: Array = np.maximum.reduceat(
+        squares.ravel(), _window_edges(squares.shape, start_s, end_s, gauge)
+    )
+    return peaks.reshape(*squares.shape[:2], 5)[..., [0, 1, 3, 4]]
 
 
 def slot_sums(
@@ -207,18 +221,20 @@ def convergence(sums: Sums, distance_km: Array, gauge: Gauge, target_snr: float)
 def _sides(mean: Array, distance_km: Array, gauge: Gauge) -> tuple[Array, Array, Array]:
     """Signal rms and classical SNR, each (pairs, components, bands, acausal/causal/folded), and
     the number of independent samples in a signal window."""
-    rms, snr, samples = [], [], []
-    for band, traces in enumerate(gauge.in_bands(mean, fft.rfft(mean, gauge.size))):
-        left, right = traces[..., gauge.max_lag :: -1], traces[..., gauge.max_lag :]
-        sides = np.square(np.stack([left, right, (left + right) / 2], axis=2), dtype=float)
-        start_s, end_s = gauge.signal_window_s(distance_km, band)
-        signal = gauge.signal_mask(distance_km, band)[:, None, None, gauge.max_lag :]
-        trailing = (gauge.lags_s[gauge.max_lag :] >= end_s[:, None])[:, None, None]
-        rms.append(np.sqrt((sides * signal).sum(axis=-1) / signal.sum(axis=-1)))
-        noise = (sides * trailing).sum(axis=-1) / trailing.sum(axis=-1)
-        snr.append(np.sqrt((sides * signal).max(axis=-1) / np.where(noise > 0, noise, np.nan)))
+    peak = np.abs(mean).max(axis=-1, keepdims=True).clip(1e-30)
+    unit, rms, snr, samples = mean / peak, [], [], []
+    for band, traces in enumerate(gauge.in_bands(unit, fft.rfft(unit, gauge.size))):
+        window_s = gauge.signal_window_s(distance_km, band)
+        squares = np.square(traces), np.square((traces + traces[..., ::-1]) / 2)
+        means, peaks = (
+            np.concatenate([reduce(each, *window_s, gauge) for each in squares], axis=-1)
+            for reduce in (_window_means, _window_peaks)
+        )
+        signal, coda = [1, 2, 6], [0, 3, 7]
+        rms.append(np.sqrt(means[..., signal]) * peak)
+        snr.append(np.sqrt(peaks[..., signal] / np.where(means > 0, means, np.nan)[..., coda]))
         short, long = gauge.bands_s[band]
-        samples.append(2 * (1 / short - 1 / long) * (end_s - start_s))
+        samples.append(2 * (1 / short - 1 / long) * (window_s[1] - window_s[0]))
     return np.stack(rms, axis=2), np.stack(snr, axis=2), np.stack(samples, axis=1)[:, None]
 
 
@@ -227,7 +243,8 @@ def stability(earlier: Array, later: Array, distance_km: Array, gauge: Gauge) ->
 
     A high SNR alone does not show that the waveform has settled (Chen, ch. 5).
     """
-    both = np.stack([earlier, later]).astype(float)
+    both = np.stack([earlier, later])
+    both /= np.abs(both).max(axis=-1, keepdims=True).clip(1e-30)
     values = []
     for band, traces in enumerate(gauge.in_bands(both, fft.rfft(both, gauge.size))):
         a, b = traces * gauge.signal_mask(distance_km, band)[:, None]

@@ -10,6 +10,8 @@ from noisemon.science.arrays import Array
 TILE_CHANNELS = 24
 """Stations are taken in tiles of about this many channels; neighbours should be adjacent."""
 
+_TRANSPOSED_ROWS = 32  # few enough that a transposition stays in the cache
+
 VERTICAL = ("ZZ",)
 NINE = tuple(a + b for a in "ZRT" for b in "ZRT")
 
@@ -35,8 +37,8 @@ def correlate(series: Array, first: Array, second: Array, max_lag: int) -> Array
             row, narrow = i, _spectra(series[i * tile : (i + 1) * tile], size, max_lag, wide=False)
         if j not in wide:
             wide[j] = _spectra(series[j * tile : (j + 1) * tile], size, max_lag, wide=True)
-        lags = _tile_lags(narrow, wide[j], low[pairs] % tile, high[pairs] % tile, components, size)
-        result[pairs] = lags[..., : 2 * max_lag + 1]
+        places = low[pairs] % tile, high[pairs] % tile
+        result[pairs] = _tile_lags(narrow, wide[j], *places, components, size, max_lag)
     result[swapped] = result[swapped].transpose(0, 2, 1, 3)[..., ::-1]
     return result
 
@@ -70,33 +72,42 @@ def _spectra(series: Array, size: int, max_lag: int, wide: bool) -> Array:
     padded[:, max_lag : max_lag + channels.shape[1]] = channels
     windows = np.lib.stride_tricks.sliding_window_view(padded, size, axis=1)[:, ::step]
     spectra = np.empty((size // 2 + 1, len(channels), blocks), np.complex64)
-    for channel, each in enumerate(windows):
-        part = fft.rfft(each) if wide else fft.rfft(each[:, max_lag : max_lag + step], size).conj()
-        spectra[:, channel] = part.T
+    together = max(_TRANSPOSED_ROWS // blocks, 1)
+    for first in range(0, len(channels), together):
+        some = windows[first : first + together]
+        part = fft.rfft(some if wide else some[..., max_lag : max_lag + step], size)
+        spectra[:, first : first + together] = (part if wide else part.conj()).transpose(2, 0, 1)
     return spectra
 
 
-def _tile_lags(narrow: Array, wide: Array, a: Array, b: Array, components: int, size: int) -> Array:
+def _tile_lags(
+    narrow: Array, wide: Array, a: Array, b: Array, components: int, size: int, max_lag: int
+) -> Array:
     offsets = np.arange(components)
     rows = (a * components)[:, None, None] + offsets[:, None]
     columns = (b * components)[:, None, None] + offsets
     cross = np.matmul(narrow, wide.transpose(0, 2, 1)).reshape(len(narrow), -1)
-    wanted = cross.T[(rows * wide.shape[1] + columns).ravel()]
-    lags: Array = fft.irfft(wanted, size, overwrite_x=True)
-    return lags.reshape(len(a), components, components, size)
+    wanted = (rows * wide.shape[1] + columns).ravel()
+    lags = np.empty((len(wanted), 2 * max_lag + 1), np.float32)
+    for first in range(0, len(wanted), _TRANSPOSED_ROWS):
+        some = slice(first, first + _TRANSPOSED_ROWS)
+        lags[some] = fft.irfft(cross.take(wanted[some], axis=1).T, size)[:, : lags.shape[1]]
+    return lags.reshape(len(a), components, components, -1)
 
 
-def common_samples(valid: Array, first: Array, second: Array) -> Array:
-    """How many samples are valid at both stations: (pairs, components of A, components of B)."""
-    stations, components, times = valid.shape
-    counts = valid.sum(axis=2)
-    common: Array = np.minimum(counts[first][:, :, None], counts[second][:, None, :])
-    holed = ((counts > 0) & (counts < times)).any(axis=1)
-    bits = np.packbits(valid.reshape(stations, components, times), axis=2)
-    for pair in np.flatnonzero(holed[first] & holed[second]):
-        both = bits[first[pair]][:, None] & bits[second[pair]]
-        common[pair] = np.bitwise_count(both).sum(axis=2)
-    return common
+def common_samples(bits: Array, first: Array, second: Array) -> Array:
+    """How many samples are valid at both stations: (pairs, components of A, components of B).
+
+    `bits` is validity as (stations, components, times), packed along time. Most stations share
+    one pattern of gaps, so each pair of patterns is counted once.
+    """
+    patterns: dict[bytes, int] = {}
+    like = np.array([patterns.setdefault(each.tobytes(), k) for k, each in enumerate(bits)], int)
+    distinct, where = np.unique(like[first] * len(bits) + like[second], return_inverse=True)
+    counts = np.empty((len(distinct), bits.shape[1], bits.shape[1]), int)
+    for k, (a, b) in enumerate(zip(*np.divmod(distinct, len(bits) or 1), strict=True)):
+        counts[k] = np.bitwise_count(bits[a][:, None] & bits[b]).sum(axis=2)
+    return np.asarray(counts[where])
 
 
 def rotate(tensor: Array, azimuth_deg: Array, back_azimuth_deg: Array) -> Array:

@@ -15,6 +15,7 @@ HALF_WIDTH = 14
 
 _TOLERANCE_S = 2e-4
 _CHUNK = 8192
+_CACHED_SAMPLES = 2**16
 
 
 @dataclass(frozen=True)
@@ -77,17 +78,18 @@ def _polyphase(samples: Array, step: Fraction, offset: float, count: int) -> Arr
     """Values at the indices offset + k * step, as two matrix products."""
     whole, phase = divmod(round(float(offset), 4), 1)
     weights, stride, lead = _block_weights(step, round(phase, 4))
-    rows = -(-count // weights.shape[1])
-    padded = np.empty((rows + 1) * stride, np.float32)
-    shift = lead - int(whole)
-    used = samples[max(-shift, 0) : len(padded) - shift]
-    begin = max(shift, 0)
-    padded[:begin] = padded[begin + len(used) :] = 0
-    level = used[:: len(used) // 512 + 1].mean().astype(used.dtype)
-    np.subtract(used, level, out=padded[begin : begin + len(used)], casting="unsafe")
-    blocks = padded.reshape(-1, stride)
-    values: Array = blocks[:-1] @ weights[:stride]
-    values += blocks[1:, : 2 * lead] @ weights[stride:]
+    values = np.empty((-(-count // weights.shape[1]), weights.shape[1]), np.float32)
+    level = samples[:: len(samples) // 512 + 1].mean().astype(samples.dtype)
+    at_once = min(max(_CACHED_SAMPLES // stride, 16), len(values))
+    padded = np.empty((at_once + 1) * stride, np.float32)
+    for row in range(0, len(values), at_once):
+        first, out = row * stride + int(whole) - lead, values[row : row + at_once]
+        used, begin = samples[max(first, 0) : first + len(padded)], max(-first, 0)
+        padded[:begin] = padded[begin + len(used) :] = 0
+        padded[begin : begin + len(used)] = used - level
+        blocks = padded.reshape(-1, stride)[: len(out) + 1]
+        np.matmul(blocks[:-1], weights[:stride], out=out)
+        out += blocks[1:, : 2 * lead] @ weights[stride:]
     return values.ravel()[:count]
 
 

@@ -38,7 +38,7 @@ def test_a_shift_comes_out_as_that_lag_and_a_swap_mirrors_it(times, max_lag, shi
 def test_only_samples_valid_at_both_stations_count():
     valid = np.ones((3, 1, 100), bool)
     valid[0, :, :30] = valid[1, :, 20:50] = False
-    counts = common_samples(valid, np.array([0, 0]), np.array([1, 2]))
+    counts = common_samples(np.packbits(valid, axis=2), np.array([0, 0]), np.array([1, 2]))
     assert counts.ravel().tolist() == [50, 70]
 
 

@@ -5,6 +5,8 @@ import logging
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from noisemon.formats.waveforms import Recording
 from noisemon.science.preprocess import Recipe, prepare
 from noisemon.science.runs import screen
@@ -63,9 +65,17 @@ class StationReader:
             self._recordings[channel] = Recording(channel, paths, *self._span)
         return sensor, epochs, {channel: self._recordings[channel] for channel in channels}
 
+    def _has_files(self, slot_ns: int) -> bool:
+        end_ns, files = slot_ns + self.recipe.slot_s * SECOND, self.station.files.values()
+        return any(
+            held.start_ns < end_ns and held.end_ns > slot_ns for each in files for held in each
+        )
+
     def signature(self, slot_ns: int) -> int:
         """A digest of the records and metadata that the slot depends on; 0 without any."""
         grid, end_ns = self.recipe.grid(slot_ns), slot_ns + self.recipe.slot_s * SECOND
+        if not self._has_files(slot_ns):
+            return 0
         _, epochs, recordings = self._inputs(slot_ns)
         if not any(len(each.headers(slot_ns, end_ns)) for each in recordings.values()):
             return 0
@@ -74,10 +84,10 @@ class StationReader:
 
     def excuse(self, slot_ns: int) -> str | None:
         """Why a station whose signature is 0 is left out, unless it simply has no data."""
+        if not self._has_files(slot_ns):
+            return None
         _, epochs, recordings = self._inputs(slot_ns)
-        end_ns = slot_ns + self.recipe.slot_s * SECOND
-        files = [held for each in self.station.files.values() for held in each]
-        if not epochs and any(f.start_ns < end_ns and f.end_ns > slot_ns for f in files):
+        if not epochs:
             return "no metadata for its channels at this time"
         return next((error for each in recordings.values() for error in each.errors), None)
 
@@ -90,7 +100,7 @@ class StationReader:
         except Exception as error:  # noqa: BLE001  one bad station never stops the network
             log.warning("%s could not be prepared: %r", self.station.code, error)
             return Prepared(None, sensor, 0.0, f"could not be prepared: {error!r}")
-        used_s = motion.valid.sum(axis=1) / self.recipe.rate_hz
+        used_s = np.array([np.count_nonzero(row) for row in motion.valid]) / self.recipe.rate_hz
         if used_s[0] < 0.9 * self.recipe.slot_s:
             notes.append(f"{1 - used_s[0] / self.recipe.slot_s:.0%} missing or unusable")
         if self.recipe.horizontals and not used_s[1]:

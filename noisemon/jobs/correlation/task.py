@@ -76,7 +76,7 @@ def _run_slot(
     needed = (now > 0) & (now != before)
     needed[pairs.a] = needed[pairs.b] = True
     shape = int(needed.sum()), 3 if recipe.horizontals else 1, recipe.slot_samples
-    series, valid = np.empty(shape, np.float32), np.empty(shape, bool)
+    series, valid = np.empty(shape, np.float32), np.empty((*shape[:2], -(-shape[2] // 8)), np.uint8)
     row, filled, coverage = np.full(len(readers), -1), 0, []
     for reader in readers:
         station = reader.station
@@ -84,7 +84,8 @@ def _run_slot(
             prepared = reader.prepare(slot.start_ns)
             coverage.append((station.code, prepared.sensor, prepared.used_s, prepared.note))
             if prepared.motion:
-                series[filled], valid[filled] = prepared.motion.samples, prepared.motion.valid
+                series[filled] = prepared.motion.samples
+                valid[filled] = np.packbits(prepared.motion.valid, axis=1)
                 row[station.id], filled = filled, filled + 1
         elif not (now[station.id] or before[station.id]) and (why := reader.excuse(slot.start_ns)):
             coverage.append((station.code, "", 0.0, why))
