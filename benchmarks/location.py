@@ -1,12 +1,13 @@
 """Accuracy of the three location methods on simulated waveforms, and of their ellipses.
 
-Each trial draws a medium whose long paths differ by 3%, a fault 2 to 8 km deep, references 5 to
-20 km from it, remote stations 250 to 500 km away, and a catalogue that is wrong by 10 km, 2 s,
-20% in depth and 10 degrees in each fault angle. The 1-D rows use the same code with the stacks
-of a uniform medium, at the true medium's mean velocity.
+Each trial draws a medium whose long paths differ by 3%, references 5 to 20 km from the source,
+and remote stations 250 to 500 km away. The source radiates evenly from the surface, like Xie's
+virtual events, or is a random fault up to 8 km deep. The catalogue is wrong by 10 km, 2 s, 20% in
+depth and 10 degrees in each fault angle. The 1-D column uses the same code, on a fifth of the
+trials, with the Green's functions of a uniform medium at the true mean velocity.
 """
 
-import os
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -85,7 +86,7 @@ def paths_between(references, remotes, medium, waves, measuring, rng, snr=STACK_
 @dataclass(frozen=True)
 class Trial:
     scene: Scene
-    uniform: Scene
+    uniform: Callable[[], Scene]
     tensor: np.ndarray
     origin_s: float
 
@@ -95,7 +96,7 @@ def draw(
     remotes=12,
     references=5,
     horizontals=False,
-    depths_km=(0, 2),
+    depths_km=None,
     event_snr=EVENT_SNR,
     sites=None,
 ):
@@ -116,17 +117,21 @@ def draw(
     }
     waves = ["rayleigh", "love"] if horizontals else ["rayleigh"]
     fans = fans_of(paths_between(near, far, medium, waves, measuring, rng))
-    flat = fans_of(paths_between(near, far, uniform, waves, measuring, rng, snr=1e3))
     scene = Scene(start, fans, records, measuring, Search())
-    lenient = replace(scene, fans=flat, search=Search(100, tolerance=np.inf))
-    return Trial(scene, lenient, double_couple(*fault_deg + rng.normal(0, 10, 3)), origin_s)
+    tensor = double_couple(*fault_deg + rng.normal(0, 10, 3))
+
+    def with_uniform_model():
+        flat = fans_of(paths_between(near, far, uniform, waves, measuring, rng, snr=1e3))
+        return replace(scene, fans=flat, search=Search(100, tolerance=np.inf))
+
+    return Trial(scene, with_uniform_model, tensor, origin_s)
 
 
 def errors(trials, methods=METHODS, uniform=False):
     """For each method, rows of (error in km, major semi-axis, whether it holds the truth)."""
     found = {method: [] for method in methods}
     for trial in trials:
-        scene = trial.uniform if uniform else trial.scene
+        scene = trial.uniform() if uniform else trial.scene
         for method, each in locate_all(scene, methods, trial.tensor, EventSettings().model).items():
             if isinstance(each, Location):
                 miss_km = each.epicentre.offset_km(*TRUTH)
@@ -136,20 +141,28 @@ def errors(trials, methods=METHODS, uniform=False):
 
 
 def main():
-    count = int(os.environ.get("TRIALS", 100))
-    print("remote  refs  waves  method              located  mean km  1-D km  major km  held")
-    for remotes, references, horizontals in [
-        *((remotes, references, False) for remotes in (12, 4, 3) for references in (1, 5)),
-        (12, 5, True),
+    print(
+        "source  waves  refs  remote  method             located  mean km  1-D km  major km  held"
+    )
+    for faulted, horizontals, references, remote_counts, count in [
+        (False, False, 1, (12, 4, 3), 100),
+        (False, False, 4, (12, 4, 3), 50),
+        (True, True, 4, (12, 4, 3), 40),
+        (True, False, 1, (12,), 60),
     ]:
-        trials = [draw(seed, remotes, references, horizontals) for seed in range(count)]
-        methods = [m for m in METHODS if references > 2 or m != "egf-array"]
-        flat = errors(trials, methods, uniform=True)
-        for method, rows in errors(trials, methods).items():
-            error_km, major_km, held = rows.mean(axis=0)
-            print(
-                f"{remotes:6}{references:6}  {'R, L' if horizontals else 'R':5}  {method:18}"
-                f"{len(rows):5}/{count:<3}{error_km:9.2f}{flat[method][:, 0].mean():8.1f}"
-                f"{major_km:10.2f}{held:6.0%}",
-                flush=True,
-            )
+        methods = [m for m, on in zip(METHODS, (True, references > 2, faulted), strict=True) if on]
+        for remotes in remote_counts:
+            setting = remotes, references, horizontals, (0, 8) if faulted else None
+            trials = [draw(seed, *setting) for seed in range(count)]
+            flat = errors(trials[: count // 5], methods, uniform=True)
+            for method, rows in errors(trials, methods).items():
+                error_km, major_km, held = rows.mean(axis=0)
+                print(
+                    f"{'fault' if faulted else 'even':8}{'R, L' if horizontals else 'R':5}"
+                    f"{references:6}{remotes:8}  {method:19}{len(rows):3}/{count:<3}"
+                    f"{error_km:9.2f}{flat[method][:, 0].mean():8.1f}{major_km:10.2f}{held:6.0%}",
+                    flush=True,
+                )
+    line = [Site(f"XX.{km}", *TRUTH.moved(km, km / 2)) for km in (-400, -250, 260, 330, 420)]
+    (refusal,) = locate_all(draw(0, sites=line).scene, METHODS[:1], None, ()).values()
+    print(f"five stations on a line: {refusal.status}: {refusal}")

@@ -61,7 +61,7 @@ def _read(paths: list[Path]) -> tuple[list["Event"], list[str]]:
     from noisemon.jobs.events.intake import read_file
 
     files = [f for path in paths for f in (sorted(path.glob("[!.]*")) if path.is_dir() else [path])]
-    read = [read_file(file) for file in files if not file.is_dir()]
+    read = [read_file(file, str(file)) for file in files if not file.is_dir()]
     return [e for events, _ in read for e in events], [p for _, problems in read for p in problems]
 
 

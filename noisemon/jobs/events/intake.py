@@ -34,9 +34,9 @@ def read_events(entries: Iterable[Entry], source: str) -> tuple[list[Event], lis
     return events, problems
 
 
-def read_file(path: Path) -> tuple[list[Event], list[str]]:
+def read_file(path: Path, name: str) -> tuple[list[Event], list[str]]:
     try:
-        return read_events(split_quakeml(read_bytes(path, MAX_QUAKEML_BYTES), str(path)), str(path))
+        return read_events(split_quakeml(read_bytes(path, MAX_QUAKEML_BYTES), name), name)
     except InputError as error:
         return [], [str(error)]
 
@@ -107,7 +107,7 @@ def take_in_folder(project: Project, wall_ns: int) -> None:
             with suppress(FileNotFoundError):
                 found.append((path.stat().st_mtime_ns, path))
     for modified_ns, path in sorted(found):
-        events, problems = read_file(path)
+        events, problems = read_file(path, path.name)
         if problems and not events and abs(wall_ns - modified_ns) < _SETTLE_NS:
             continue
         for event in events:

@@ -10,9 +10,10 @@ from noisemon.science.location.solution import UnlocatedError
 from noisemon.store.project import Project
 from noisemon.store.tables import Row
 
-_PATHS_PER_RUN = 600
-"""Unless asked for by name, a run begins no station after measuring this many stacks. Those
-tested longest ago come first, so that a large network is covered in turn."""
+_PATHS_AT_ONCE = 600
+_DAEMON_ROUNDS = 20
+"""A backfill measures one round of that many stacks, and a daemon this many rounds a day. The
+stations tested longest ago come first, so that a large network is covered in turn."""
 
 
 def run_self_test(project: Project, now_ns: int) -> None:
@@ -29,6 +30,7 @@ def run_self_test(project: Project, now_ns: int) -> None:
         SELF_TEST.delete(db, "station = ?", station)
     if not near:
         raise NotEnoughDataError(f"no two stations with stacks are within {reach_km:g} km")
+    rounds = 1 if not project.patient else _DAEMON_ROUNDS if project.live else len(near)
     for station in sorted(near, key=lambda code: (tested.get(code, 0), code)):
         row = {"station": station, "data_time": now_ns}
         try:
@@ -36,8 +38,8 @@ def run_self_test(project: Project, now_ns: int) -> None:
         except UnlocatedError as error:
             row |= {"status": error.status, "reason": str(error)}
         SELF_TEST.put(db, [row])
-        if library.measured > _PATHS_PER_RUN:
-            if not project.patient:
+        if library.measured > _PATHS_AT_ONCE:
+            if not (rounds := rounds - 1):
                 break
             library = PathLibrary(project, library.measuring)
 

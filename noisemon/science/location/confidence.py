@@ -12,20 +12,22 @@ from noisemon.science.location.solution import Arrivals, Ellipse, heading
 
 LEVEL = 0.9
 
-_PATH_ERROR = 0.04
+_PATH_ERROR = 0.03
 """A calibrated path's error in length, as a share of the reference's distance from the source."""
-_COMMON_ERROR = 0.015
+_COMMON_ERROR = 0.02
 """The same for the part that moves the epicentre and leaves no residual: the velocity between
 reference and source is not that of the long paths."""
+_SURVIVING = 1 / 3
+"""Of the variance that independent errors would leave in a station's mean. Group time is the
+derivative of phase, so its errors largely cancel across a band. The share is from simulation."""
 _PRIOR_FREEDOM = 4
-_PERIODS_PER_DATUM = 3
 _OUTLIER_SIGMAS = 3
 
 
 def path_sigma_s(arrivals: Arrivals, offset_km: float) -> float:
-    """What calibrating `offset_km` from the source costs, and at least 1% of a period."""
+    """What calibrating `offset_km` from the source costs, and never quite nothing."""
     offset_s = _PATH_ERROR * offset_km * np.median(arrivals.slowness_s_km)
-    return float(np.hypot(offset_s, 0.01 * np.median(arrivals.period_s)))
+    return float(np.hypot(offset_s, 0.001 * np.median(arrivals.period_s)))
 
 
 def confidence(
@@ -37,9 +39,8 @@ def confidence(
     middle_s = np.array([np.median(residual_s[which == k]) for k in range(count)])
     scatter_s = _scatter_s(arrivals.sigma_s, residual_s - middle_s[which], count)
     total = np.bincount(which, weight)
-    independent = np.bincount(which, (weight * scatter_s) ** 2) / total**2
-    measured = independent * np.minimum(np.bincount(which), _PERIODS_PER_DATUM)
-    sigma_s = np.sqrt(measured + path_sigma_s(arrivals, offset_km) ** 2)
+    measured = np.bincount(which, (weight * scatter_s) ** 2) / total**2
+    sigma_s = np.sqrt(_SURVIVING * measured + path_sigma_s(arrivals, offset_km) ** 2)
 
     ratios = np.abs(middle_s) / sigma_s
     typical = 1.48 * np.median(np.sort(ratios)[3:]) if spare else 1

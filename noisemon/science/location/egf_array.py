@@ -23,7 +23,8 @@ def locate_by_array(scene: Scene, first: Location, picked: Mapping[Key, Picks]) 
     places = {path.source for key in picked for path in scene.fans[key].paths}
     towards = first.epicentre.to(*np.array(sorted(places)).T).azimuth_deg
     if len(places) < 3 or azimuthal_gap_deg(towards) > 180:
-        reason = f"three references must surround the event, and the {len(places)} in reach do not"
+        reason = f"it needs three references around the event; in reach: {len(places)}"
+        reason += ", all to one side" * (len(places) >= 3)
         raise UnlocatedError("skipped", reason)
     location = first
     for _ in range(3):

@@ -16,7 +16,7 @@ def _facts(project: Project, chosen: Chosen) -> list[Fact]:
     quakeml = f"api/v1/events/quakeml?{urlencode({'event_id': row['event_id']})}"
     ellipse = f"{row['major_km']:.2g} by {row['minor_km']:.2g} km"
     return [
-        Fact("Epicentre", f"{row['lat']:.4f}, {row['lon']:.4f}", "as QuakeML", link=quakeml),
+        Fact("Epicentre", f"{row['lat']:.3f}, {row['lon']:.3f}", "as QuakeML", link=quakeml),
         Fact(
             "Origin time",
             f"{iso(row['time'])[11:21].rstrip('Z')}",

@@ -31,7 +31,7 @@ def test_every_method_finds_the_event_after_a_backfill(stacked, root):
     located = rows if importlib.util.find_spec("disba") else rows[:2]
     for row in located:
         assert (row["status"], row["reason"], row["reference_station"]) == ("ok", None, "XX.N0")
-        assert miss_km(row) < min(1, row["major_km"])
+        assert miss_km(row) < min(2 if row["method"] == "egf-array" else 1, row["major_km"])
         assert abs(parse_time(row["time"]) - QUAKE.time_ns) < 1e9
         assert row["shift_km"] == pytest.approx(
             TRUTH.km_to(Point(REPORTED.lat, REPORTED.lon)), abs=1

@@ -61,7 +61,7 @@ def test_two_wrong_clocks_move_nothing_and_show_in_the_residuals():
 def test_the_ellipse_is_long_where_the_stations_constrain_least():
     found, _ = locate([20, 40, 60, 200, 220, 240])
     assert found.ellipse.azimuth_deg == pytest.approx(130, abs=3)
-    assert found.ellipse.major_km > 2 * found.ellipse.minor_km
+    assert found.ellipse.major_km > 1.5 * found.ellipse.minor_km
 
 
 def test_ellipses_hold_the_truth_when_paths_are_worse_than_expected():

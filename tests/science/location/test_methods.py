@@ -60,7 +60,7 @@ def test_records_of_noise_alone_give_no_answer(even):
 def test_one_reference_and_no_mechanism_leave_group_times():
     found = outcomes(draw(0, references=1, depths_km=None))
     assert found["group-time"].epicentre.km_to(TRUTH) < 1.5
-    assert "surround" in str(found["egf-array"])
+    assert "three references" in str(found["egf-array"])
     assert "mechanism" in str(found["double-difference"])
 
 
