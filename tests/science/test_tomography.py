@@ -91,6 +91,7 @@ def test_outliers_are_removed(slow_patch):
     found = velocity_map(replace(paths, velocity_km_s=skipped), 10)
     assert not found.used[wrong].any()
     assert found.used[~wrong].mean() > 0.97
+    assert found.smoothing_weight < 3
     assert correlation(found, truth) > 0.93
 
 

@@ -58,7 +58,9 @@ def velocity_map(paths: Paths, period_s: float, options: MapOptions | None = Non
     chosen, used = without_outliers(
         paths, kernels, data, options.smoothing_km, options.outlier_sigmas
     )
-    weight = options.smoothing_weight or cautious_weight(paths, kernels, data, chosen, used)
+    weight = options.smoothing_weight or cautious_weight(
+        paths, kernels, data, chosen, used, options.outlier_sigmas
+    )
     chosen, grid = stiffened(chosen, weight), kernels.grid
     model = solve(kernels, used / chosen.variance, chosen.precision, data)
     velocity, fitted = _velocity(model, reference), kernels.forward(model)

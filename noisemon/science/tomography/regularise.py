@@ -13,6 +13,7 @@ from noisemon.science.tomography.solver import solve
 _OVERSMOOTHING = 10
 _STIFFEST = 1e4
 _SPARE_SHARE = 0.1
+_LONG_TAIL = 0.01
 _NEGLIGIBLE = 1.02
 
 
@@ -41,14 +42,20 @@ def without_outliers(
 
 
 def cautious_weight(
-    paths: Paths, kernels: Sensitivity, data: Array, chosen: Regularisation, used: Array
+    paths: Paths,
+    kernels: Sensitivity,
+    data: Array,
+    chosen: Regularisation,
+    used: Array,
+    sigmas: float,
 ) -> float:
     """By how much to multiply the penalty, for errors that are not Gaussian.
 
-    The evidence takes errors to be Gaussian and independent. Outliers show that they are not, and
-    their milder kin then turn into speckle. So the map is smoothed until the squared misfit of the
-    used paths has grown by that of the outliers. It stops sooner if that misfit has doubled, or a
-    tenth of the explained variance is gone. Without outliers the weight is 1.
+    The evidence takes errors to be Gaussian and independent. Outliers within twice the cut show a
+    long tail, whose milder part stays in the data and turns into speckle. So the map is smoothed
+    until the squared misfit of the used paths has grown by that of the outliers, but at most until
+    it has doubled (less if under 1% of the paths are in that tail), or a tenth of the explained
+    variance is gone. Gaussian errors give a weight of 1, with or without gross outliers.
     """
     if used.all():
         return 1.0
@@ -62,7 +69,10 @@ def cautious_weight(
 
     closest = misfits(1)
     kept, flat = closest[used].sum(), np.sum((counts * data**2)[used])
-    allowed = kept + min(closest[~used].sum(), kept, _SPARE_SHARE * (flat - kept))
+    tail = np.mean(~used & (closest / counts / chosen.variance < (2 * sigmas) ** 2))
+    allowed = kept + min(
+        closest[~used].sum(), kept * min(tail / _LONG_TAIL, 1), _SPARE_SHARE * (flat - kept)
+    )
     low, high = 1.0, _STIFFEST if allowed > _NEGLIGIBLE * kept else 1.0
     while high > 1.2 * low:
         middle = float(np.sqrt(low * high))
