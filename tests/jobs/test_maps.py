@@ -56,8 +56,9 @@ def test_a_planted_anomaly_comes_back_from_waveforms(planted, kind):
 def test_the_anomaly_is_in_the_shear_model(planted):
     rows = [row for row in show(planted, "shear") if row["depth_km"] == 6]
     assert len(rows) > 50
-    slowest = min(rows, key=lambda row: row["vs_km_s"])
-    assert geodesics(PATCH.lat, PATCH.lon, slowest["lat"], slowest["lon"]).distance_km < 35
+    slowest = sorted(rows, key=lambda row: row["vs_km_s"])[: len(rows) // 10]
+    centre = np.mean([(row["lat"], row["lon"]) for row in slowest], axis=0)
+    assert geodesics(PATCH.lat, PATCH.lon, *centre).distance_km < PATCH.radius_km
 
 
 def test_a_checkerboard_comes_back_from_waveforms(tmp_path):

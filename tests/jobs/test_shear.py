@@ -87,6 +87,13 @@ def test_a_budget_bounds_the_linearised_model(project_in):
     assert len(methods(project)) == 2
 
 
+def test_two_processes_do_not_linearise_at_once(project_in):
+    project = project_in("a")
+    put_curve(project, PLACES[0])
+    with project.lock("shear-linearised"), pytest.raises(NotEnoughDataError, match="running"):
+        update.linearise(project, 0)
+
+
 def test_the_choice_of_curves(project_in):
     project = project_in("a")
     put_curve(project, PLACES[0], periods=3)

@@ -19,7 +19,7 @@ from noisemon.jobs.shear.nodes import NodeResult, NodeTask, Place
 from noisemon.jobs.shear.tables import SHEAR_NODES, SHEAR_STATE, forget_nodes, load_node, save_node
 from noisemon.jobs.workers import Workers, open_workers
 from noisemon.science.arrays import Array
-from noisemon.store.project import Project
+from noisemon.store.project import BusyError, Project
 from noisemon.store.records import unpack
 
 log = logging.getLogger(__name__)
@@ -129,6 +129,18 @@ def _stale_nodes(project: Project) -> list[NodeTask]:
 
 
 def _linearise(project: Project, has_time: Callable[[], bool]) -> None:
+    """Both jobs come here, and take turns so as not to do the same nodes twice."""
+    while True:
+        try:
+            with project.lock("shear-linearised"):
+                return _linearise_stale(project, has_time)
+        except BusyError as error:
+            if not (project.patient and has_time()):
+                raise NotEnoughDataError(str(error)) from None
+            time.sleep(1)
+
+
+def _linearise_stale(project: Project, has_time: Callable[[], bool]) -> None:
     """The first node is done here and off the clock, since it may have to compile disba."""
     db, tasks, done = project.results.db, _stale_nodes(project), 1
     if not tasks:
