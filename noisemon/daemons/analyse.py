@@ -4,12 +4,17 @@ import logging
 import multiprocessing
 import os
 import signal
+import sqlite3
 import time
-from datetime import UTC, datetime
+from collections.abc import Callable
+from datetime import UTC, datetime, timedelta
+from multiprocessing.connection import Connection
 from pathlib import Path
+from typing import TypeVar
 
 from apscheduler.executors.pool import ThreadPoolExecutor
 from apscheduler.schedulers.background import BackgroundScheduler
+from apscheduler.triggers.base import BaseTrigger
 
 from noisemon.daemons.hints import Hints
 from noisemon.daemons.runtime import Runtime
@@ -30,9 +35,8 @@ from noisemon.store.project import Project
 
 log = logging.getLogger(__name__)
 
-_LANE_POLL_S = 5
-_LANE_REST = 3
-"""A lane rests this many times as long as it worked, up to a minute, while data time races."""
+T = TypeVar("T")
+_LANE_POLL_S = 3
 
 
 def analyse(runtime: Runtime) -> None:
@@ -61,43 +65,66 @@ def analyse(runtime: Runtime) -> None:
         scheduler.shutdown(wait=not runtime.going)
 
 
+class _Every(BaseTrigger):  # type: ignore[misc]
+    """Counts from now. An interval trigger would list every run missed in a step of the clock."""
+
+    def __init__(self, seconds: float) -> None:
+        self.interval = timedelta(seconds=seconds)
+
+    def get_next_fire_time(self, previous_fire_time: datetime | None, now: datetime) -> datetime:
+        return now + self.interval if previous_fire_time else now
+
+
 def _scheduler(runtime: Runtime) -> BackgroundScheduler:
     logging.getLogger("apscheduler.scheduler").setLevel(logging.ERROR)  # overruns are expected
     lanes, wall = {job.lane for job in jobs_of(Pace.SLOW)}, jobs_of(Pace.WALL)
     scheduler = BackgroundScheduler(
         timezone=UTC,
         executors={"default": ThreadPoolExecutor(len(lanes) + len(wall))},
-        job_defaults={"coalesce": True, "max_instances": 1, "misfire_grace_time": None},
+        job_defaults={"max_instances": 1, "misfire_grace_time": None},
     )
-    at_once = {"trigger": "interval", "next_run_time": datetime.now(UTC)}
     for job in wall:
-        scheduler.add_job(_run_wall, args=(runtime.project, job), seconds=job.every_s, **at_once)
+        scheduler.add_job(_tolerantly, _Every(job.every_s), (_run_wall, runtime, job))
     for lane in lanes:
-        scheduler.add_job(_run_lane, args=(runtime, lane), seconds=_LANE_POLL_S, **at_once)
+        scheduler.add_job(_tolerantly, _Every(_LANE_POLL_S), (_run_lane, runtime, lane))
     return scheduler
 
 
-def _run_wall(project: Project, job: Job) -> None:
-    run_job(project, job, time.time_ns())
+def _tolerantly(work: Callable[[Runtime, T], None], runtime: Runtime, what: T) -> None:
+    try:
+        work(runtime, what)
+    except (OSError, sqlite3.Error) as error:
+        log.warning("%s; trying again at the next turn", error)
+
+
+def _run_wall(runtime: Runtime, job: Job) -> None:
+    run_job(runtime.project, job, time.time_ns())
 
 
 def _run_lane(runtime: Runtime, lane: str) -> None:
-    began = time.monotonic()
-    for job in due_slow_jobs(runtime.project):
-        if job.lane == lane and runtime.going:
-            run_apart(runtime, job)
-    runtime.sleep(min(_LANE_REST * (time.monotonic() - began), 60))
+    """Nothing starts while data time races through a backlog, since it would be out of date."""
+    before = analysed_through(runtime.project)
+    jobs = [job for job in due_slow_jobs(runtime.project) if job.lane == lane]
+    runtime.sleep(_LANE_POLL_S * bool(jobs))
+    if jobs and runtime.going and analysed_through(runtime.project) == before:
+        run_apart(runtime, jobs)
 
 
-def run_apart(runtime: Runtime, job: Job) -> None:
-    """In a process of its own, so that a job that hangs or exhausts memory harms nothing else."""
-    project, began = runtime.project, time.monotonic()
-    now_ns = analysed_through(project) or 0
-    arguments = project.root, project.settings, job.name, now_ns
-    child = multiprocessing.get_context("spawn").Process(target=_child, args=arguments)
+def run_apart(runtime: Runtime, jobs: list[Job]) -> None:
+    """In another process, so that a job that hangs or exhausts memory harms nothing else.
+
+    If one does, it is recorded as failed, and those after it stay due.
+    """
+    project, context = runtime.project, multiprocessing.get_context("spawn")
+    now_ns, (news, sender) = analysed_through(project) or 0, context.Pipe(duplex=False)
+    arguments = project.root, project.settings, [job.name for job in jobs], now_ns, sender
+    child = context.Process(target=_child, args=arguments)
     child.start()
+    job, began = jobs[0], time.monotonic()
     while child.is_alive() and runtime.going and time.monotonic() - began < job.limit_s:
         child.join(0.2)
+        while news.poll():
+            job, began = jobs[news.recv()], time.monotonic()
     reason = f"its process ended with status {child.exitcode}, perhaps for lack of memory"
     if child.is_alive():
         child.kill()
@@ -108,10 +135,12 @@ def run_apart(runtime: Runtime, job: Job) -> None:
         record_run(project, job, now_ns, time.monotonic() - began, "failed", reason)
 
 
-def _child(root: Path, settings: Settings, name: str, now_ns: int) -> None:
+def _child(root: Path, settings: Settings, names: list[str], now_ns: int, news: Connection) -> None:
     follow_parent()
     signal.signal(signal.SIGHUP, signal.SIG_IGN)
     os.nice(10)
     project = Project(root, settings, live=True)
     project.patient = True
-    run_job(project, find_job(name), now_ns)
+    for number, name in enumerate(names):
+        news.send(number)
+        run_job(project, find_job(name), now_ns)

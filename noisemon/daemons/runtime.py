@@ -2,6 +2,7 @@
 
 import logging
 import os
+import select
 import signal
 import socket
 import sqlite3
@@ -63,7 +64,7 @@ class Runtime:
     def sleep(self, seconds: float) -> None:
         until = time.monotonic() + seconds
         while self.going and (left := until - time.monotonic()) > 0:
-            time.sleep(min(left, 0.1))
+            select.select([], [], [], min(left, 0.1))
 
     def run(self, work: Callable[["Runtime"], None]) -> None:
         """SIGTERM and SIGINT stop the work. SIGHUP starts it again with the settings reread.

@@ -7,6 +7,7 @@ import signal
 import sqlite3
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 
@@ -106,7 +107,8 @@ def record_run(
 
 
 def last_data_times(project: Project) -> dict[str, int]:
-    return {row["job"]: row["data_time"] for row in RUNS.get(project.results.db)}
+    db = project.results.db
+    return dict(db.tuples("select job, data_time from jobs")) if RUNS.exists(db) else {}
 
 
 def is_due(job: Job, last_ns: int | None, now_ns: int) -> bool:
@@ -123,18 +125,21 @@ def run_steps(
     project: Project, until_ns: int = LATEST, go_on: Callable[[], bool] = lambda: True
 ) -> bool:
     """Take the stepped jobs through every slot correlated since. Returns whether all held."""
-    db, held, last = project.results.db, True, last_data_times(project)
+    db, held = project.results.db, True
     for now_ns in project.stacks().steps(analysed_through(project) or EARLIEST, until_ns):
-        if not go_on():
-            break
-        with db.writing():
-            if now_ns <= (analysed_through(project) or EARLIEST):
-                continue  # `refresh` and the daemon are both at work
-            for job in jobs_of(Pace.STEP):
-                if is_due(job, last.get(job.name), now_ns):
-                    held &= _run_guarded(project, job, now_ns)
-                    last[job.name] = now_ns
-            db.remember("analysed_through", now_ns)
+        waiting = deque(jobs_of(Pace.STEP))
+        while waiting:
+            if not go_on():
+                return held
+            with db.writing():  # for about a second at most, so that other writers get their turn
+                began, last = time.monotonic(), last_data_times(project)
+                while waiting and time.monotonic() - began < 1:
+                    if is_due(job := waiting.popleft(), last.get(job.name), now_ns):
+                        held &= _run_guarded(project, job, now_ns)
+                if not waiting:
+                    db.remember(
+                        "analysed_through", max(now_ns, analysed_through(project) or now_ns)
+                    )
     return held
 
 

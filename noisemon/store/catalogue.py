@@ -1,9 +1,10 @@
 """A versioned SQLite database that one process writes while others read."""
 
+import fcntl
 import json
 import sqlite3
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,7 @@ from noisemon.errors import InputError, NoisemonError
 FORMAT_VERSION = 1
 """Raised with every migration, of any database, that an older release could not work with."""
 
-BUSY_TIMEOUT_S = 30
+BUSY_TIMEOUT_S = 60
 
 
 def refuse_if_newer(path: Path, version: int | None = None) -> None:
@@ -39,11 +40,15 @@ def define(db: Database, *statements: str) -> None:
 
 
 class Catalogue(Database):
-    """Every catalogue has a `state` table of JSON values beside its own tables."""
+    """Every catalogue has a `state` table of JSON values beside its own tables.
 
-    def __init__(self, path: Path, migrations: Migrations) -> None:
+    SQLite's waiting writers poll, so one that writes back to back starves the rest. Where there
+    are several, `fair` makes each pass a gate, which a waiting writer holds shut.
+    """
+
+    def __init__(self, path: Path, migrations: Migrations, fair: bool = False) -> None:
         path.parent.mkdir(parents=True, exist_ok=True)
-        self.path = path
+        self.path, self._gate = path, path.with_suffix(".lock") if fair else None
         try:
             connection = sqlite3.connect(path, timeout=BUSY_TIMEOUT_S, isolation_level=None)
             super().__init__(connection, execute_plugins=False)
@@ -70,7 +75,10 @@ class Catalogue(Database):
             with self.atomic():
                 yield
             return
-        self.conn.execute("begin immediate")
+        with ExitStack() as waiting:
+            if self._gate:
+                fcntl.flock(waiting.enter_context(self._gate.open("a")), fcntl.LOCK_EX)
+            self.conn.execute("begin immediate")
         try:
             yield
             self.conn.execute("commit")
@@ -91,7 +99,8 @@ class Catalogue(Database):
         return rows[0][0] if rows else None
 
     def run(self, sql: str, *parameters: Any) -> None:
-        self.conn.execute(sql, parameters)
+        with nullcontext() if self.conn.in_transaction or not self._gate else self.writing():
+            self.conn.execute(sql, parameters)
 
     def run_many(self, sql: str, rows: Sequence[Sequence[Any]]) -> None:
         with self.writing():

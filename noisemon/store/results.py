@@ -27,7 +27,7 @@ def initial(db: Database) -> None:
 
 class Results:
     def __init__(self, path: Path) -> None:
-        self.db = Catalogue(path, migrations)
+        self.db = Catalogue(path, migrations, fair=True)
 
     def save_arrays(self, name: str, arrays: Mapping[str, Array]) -> None:
         blob = to_blob([np.array(list(arrays), str), *arrays.values()])

@@ -18,7 +18,7 @@ from noisemon.simulate.replay import ReplayServer
 from noisemon.store.heartbeat import read_heartbeat
 from noisemon.store.project import Project
 from noisemon.times import HOUR
-from tests.daemons.rig import Rig, records_in, wait_for_records
+from tests.daemons.rig import Rig, wait_for_records
 from tests.support import ROOT, init, noisemon, program, running, show, wait_for
 from tests.waves import exported, worst_difference
 
@@ -161,7 +161,7 @@ def test_a_full_disk_a_locked_database_a_second_copy_and_a_backup(rig, tmp_path)
 
 @pytest.mark.soak
 def test_a_database_locked_for_longer_than_the_daemons_wait(rig, tmp_path, monkeypatch):
-    monkeypatch.setenv("NOISEMON_LOCK_S", "40")
+    monkeypatch.setenv("NOISEMON_LOCK_S", "70")
     test_a_full_disk_a_locked_database_a_second_copy_and_a_backup(rig, tmp_path)
 
 
@@ -188,7 +188,7 @@ def test_a_stepping_wall_clock_and_a_days_outage(rig, tmp_path):
             server.limit = None  # the backlog of 26 hours
             wait_for(lambda: clock_alerts(project))
         finish(rig, project)
-    assert set(records_in(project / "archive").values()) == {1}
+    assert not show(project, "alerts", "--where", "kind=timestamp")
 
 
 def test_the_supervisor_restarts_a_killed_daemon_and_takes_its_children_with_it(rig, tmp_path):

@@ -2,7 +2,6 @@
 
 import os
 import time
-from dataclasses import replace
 
 import pytest
 
@@ -69,6 +68,6 @@ def hanging(*_):
 )
 def test_slow_jobs(project, monkeypatch, child, limit_s, reason):
     monkeypatch.setattr(analyse, "_child", child)
-    job = replace(Job("slow", "", print, 3600, Pace.SLOW), limit_s=limit_s)
-    analyse.run_apart(Runtime(project, "analyse"), job)
+    job = Job("slow", "", print, 3600, Pace.SLOW, limit_s=limit_s)
+    analyse.run_apart(Runtime(project, "analyse"), [job])
     assert reason in reasons(project)["slow"]

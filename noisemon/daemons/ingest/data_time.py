@@ -7,7 +7,7 @@ from noisemon.daemons.ingest.statistics import StreamStatistics
 from noisemon.formats.arrivals import Arrival
 from noisemon.science.sensors import station_of
 from noisemon.store.streams import DataClock
-from noisemon.times import DAY, MINUTE, SECOND, ns
+from noisemon.times import DAY, LATEST, MINUTE, SECOND, ns
 
 _GRACE_S = 5.0
 _QUORUM_S = 60.0
@@ -38,14 +38,19 @@ class DataTime:
         """After a connection, every station gets a moment to begin sending its backlog."""
         self._connected = self._heard = now
 
+    def _limit(self, wall_ns: int) -> int:
+        """No data are later than the wall clock, unless that has been set back behind them."""
+        return LATEST if wall_ns < (self.newest_ns or 0) - _AHEAD_NS else wall_ns
+
     def is_wild(self, record: Arrival, wall_ns: int) -> bool:
         far = self.newest_ns is not None and abs(record.start_ns - self.newest_ns) > _WILD_NS
-        return far or record.start_ns > wall_ns + _AHEAD_NS
+        return far or record.start_ns > self._limit(wall_ns) + _AHEAD_NS
 
     def observe(self, records: Sequence[Arrival], wall_ns: int, now: float) -> None:
         if records:
             self._pauses.append(now - self._heard)
             self._heard = now
+        wall_ns = self._limit(wall_ns)
         credible = [record for record in records if record.start_ns <= wall_ns + _AHEAD_NS]
         latest = {record.channel: min(record.end_ns, wall_ns) for record in credible}
         self._claims |= {station_of(channel): (end, now) for channel, end in latest.items()}
