@@ -59,10 +59,14 @@ def show(project, table, *options):
 
 
 def init(project, inventory, archive=None, *settings, seedlink=None):
-    """`settings` are KEY=VALUE items. The web server gets any free port."""
+    """`settings` are KEY=VALUE items. The web server gets any free port, and shear is off."""
     options = ["--archive", archive] if archive else []
     options += ["--seedlink", f"127.0.0.1:{seedlink}"] if seedlink else []
-    options += [word for setting in ("web.port=0", *settings) for word in ("--set", setting)]
+    options += [
+        word
+        for setting in ("web.port=0", "shear.enabled=false", *settings)
+        for word in ("--set", setting)
+    ]
     noisemon("init", project, "--inventory", inventory, *options)
     return project
 

@@ -33,20 +33,30 @@ class _Profile:
     def __init__(self, project: Project, name: str, until_ns: int) -> None:
         self.project, self.correlator, self.until_ns = project, Correlator(project, name), until_ns
         self._rested_at = self._tidied_at = 0.0
+        self._repaired = False
 
     def work(self) -> bool:
-        """Do one batch, if any is due. The last day's repairs go with it; older ones go last."""
+        """Do one batch, if any is due.
+
+        New slots come first, in turn with the last day's repairs, which the analyses can still
+        use. Older work comes last, and so does a new profile's history.
+        """
         correlator, stacks = self.correlator, self.correlator.stacks
         closed_ns = min(closed_until(self.project, stacks.recipe.pad_ns), self.until_ns)
         correlator.take_in()
-        through_ns = stacks.through_ns or EARLIEST
-        starts = correlator.pending(through_ns - DAY, closed_ns)
-        fresh = bool(starts) and starts[-1] >= through_ns
+        through_ns = (
+            stacks.through_ns or self.project.results.db.recall("analysed_through") or EARLIEST
+        )
+        fresh = correlator.pending(through_ns, closed_ns)
         if not fresh and time.monotonic() < self._rested_at:
             return False
-        starts = starts or correlator.pending(EARLIEST, closed_ns)[-24:]
+        starts = (
+            fresh if fresh and self._repaired else correlator.pending(through_ns - DAY, closed_ns)
+        )
+        starts = starts or correlator.pending(EARLIEST, closed_ns)
         if not starts:
             return False
+        self._repaired = starts[0] < through_ns
         began, batch = time.monotonic(), next(correlator.batches(starts))
         correlator.commit(run_task(correlator.task(batch)))
         took_s = time.monotonic() - began

@@ -124,9 +124,10 @@ def _reached(project: Project, until_ns: int) -> bool:
     ):
         return False
     main = project.stacks()
+    unseen, _ = project.streams.holdings.arrivals_since(main.db.recall("serials", {}).get("own", 0))
     waiting = "select 1 from todo where start between ? and ?"
     return (
-        main.db.recall("serials") is not None
+        all(start >= min(until_ns, clock.newest_ns) for start, _ in unseen)
         and not main.db.value(
             waiting, main.through_ns or 0, min(until_ns, clock.newest_ns) - main.slot_ns
         )

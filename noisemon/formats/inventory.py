@@ -231,6 +231,17 @@ def _add_channel(station: str, channel: Any, found: Inventory) -> None:
 
 
 def _check_epochs(inventory: Inventory) -> None:
+    newest = {e.station: e for e in sorted(inventory.epochs, key=lambda e: (e.end_ns, e.start_ns))}
+    for channel in sorted(
+        {
+            e.channel
+            for e in inventory.epochs
+            if e.is_far_from(newest[e.station].lat, newest[e.station].lon)
+        }
+    ):
+        inventory.warn(
+            channel, "has epochs over 1 km from the station's last site; they are not used"
+        )
     for channel, group in groupby(inventory.epochs, key=lambda epoch: epoch.channel):
         epochs = list(group)
         for earlier, later in pairwise(epochs):

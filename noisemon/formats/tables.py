@@ -18,6 +18,7 @@ from noisemon.times import from_datetime, parse_time
 _DELIMITERS = ",;\t| "
 _HEADER_WITHIN = 50
 _BLANKS = {"", "na", "n/a", "nan", "null", "none", "#n/a"}
+_COMMENT = re.compile(r"#(?!N/A$|[A-Z/0]+[!?]$|##+$)")  # but not a spreadsheet's error value
 _DAY_AND_MONTH = re.compile(r"(\d{1,2})[./-](\d{1,2})[./-](\d{4})(?:[ T]+(.+))?")
 
 
@@ -54,7 +55,7 @@ def read_table(path: Path, columns: Sequence[Column]) -> list[Row]:
     lines = [
         (line, cells)
         for line, cells in _split(path, text, delimiter)
-        if line > header_line and any(cells) and not cells[0].startswith("#")
+        if line > header_line and any(cells) and not _COMMENT.match(cells[0])
     ]
     for line, cells in lines:
         if any(cells[width:]):

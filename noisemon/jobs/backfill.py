@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from noisemon.errors import InputError
 from noisemon.formats.inventory import DATES_HINT, selected
 from noisemon.jobs.correlation.correlator import Correlator
+from noisemon.jobs.correlation.network import usable_channels
 from noisemon.jobs.correlation.task import run_task
 from noisemon.jobs.metadata import refresh_metadata
 from noisemon.jobs.scan import scan_archive
@@ -47,6 +48,8 @@ def backfill(
         _check_coverage(project)
         correlators = [Correlator(project, name) for name in project.settings.profiles]
         batches = _plan(correlators, start_ns, min(end_ns, time.time_ns()))
+        if analysis:
+            _start_over_if_needed(project, batches)
         total, done, slots, pair_slots, jobs_held = sum(len(b) for _, b in batches), 0, 0, 0, True
         busy = sum(bool(project.held(b[0], b[-1] + c.stacks.slot_ns)) for c, b in batches[:64])
         with open_workers(min(project.workers, busy), project.scheduler) as pool:
@@ -59,7 +62,9 @@ def backfill(
                 del results
                 done += len(starts)
                 if k + 1 < len(batches) and batches[k + 1][1][0] // DAY != starts[0] // DAY:
-                    jobs_held &= _catch_up(project, correlators, analysis)
+                    jobs_held &= _catch_up(
+                        project, correlators, analysis, floor_to(starts[0], DAY) + DAY
+                    )
                 progress("Correlating slots", done, total)
         jobs_held &= _catch_up(project, correlators, analysis)
         if analysis:
@@ -79,14 +84,42 @@ def _plan(
     return sorted(batches, key=lambda batch: batch[1][0] // DAY)
 
 
-def _catch_up(project: Project, correlators: list[Correlator], analysis: bool) -> bool:
+def _start_over_if_needed(project: Project, batches: list[tuple[Correlator, list[int]]]) -> None:
+    """The analyses only move forward. If slots are about to appear behind them, they start again,
+    unless that would lose something: live alerts, or results whose slots are gone."""
+    stacks, db = project.stacks(), project.results.db
+    behind_ns = db.recall("analysed_through", EARLIEST) - DAY
+    unseen = (
+        project.held(start, start + stacks.slot_ns)
+        for each, starts in batches
+        for start in starts
+        if each.stacks is stacks and start < behind_ns and not stacks.signatures(start)[0].any()
+    )
+    if not any(
+        len(set(map(station_of, usable_channels(project).keys() & held))) > 1
+        for held in unseen
+        if len(held) > 1
+    ):
+        return
+    if project.streams.clock or stacks.db.value("select 1 from aged_days"):
+        log.warning(
+            "the analyses are already past these data, which will be stacked but not judged"
+        )
+    else:
+        log.warning("the analyses are past these data, so they start again from the beginning")
+        project.results.forget(keep=("event",))
+
+
+def _catch_up(
+    project: Project, correlators: list[Correlator], analysis: bool, until_ns: int = LATEST
+) -> bool:
     held = True
     if analysis:
         from noisemon.jobs.schedule import run_steps
 
-        held = run_steps(project)
+        held = run_steps(project, until_ns)
     for correlator in correlators:
-        correlator.tidy()
+        correlator.tidy(project.results.db.recall("analysed_through") if analysis else LATEST)
     return held
 
 
@@ -104,8 +137,7 @@ def _run_slow_jobs(project: Project, progress: Progress) -> bool:
 
 def _check_coverage(project: Project) -> None:
     """Name the stations whose data the metadata do not describe. If that is all, stop."""
-    sql = "select channel, min(start), max(end) from spans group by channel"
-    spans = [row for each in project.holdings.values() for row in each.db.tuples(sql)]
+    spans = [(channel, *extent) for channel, extent in project.held_channels().items()]
     spans = [row for row in spans if is_seismic(row[0].rsplit(".", 1)[-1])]
     spans = [row for row in spans if selected(row[0], project.settings.inventory.channels)]
     epochs = project.metadata.channels(channel for channel, *_ in spans)

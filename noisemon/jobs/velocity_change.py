@@ -67,7 +67,8 @@ def track_velocity(project: Project, now_ns: int) -> None:
         _record(
             watch, (start_ns, end_ns), np.stack([*values, found.match], axis=1), by_station, count
         )
-        _alert(watch, start_ns, end_ns, change, sigma, count)
+        if weight.max() >= 3 * watch.day_ticks:
+            _alert(watch, start_ns, end_ns, change, sigma, count)
     watch.keep(
         "dvv",
         {"reference": reference, "weight": weight, "known": known, "until": np.array(start_ns)},
@@ -120,7 +121,9 @@ def _record(
 def _alert(
     watch: Watch, start_ns: int, now_ns: int, change: Array, sigma: Array, count: Array
 ) -> None:
-    """A change must last a day. One that most of the network shares is a single notice."""
+    """A change must last a day, against three days of reference.
+
+    One that most of the network shares is a single notice."""
     project, threshold = watch.project, watch.project.settings.clock.velocity_change
     since = {alert["station"]: alert["onset"] for alert in open_alerts(project, "velocity")}
     easing = np.array([0.6 if code in since or None in since else 1 for code in watch.codes])

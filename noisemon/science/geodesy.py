@@ -49,7 +49,7 @@ def geodesics(lat_a: ArrayLike, lon_a: ArrayLike, lat_b: ArrayLike, lon_b: Array
     return Geodesics(
         distance_km=_MINOR_KM * scale * (arc - b * sin_arc * (middle + b / 4 * swing)),
         azimuth_deg=np.degrees(np.arctan2(east, north)) % 360,
-        back_azimuth_deg=np.degrees(back) % 360,
+        back_azimuth_deg=np.where(sin_arc == 0, 180, np.degrees(back) % 360),
     )
 
 

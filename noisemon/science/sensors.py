@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from noisemon.science.arrays import Array
+from noisemon.science.geodesy import geodesics
 from noisemon.times import EARLIEST, LATEST
 
 ANY_CHANNEL, ANY_BAND = "*", "?"
@@ -70,6 +71,11 @@ class Epoch:
     @property
     def station(self) -> str:
         return station_of(self.channel)
+
+    def is_far_from(self, lat: float, lon: float) -> bool:
+        """Over a kilometre away, which makes it another site rather than a better survey."""
+        moved = (lat, lon) != (self.lat, self.lon)
+        return moved and bool(geodesics(self.lat, self.lon, lat, lon).distance_km > 1)
 
     @property
     def is_vertical(self) -> bool:

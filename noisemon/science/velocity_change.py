@@ -11,6 +11,7 @@ from scipy import fft
 
 from noisemon.science.arrays import Array
 from noisemon.science.clock.layout import Layout
+from noisemon.science.clock.solve import exposure
 from noisemon.science.clock.templates import denoised
 from noisemon.science.filters import running_mean
 
@@ -88,8 +89,8 @@ def _measure(layout: Layout, current: Array, mean: Array, clean: Array, floor_ra
     step, sigma = _line(lags_s, pulls, precision, omega)
     windows = _moving_windows(layout, current, mean, clean, precision, omega)
     lag_s = np.sqrt((precision * lags_s**2).sum(axis=1) / (precision.sum(axis=1) + 1e-30))
-    floor = floor_rad / (omega * np.maximum(lag_s, 1e-6))
-    known = np.where((match > 4) & (np.abs(change) < _LARGEST), 1, np.nan)
+    floor = floor_rad * exposure(omega * lag_s) / (omega * np.maximum(lag_s, 1e-6))
+    known = np.where((match > 6) & (np.abs(change) < _LARGEST), 1, np.nan)
     values = change + step, np.hypot(sigma, floor), windows[0], np.hypot(windows[1], floor)
     return np.stack([*(each * known for each in values), match])
 

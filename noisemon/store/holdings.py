@@ -10,6 +10,9 @@ from noisemon.store.catalogue import Catalogue, define
 from noisemon.times import DAY, MINUTE, floor_to
 
 _BUCKET = 5 * MINUTE
+_WIDEN = (
+    "on conflict do update set start = min(start, excluded.start), end = max(end, excluded.end)"
+)
 
 
 def create_tables(db: Database) -> None:
@@ -18,7 +21,7 @@ def create_tables(db: Database) -> None:
         "create table spans (day integer, channel text, path text, start integer, end integer,"
         " primary key (day, channel, path)) without rowid",
         "create index spans_by_path on spans (path)",
-        "create table held_channels (channel text primary key)",
+        "create table held_channels (channel text primary key, start integer, end integer)",
         "create table arrivals (start integer, end integer, serial integer,"
         " primary key (start, end)) without rowid",
         "create index arrivals_by_serial on arrivals (serial)",
@@ -51,19 +54,15 @@ class Holdings:
 
     def add(self, items: Iterable[Held]) -> None:
         """Note data, and announce their times to `arrivals_since`."""
-        spans, arrivals, channels = [], set(), set()
+        spans, arrivals, channels = [], set(), []
         for path, channel, start, end in items:
             days = range(floor_to(start, DAY), end, DAY)
             spans += [(day, channel, path, max(start, day), min(end, day + DAY)) for day in days]
             arrivals.add((floor_to(start, _BUCKET), -floor_to(-end, _BUCKET)))
-            channels.add((channel,))
+            channels.append((channel, start, end))
         with self.db.writing():
-            self.db.run_many(
-                "insert into spans values (?, ?, ?, ?, ?) on conflict do update set"
-                " start = min(start, excluded.start), end = max(end, excluded.end)",
-                spans,
-            )
-            self.db.run_many("insert or ignore into held_channels values (?)", list(channels))
+            self.db.run_many(f"insert into spans values (?, ?, ?, ?, ?) {_WIDEN}", spans)
+            self.db.run_many(f"insert into held_channels values (?, ?, ?) {_WIDEN}", channels)
             serial = self.serial + 1
             self.db.run_many(
                 "insert or replace into arrivals values (?, ?, ?)",
@@ -82,8 +81,11 @@ class Holdings:
         rows = self.db.tuples("select start, end, serial from arrivals where serial > ?", serial)
         return [(start, end) for start, end, _ in rows], max((r[2] for r in rows), default=serial)
 
-    def channels(self) -> list[str]:
-        return [row[0] for row in self.db.tuples("select channel from held_channels")]
+    def channels(self) -> dict[str, tuple[int, int]]:
+        """The first and last time for which each channel has ever had data."""
+        return {
+            name: (start, end) for name, start, end in self.db.tuples("select * from held_channels")
+        }
 
     def between(self, start_ns: int, end_ns: int) -> list[Held]:
         """With full paths. A file appears once for each day that it reaches into."""

@@ -11,6 +11,7 @@ from sqlite_utils import Database
 from noisemon.science.arrays import Array
 from noisemon.science.geodesy import geodesics
 from noisemon.store.catalogue import Catalogue, define
+from noisemon.times import DAY
 
 
 @dataclass(frozen=True)
@@ -100,14 +101,15 @@ def register(
 ) -> None:
     """Add what is new, and make exactly these pairs active.
 
-    A sensor that turns up later ranks after those already in use, so that it cannot displace one.
+    Once a station has been stacked, a sensor that turns up ranks last, so that it displaces none.
     """
     with db.writing():
         known = {site.station: site for site in read_sites(db)}
         ids = {station: site.id for station, site in known.items()}
-        rows = []
+        links = db.tuples("select a, b, id, active, reference_start is not null from links")
+        stacked, rows = {end for a, b, *_, done in links if done for end in (a, b)}, []
         for station, place in sites.items():
-            used = known[station].sensors if station in known else ()
+            used = known[station].sensors if ids.get(station) in stacked else ()
             ranked = json.dumps(list(dict.fromkeys([*used, *sensors.get(station, ())])))
             rows.append((ids.setdefault(station, len(ids)), station, *place, ranked))
         db.run_many("insert or replace into sites values (?, ?, ?, ?, ?)", rows)
@@ -117,4 +119,11 @@ def register(
             " on conflict do update set active = 1",
             [(ids[a], ids[b]) for a, b in sorted({tuple(sorted(pair)) for pair in pairs})],
         )
+        active = {number for (number,) in db.tuples("select id from links where active")}
+        if revived := [number for _, _, number, was, _ in links if not was and number in active]:
+            db.run(  # they have missed slots, which must take them for new pairs
+                "update ledger set last_pair = min(last_pair, ?) where start - start % ? not in"
+                " (select start from aged_days where merged)",
+                *(min(revived) - 1, DAY),
+            )
         db.remember("pairs_version", db.recall("pairs_version", 0) + 1)

@@ -125,8 +125,14 @@ class Project:
         external = self.external
         return {"own": self.streams.holdings} | ({"external": external} if external else {})
 
-    def held_channels(self) -> set[str]:
-        return {channel for each in self.holdings.values() for channel in each.channels()}
+    def held_channels(self) -> dict[str, tuple[int, int]]:
+        """The first and last time of each channel, in either archive."""
+        found: dict[str, tuple[int, int]] = {}
+        for each in self.holdings.values():
+            for channel, (start, end) in each.channels().items():
+                first, last = found.get(channel, (start, end))
+                found[channel] = min(first, start), max(last, end)
+        return found
 
     def held(self, start_ns: int, end_ns: int) -> dict[str, list[Held]]:
         """The files of either archive with data in the span, by channel."""

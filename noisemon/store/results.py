@@ -41,6 +41,16 @@ class Results:
         names, *arrays = from_blob(blob)
         return dict(zip(names.tolist(), arrays, strict=True))
 
+    def forget(self, keep: tuple[str, ...]) -> None:
+        """Empty all but the tables whose names begin as given. Alerts' ids are not used again."""
+        with self.db.writing():
+            for name in self.db.table_names():
+                if not name.startswith((*keep, "state", "_", "sqlite_")):
+                    self.db.run(f'delete from "{name}"')
+            for (key,) in self.db.tuples("select key from state"):
+                if not key.startswith((*keep, "last_alert")):
+                    self.db.run("delete from state where key = ?", key)
+
     def corrections(self) -> Corrections:
         """Those that the stacks are to follow."""
         rows = self.db.tuples("select * from applied_corrections order by station, start")

@@ -29,8 +29,6 @@ COVERAGE = Table(
     home="stacks",
 )
 
-_STEPS_PER_PERIOD = 64
-
 
 @dataclass(frozen=True)
 class SlotResult:
@@ -69,7 +67,9 @@ class Stacker:
     def follow(self, corrections: Corrections) -> None:
         """Stack again those kept slots whose stations' corrections have changed."""
         starts = [s for (s,) in self.db.tuples("select start from sums where tier = 'slot'")]
-        stale = [s for s in starts if self._wanted(corrections, s) != self.stacks.adjustments(s)]
+        stale = [
+            s for s in starts if self.stacks.wanted(corrections, s) != self.stacks.adjustments(s)
+        ]
         nothing = self.stacks.empty
         for _, slots in groupby(sorted(stale), key=lambda start: floor_to(start, DAY)):
             results = [SlotResult(s, nothing.pair_ids, nothing, nothing.pair_ids, 0) for s in slots]
@@ -99,8 +99,13 @@ class Stacker:
                 self._save(tier, start, start, stacks.empty)
                 if tier == "slot" or (tier == "day" and not stacks.age_of(start)):
                     days.add(floor_to(start, DAY))
-                if tier in ("slot", "month") or (tier == "day" and stacks.age_of(start)):
-                    self._forget(start, end, whole_days=tier != "slot")
+                if tier == "slot":
+                    self._forget(start, end)
+                for day in range(start, end, DAY) if tier in ("day", "month") else ():
+                    if stacks.age_of(day) == ("merged" if tier == "month" else "sealed"):
+                        self._forget(day, day + DAY)
+                        self._save("day", day, day, stacks.empty)
+                        self.db.run("delete from aged_days where start = ?", day)
             for day in days:
                 slots = stacks.pieces("slot", day, day + DAY)
                 self._save(
@@ -136,12 +141,10 @@ class Stacker:
             lambda total, part: combine([total, part], dtype=dtype), parts, self.stacks.empty
         )
 
-    def _forget(self, start: int, end: int, whole_days: bool) -> None:
+    def _forget(self, start: int, end: int) -> None:
         span = "start >= ? and start < ?"
         self.db.run(f"insert or ignore into todo select start from ledger where {span}", start, end)
         self.db.run(f"update ledger set signatures = x'', last_pair = 0 where {span}", start, end)
-        if whole_days:
-            self.db.run(f"delete from aged_days where {span}", start, end)
 
     def _age_day(self, day: int, merge: bool) -> None:
         for start in range(day, day + DAY, self.stacks.slot_ns):
@@ -155,10 +158,6 @@ class Stacker:
             self._save("month", first, following, month)
             self._save("day", day, day, self.stacks.empty)
 
-    def _wanted(self, corrections: Corrections, start_ns: int) -> dict[str, Adjustment]:
-        step_s = self.stacks.profile.band_s[0] / _STEPS_PER_PERIOD
-        return corrections.during(start_ns, start_ns + self.stacks.slot_ns, step_s)
-
     def _change_day(self, results: Sequence[SlotResult], corrections: Corrections) -> None:
         if not results:
             return
@@ -168,11 +167,14 @@ class Stacker:
         if stacks.age_of(day):  # its slots are gone, so the results cover the whole day
             removed.append(before.only(np.concatenate([result.redone for result in results])))
             added += [
-                stacks.adjusted(r.sums, self._wanted(corrections, r.start_ns)) for r in results
+                stacks.adjusted(r.sums, self.stacks.wanted(corrections, r.start_ns))
+                for r in results
             ]
         else:
             for result in results:
-                new, old = self._change_slot(result, self._wanted(corrections, result.start_ns))
+                new, old = self._change_slot(
+                    result, self.stacks.wanted(corrections, result.start_ns)
+                )
                 added.append(new)
                 removed.append(old)
         after = combine(added, removed)

@@ -17,7 +17,7 @@ from sqlite_utils import Database, Migrations
 from noisemon.errors import NoisemonError
 from noisemon.science.arrays import Array
 from noisemon.science.convergence import Gauge
-from noisemon.science.corrections import Adjustment, adjust
+from noisemon.science.corrections import Adjustment, Corrections, adjust
 from noisemon.science.correlate import NINE, VERTICAL
 from noisemon.science.preprocess import Recipe
 from noisemon.science.stack import Sums, combine
@@ -28,6 +28,8 @@ from noisemon.store.catalogue import Catalogue, define
 from noisemon.times import DAY, EARLIEST, LATEST, SECOND, floor_to
 
 Tier = Literal["slot", "day", "month", "reference", "total"]
+
+_STEPS_PER_PERIOD = 64
 
 migrations = Migrations("stacks")
 
@@ -52,6 +54,10 @@ class Piece:
     start_ns: int
     end_ns: int
     sums: Sums
+
+
+def _adjustments(text: str | None) -> dict[str, Adjustment]:
+    return {station: Adjustment(*each) for station, each in json.loads(text or "{}").items()}
 
 
 def recipe_of(profile: Profile) -> Recipe:
@@ -156,28 +162,46 @@ class Stacks:
             else self.stack(end_ns - length_s * SECOND, end_ns, pair_ids)
         )
 
-    def stack(self, start_ns: int, end_ns: int, pair_ids: ArrayLike | None = None) -> Sums:
-        """The corrected stack of a span, cut as finely as retention allows."""
+    def stack(
+        self,
+        start_ns: int,
+        end_ns: int,
+        pair_ids: ArrayLike | None = None,
+        known: Corrections | None = None,
+    ) -> Sums:
+        """The corrected stack of a span, cut as finely as retention allows.
+
+        The sums follow new corrections a little later. A stepped job gives those `known` to it,
+        so that its result does not depend on how far the correlate daemon has come.
+        """
         total = self.empty
         for month in self.pieces("month", start_ns, end_ns, pair_ids):
             total = combine([total, month.sums])
         days = "select start from sums where tier = 'day' and start between ? and ?"
         for (day,) in self.db.tuples(days, floor_to(start_ns, DAY), end_ns - 1):
-            total = combine([total, *self._within_day(day, start_ns, end_ns, pair_ids)])
+            span = max(start_ns, day), min(end_ns, day + DAY)
+            total = combine([total, *self._within_day(day, *span, pair_ids, known)])
         return total
 
     def _within_day(
-        self, day: int, start_ns: int, end_ns: int, pair_ids: ArrayLike | None
+        self, day: int, first: int, last: int, pair_ids: ArrayLike | None, known: Corrections | None
     ) -> list[Sums]:
-        first, last = max(start_ns, day), min(end_ns, day + DAY)
-        sql = "select min(start), max(start) from ledger where start >= ? and start < ?"
-        earliest, latest = self.db.tuples(sql, day, day + DAY)[0]
-        whole = earliest is None or (first <= earliest and latest + self.slot_ns <= last)
-        if whole or self.age_of(day):
+        rows = self.db.tuples(
+            "select start, adjustments from ledger where start >= ? and start < ?", day, day + DAY
+        )
+        applied = {start: _adjustments(text) for start, text in rows}
+        wanted = {start: self.wanted(known, start) for start in applied} if known else applied
+        whole = all(first <= start and start + self.slot_ns <= last for start in applied)
+        if self.age_of(day) or (whole and wanted == applied):
             inside = whole or first <= day + DAY // 2 < last
             return [self.load("day", day).only(pair_ids)] if inside else []
         slots = self.pieces("slot", first, last, pair_ids)
-        return [self.adjusted(slot.sums, self.adjustments(slot.start_ns)) for slot in slots]
+        return [self.adjusted(slot.sums, wanted.get(slot.start_ns, {})) for slot in slots]
+
+    def wanted(self, corrections: Corrections, slot_ns: int) -> dict[str, Adjustment]:
+        """The adjustments that the corrections call for in a slot."""
+        step_s = self.profile.band_s[0] / _STEPS_PER_PERIOD
+        return corrections.during(slot_ns, slot_ns + self.slot_ns, step_s)
 
     def age_of(self, day_ns: int) -> Literal["", "sealed", "merged"]:
         """A sealed day has lost its slots; a merged one has also gone into its month."""
@@ -186,8 +210,9 @@ class Stacks:
 
     def adjustments(self, slot_ns: int) -> dict[str, Adjustment]:
         """Those with which the slot went into the sums."""
-        text = self.db.value("select adjustments from ledger where start = ?", slot_ns)
-        return {station: Adjustment(*each) for station, each in json.loads(text or "{}").items()}
+        return _adjustments(
+            self.db.value("select adjustments from ledger where start = ?", slot_ns)
+        )
 
     def adjusted(self, slot: Sums, adjustments: dict[str, Adjustment]) -> Sums:
         if not (adjustments and len(slot)):

@@ -70,14 +70,23 @@ def test_a_backfill_gives_the_same_stacks_and_alerts(streamed, tmp_path):
     assert [a["raised"] for a in faults(project)] == [a["raised"] for a in faults(streamed)]
 
 
-def test_the_corrected_records_raise_no_alert(streamed, tmp_path):
-    said = noisemon("export", "corrections", "-c", streamed, "--out", tmp_path / "corrected").out
-    assert "Wrote 1 segments" in said
+@pytest.mark.parametrize(
+    ("start", "end"),
+    [
+        ("2015-09-30", "2015-10-10"),
+        pytest.param("2015-09-01", "2015-11-02", marks=pytest.mark.soak),
+    ],
+)
+def test_the_corrected_records_raise_no_alert(streamed, tmp_path, start, end):
+    options = "--out", tmp_path / "corrected", "--start", start, "--end", end
+    assert "Wrote 1 segments" in noisemon("export", "corrections", "-c", streamed, *options).out
     project = init(
         tmp_path / "project", field_data("norway") / "stations.xml", tmp_path / "corrected"
     )
     noisemon("backfill", "-c", project, "--workers", 1)
-    assert show(project, "pairs")[0]["stacked_s"] > 60 * 86400
+    assert {row["state"] for row in show(project, "stations") if row["station"] == "2D.NBB15"} == {
+        "ok"
+    }
     assert not faults(project)
 
 
@@ -104,7 +113,7 @@ def test_a_step_a_reversal_and_a_gain_each_get_their_own_alert(tmp_path):
     found = [
         a
         for a in show(planted(tmp_path, changes), "alerts")
-        if a["severity"] != "notice" and a["kind"] != "no_data"
+        if a["kind"] == "clock_error" or (a["severity"] != "notice" and a["raised"] > "2005-04-28")
     ]
     print([(a["kind"], a["station"], a["raised"], a["value"]) for a in found])
     assert [(a["kind"], a["station"]) for a in found] == [

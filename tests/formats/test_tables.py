@@ -72,6 +72,7 @@ def test_dates_are_read_where_the_column_shows_their_order(tmp_path):
         ("station,lat,lon\nXX.A,north,2\n", "line 2, column latitude: 'north' is not a number"),
         ("station,lat,lon\nXX.A,1,2\nXX.B,147,2\n", "line 3, column latitude: 147 is outside"),
         ("station,lat,lon\nXX.A,47,5,8,25\n", "line 2: 5 values under 3 headings; with decimal"),
+        ("lat,lon,station\n# note\n#DIV/0!,2,XX.A\n", "line 3, column latitude"),
         ("station,lat\nXX.A,1\n", "no column longitude"),
         ("station,lat,lon\nA,1,2\n", "add a network column"),
         ("station,lat,lon\n", "no rows"),

@@ -15,7 +15,17 @@ from noisemon.simulate.network import START_NS
 from noisemon.store.project import Project
 from noisemon.times import DAY, HOUR, LATEST, SECOND, iso
 from tests.support import backfilled, init, noisemon, show
-from tests.waves import FAST, Signal, describe, exported, peak_lag, save, worst_difference
+from tests.waves import (
+    FAST,
+    T0,
+    Signal,
+    channel,
+    describe,
+    exported,
+    peak_lag,
+    save,
+    worst_difference,
+)
 
 SIGNALS = {letter: Signal(seed) for seed, letter in enumerate("ABC")}
 BRIEF = (
@@ -89,6 +99,10 @@ def test_retention_keeps_the_total_whole_and_the_disk_as_forecast(tmp_path):
     assert worst_difference(exported(folder, "--start", "2000-01-01"), exported(folder)) < 1e-5
     used = sum(path.stat().st_size for path in stacks.folder.glob("*/*.npys"))
     assert used == pytest.approx(forecast(project.settings, [], {"main": 1}).stacks_bytes, rel=0.2)
+    before = exported(folder)
+    max(stacks.folder.glob("month/*")).unlink()  # a month that is only partly merged
+    noisemon("verify", "-c", folder, "--repair")
+    assert worst_difference(exported(folder), before) < 1e-5
     record(tmp_path, "C", 0, 1)
     again(folder)
     assert [round(row["stacked_s"], -2) for row in show(folder, "pairs")][1:] == [3500, 3500]
@@ -174,3 +188,25 @@ def test_any_order_duplication_and_splitting_of_records(orderly, tmp_path, cuts,
         with (folder / "sds" / f"part{rng.integers(3)}").open("ab") as file:
             file.write(records[k])
     assert worst_difference(exported(backfilled(folder, *FAST, analysis=False)), expected) < 1e-4
+
+
+def test_a_pair_that_is_chosen_again_gets_the_slots_that_it_missed(tmp_path):
+    record(tmp_path, "ABC", 0, 2)
+    project = backfilled(tmp_path, *FAST, analysis=False)
+    path = project / "noisemon.toml"
+    everything = path.read_text()
+    path.write_text(everything.replace("all = true", "nearest = 1"))
+    record(tmp_path, "ABC", 2, 3)
+    again(project)
+    path.write_text(everything)
+    again(project)
+    assert_same(project, afresh(tmp_path))
+
+
+def test_corrected_metadata_repair_only_the_slots_from_their_date(tmp_path):
+    record(tmp_path, "AB", 0, 6)
+    project, change = backfilled(tmp_path, *FAST, analysis=False), T0 + 4.5 * 3600
+    epochs = channel("XX.B..MHZ", end_date=change), channel("XX.B..MHZ", start_date=change, dip=90)
+    describe(tmp_path, "XX.A..MHZ", *epochs)
+    assert again(project).startswith("Correlated 2 slots")
+    assert_same(project, afresh(tmp_path))

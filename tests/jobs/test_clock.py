@@ -5,11 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from noisemon.science.geodesy import geodesics
 from noisemon.simulate.network import START_NS, Network
 from noisemon.simulate.recorder import Fault
 from noisemon.simulate.world import Medium, scattered_sites
 from noisemon.times import DAY, HOUR, parse_time
-from tests.support import backfilled, noisemon, show
+from tests.support import backfilled, init, noisemon, show
 from tests.waves import exported
 
 KINDS = {"clock_error", "polarity", "orientation", "velocity_change"}
@@ -103,7 +104,7 @@ def test_one_pair_cannot_say_who_is_wrong_unless_a_station_is_trusted(tmp_path):
     pair = network(2, fault(1, 24, offset_s=6.0))
     (alert,) = alerts(project := run(tmp_path / "alone", pair, 48))
     assert alert["station"] is None and "cannot tell" in alert["message"]
-    assert not show(project, "clock_segments")
+    assert [row["kind"] for row in show(project, "clock_segments")] == ["unattributed"]
     for trusted, blamed, value in (("XX.S02", "XX.S01", 6), ("XX.S01", "XX.S02", -6)):
         (alert,) = alerts(run(tmp_path / trusted, pair, 48, f'clock.trusted=["{trusted}"]'))
         assert (alert["station"], alert["value"]) == (blamed, pytest.approx(value, abs=0.4))
@@ -155,3 +156,27 @@ def test_a_twist_is_recovered_with_its_sign(tmp_path):
         ("orientation", "XX.S02"),
         ("orientation", "XX.S04"),
     ]
+
+
+def test_one_pair_cannot_say_who_is_reversed_either(tmp_path):
+    (alert,) = alerts(project := run(tmp_path, network(2, fault(2, 24, gain=-1)), 40))
+    assert (alert["kind"], alert["station"]) == ("polarity", None)
+    assert show(project, "pairs")[0]["stacked_s"] <= 24 * 3600
+
+
+def test_filling_in_earlier_history_starts_the_analyses_again(tmp_path):
+    simulated = network(3, fault(2, 20, offset_s=5.0))
+    simulated.write(tmp_path, simulated.motion(60))
+    project = init(tmp_path / "project", tmp_path / "stations.xml", tmp_path / "sds")
+    noisemon("backfill", "-c", project, "--workers", 1, "--start", "2024-03-03")
+    assert "start again" in noisemon("backfill", "-c", project, "--workers", 1).err
+    assert [(a["station"], hour(a["onset"])) for a in alerts(project)] == [("XX.S02", 20)]
+
+
+def test_a_station_whose_nearest_neighbours_have_left_finds_other_witnesses(tmp_path):
+    simulated = network(6)
+    lat, lon = np.array([(site.lat, site.lon) for site in simulated.sites]).T
+    nearest = np.argsort(geodesics(lat[0], lon[0], lat, lon).distance_km)[1:3]
+    faults = [*(fault(k + 1, 6, silent=True) for k in nearest), fault(1, 110, offset_s=4.0)]
+    project = run(tmp_path, replace(simulated, faults=faults), 120, "clock.neighbours=2")
+    assert [alert["station"] for alert in alerts(project)] == ["XX.S01"]

@@ -237,3 +237,28 @@ def test_unreadable_files_and_unknown_stations_harm_no_other(tmp_path):
     said = noisemon("backfill", "-c", project, "--no-analysis", "--workers", 1).err
     assert "junk: not a waveform file" in said and "channels of XX.X" in said
     assert exported(project)["XX.A_XX.B.ZZ"].data.max() > 0.97
+
+
+def test_a_station_goes_on_when_its_location_code_changes(tmp_path):
+    (tmp_path / "stations.csv").write_text("station,lat,lon\nXX.A,0,0\nXX.B,0,0.1\n")
+    save(tmp_path, SIGNAL.trace("XX.A..MHZ", length_s=14400), SIGNAL.trace("XX.B..MHZ"))
+    save(tmp_path, SIGNAL.trace("XX.B.00.MHZ", start_s=7200))
+    project = init(tmp_path / "project", tmp_path / "stations.csv", tmp_path / "sds", *FAST)
+    noisemon("backfill", "-c", project, "--no-analysis", "--workers", 1)
+    assert show(project, "pairs")[0]["stacked_s"] > 10_000
+
+
+def test_data_from_before_a_move_are_left_out(tmp_path):
+    before = channel("XX.B..MHZ", end_date=T0 + 3600, longitude=0.5)
+    describe(tmp_path, "XX.A..MHZ", before, channel("XX.B..MHZ", start_date=T0 + 3600))
+    save(tmp_path, SIGNAL.trace("XX.A..MHZ"), SIGNAL.trace("XX.B..MHZ"))
+    stacks(tmp_path)
+    assert 3400 < show(tmp_path / "project", "pairs")[0]["stacked_s"] < 3600
+    assert "over 1 km" in noisemon("check", "-c", tmp_path / "project").out
+
+
+def test_stations_at_one_site_have_like_horizontals(tmp_path):
+    names = [f"XX.{station}..MH{letter}" for station in "AB" for letter in "ZNE"]
+    describe(tmp_path, *(channel(name, longitude=0.0) for name in names))
+    save(tmp_path, *(SIGNAL.trace(name, delay_s=100 * ord(name[-1])) for name in names))
+    assert stacks(tmp_path, THREE)["XX.A_XX.B.RR"].data[120] > 0.9

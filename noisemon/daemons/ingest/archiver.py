@@ -18,7 +18,7 @@ from noisemon.formats.miniseed import split_records
 from noisemon.formats.records import ends_ns
 from noisemon.formats.sds import SdsWriter, day_path, mend
 from noisemon.jobs.retention import expire_archive
-from noisemon.science.sensors import station_of
+from noisemon.science.sensors import sensor_rank, station_of
 from noisemon.store.holdings import Held
 from noisemon.store.project import Project
 from noisemon.store.streams import SERVERS, STREAMS
@@ -68,6 +68,7 @@ class Archiver:
         }
         self._connections, self._checkpoint_at = 0, now + 2
         self._changed: set[str] = set()
+        self._preferred: tuple[frozenset[str], set[str]] = frozenset(), set()
         SERVERS.delete(db)
 
     def store(self, batches: Sequence[Batch], feeds: Sequence[Feed]) -> bool:
@@ -80,7 +81,7 @@ class Archiver:
         records = [item for batch, arrivals in inspected for item in self._sort(batch, arrivals)]
         self.time.observe([arrival for arrival, _ in records], wall_ns, now)
         held = self._append(records, wall_ns)
-        clock, before = self.time.clock(self.statistics, wall_ns, now), self.streams.clock
+        clock, before = self.time.clock(self._correlated(), wall_ns, now), self.streams.clock
         with self.streams.db.writing():
             self.streams.holdings.add(held)
             self._save_status(feeds)
@@ -101,6 +102,27 @@ class Archiver:
             self.wanted.save()
         expire_archive(self.project)
         self._checkpoint_at = time.monotonic() + _CHECKPOINT_S
+
+    def _correlated(self) -> list[StreamStatistics]:
+        """Slots wait only for the sensors that the profiles prefer, among those that deliver."""
+        recent_ns = (self.time.newest_ns or 0) - DAY
+        newest = {c: s.newest or 0 for c, s in self.statistics.items()}
+        lively = {station_of(c) for c, time_ns in newest.items() if time_ns > recent_ns}
+        channels = frozenset(
+            c for c, t in newest.items() if t > recent_ns or station_of(c) not in lively
+        )
+        if channels != self._preferred[0]:
+            epochs, chosen = (
+                [e[-1] for e in self.project.metadata.channels(channels).values()],
+                set(),
+            )
+            for profile in self.project.settings.profiles.values():
+                ranked = sorted(epochs, key=lambda e: sensor_rank(e, profile.band_s), reverse=True)
+                sensors = set({epoch.station: epoch.channel[:-1] for epoch in ranked}.values())
+                wanted = (e for e in epochs if e.is_vertical or profile.components == "ZNE")
+                chosen |= {epoch.channel for epoch in wanted if epoch.channel[:-1] in sensors}
+            self._preferred = channels, chosen
+        return [self.statistics[channel] for channel in self._preferred[1]]
 
     def _stream(self, channel: str) -> StreamStatistics:
         self._changed.add(channel)

@@ -1,7 +1,8 @@
 """The network's data time, and how far no station is still awaited."""
 
+import math
 from collections import deque
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 
 from noisemon.daemons.ingest.statistics import StreamStatistics
 from noisemon.formats.arrivals import Arrival
@@ -10,7 +11,7 @@ from noisemon.store.streams import DataClock
 from noisemon.times import DAY, LATEST, MINUTE, SECOND, ns
 
 _GRACE_S = 5.0
-_QUORUM_S = 60.0
+_QUORUM_S = _PATIENCE_S = 60.0
 _WILD_NS = 366 * DAY
 _AHEAD_NS = 10 * MINUTE
 
@@ -30,7 +31,7 @@ class DataTime:
         self._first_ns: int | None = None
         self._claims: dict[str, tuple[int, float]] = {}
         self._seen: dict[str, tuple[int, float]] = {}
-        self._rushed: dict[str, float] = {}
+        self._rushed: dict[str, tuple[float, float]] = {}
         self._started = self._connected = self._heard = now
         self._pauses: deque[float] = deque([0.0], maxlen=100)
 
@@ -69,7 +70,8 @@ class DataTime:
         for channel, end in latest.items():
             before, then = self._seen.get(channel, (end, now))
             if (end - before) / SECOND >= 2 * (now - then):
-                self._rushed[channel] = now
+                began, last = self._rushed.get(channel, (now, now))
+                self._rushed[channel] = began if now - last < _GRACE_S else now, now
             self._seen[channel] = end, now
 
     def _jump(self, now: float) -> None:
@@ -87,20 +89,25 @@ class DataTime:
             self.newest_ns = max(claims[needed - 1], self.newest_ns or claims[needed - 1])
 
     def clock(
-        self, streams: Mapping[str, StreamStatistics], wall_ns: int, now: float
+        self, streams: Iterable[StreamStatistics], wall_ns: int, now: float
     ) -> DataClock | None:
         """A stream is awaited until its next record is overdue by the wait, or while it is
-        sending a backlog faster than real time."""
+        sending a backlog faster than real time. Once most are current, a backlog gets a minute."""
         if self.newest_ns is None:
             return None
-        heads = {s.channel: (s.newest, ns(s.record_s)) for s in streams.values() if s.newest}
+        heads = {s.channel: (s.newest, ns(s.record_s)) for s in streams if s.newest}
         if self._first_ns and self._stations - {station_of(channel) for channel in heads}:
             heads[""] = self._first_ns, max((length for _, length in heads.values()), default=0)
+        due = {
+            c
+            for c, (head, length) in heads.items()
+            if head + length + self._wait_ns > self.newest_ns
+        }
+        patience_s = _PATIENCE_S if 2 * len(due) > len(heads) else math.inf
         awaited = [
             head
-            for channel, (head, length) in heads.items()
-            if head + length + self._wait_ns > self.newest_ns
-            or now - max(self._rushed.get(channel, self._connected), self._connected) < _GRACE_S
+            for channel, (head, _) in heads.items()
+            if channel in due or self._is_catching_up(channel, now, patience_s)
         ]
         settled_ns = min([self.newest_ns, *awaited])
         self._settled_ns = max(settled_ns, self._settled_ns or settled_ns)
@@ -109,4 +116,10 @@ class DataTime:
         )
         return DataClock(
             self.newest_ns, self._settled_ns, quiet and wall_ns - self.newest_ns > self._wait_ns
+        )
+
+    def _is_catching_up(self, channel: str, now: float, patience_s: float) -> bool:
+        began, last = self._rushed.get(channel, (-math.inf, -math.inf))
+        return now - self._connected < _GRACE_S or (
+            now - last < _GRACE_S and now - began < patience_s
         )

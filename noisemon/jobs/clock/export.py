@@ -11,7 +11,7 @@ from noisemon.formats.restamp import corrected_record
 from noisemon.formats.sds import day_path, is_storable
 from noisemon.formats.waveforms import Recording
 from noisemon.jobs.clock.history import corrections_of
-from noisemon.jobs.clock.tables import SEGMENTS
+from noisemon.jobs.clock.tables import SEGMENTS, UNATTRIBUTED
 from noisemon.science.corrections import Corrections
 from noisemon.science.sensors import station_of
 from noisemon.store.project import Project
@@ -35,7 +35,9 @@ def export_corrections(
     rows = select(project, SEGMENTS, Query(station, start_ns, end_ns))
     with (out / "corrections.csv").open("w", newline="", encoding="utf-8") as file:
         write_csv(rows, SEGMENTS.shown, file)
-    corrections = Corrections(map(corrections_of, SEGMENTS.get(project.results.db)))
+    corrections = Corrections(
+        map(corrections_of, SEGMENTS.get(project.results.db, "kind != ?", UNATTRIBUTED))
+    )
     written = changed = 0
     for channel, recording, span in (
         _recordings(project, start_ns, end_ns, station) if waveforms else ()

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from noisemon.alerts.lifecycle import Finding, update_alerts
 from noisemon.jobs.clock.history import record_evidence
-from noisemon.jobs.clock.tables import SEGMENTS
+from noisemon.jobs.clock.tables import SEGMENTS, UNATTRIBUTED
 from noisemon.jobs.clock.verdicts import Episode
 from noisemon.store.project import Project
 from noisemon.store.tables import Row
@@ -26,7 +26,10 @@ def raise_alerts(
             findings.append(_clock_error(project, station, episode, rows, now_ns))
     if unsure := {station: each for station, each in confirmed.items() if each.ambiguous}:
         findings.append(_disagreement(unsure, doubted))
-    findings += [_reversal(row) for row in SEGMENTS.get(db, "reversed and end is null")]
+    reversals = SEGMENTS.get(db, "reversed and end is null order by onset")
+    findings += [_reversal(row) for row in reversals if row["kind"] != UNATTRIBUTED]
+    if split := [row for row in reversals if row["kind"] == UNATTRIBUTED]:
+        findings.append(_split(split))
     update_alerts(project, "clock", now_ns, findings)
 
 
@@ -114,3 +117,13 @@ def _reversal(segment: Row) -> Finding:
         "Evidence: its correlations match their references with the opposite sign."
     )
     return Finding("polarity", station, segment["onset"], -1.0, message, "critical")
+
+
+def _split(segments: list[Row]) -> Finding:
+    names, onset_ns = ", ".join(row["station"] for row in segments), segments[0]["onset"]
+    message = (
+        f"Since {_when(onset_ns)} the polarity of {names} is opposite to that of as many other "
+        "stations, and the network cannot tell which is reversed. "
+        "Name a station that you trust in clock.trusted."
+    )
+    return Finding("polarity", None, onset_ns, -1.0, message)

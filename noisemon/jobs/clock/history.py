@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from noisemon.jobs.channels import CHANNEL_HOURS
-from noisemon.jobs.clock.tables import SEGMENTS
+from noisemon.jobs.clock.tables import SEGMENTS, UNATTRIBUTED
 from noisemon.jobs.clock.verdicts import Episode
 from noisemon.jobs.clock.watch import Watch
 from noisemon.science.arrays import Array
@@ -156,6 +156,19 @@ def _hours(project: Project, station: str, start_ns: int, end_ns: int) -> list[R
     )
 
 
+def open_segment(
+    watch: Watch, station: str, kind: str, onset_ns: int, reversal: bool = False
+) -> None:
+    """A segment that has no line of errors."""
+    row = {"station": station, "kind": kind, "onset": onset_ns, "reversed": reversal}
+    SEGMENTS.put(watch.project.results.db, [row | {"onset_sigma_s": watch.tick_ns / SECOND}])
+
+
+def close_segment(watch: Watch, row: Row, end_ns: int) -> None:
+    ending = {"end": max(end_ns, row["onset"]), "end_sigma_s": watch.tick_ns / SECOND}
+    SEGMENTS.put(watch.project.results.db, [row | ending])
+
+
 def record_evidence(project: Project, station: str, onset_ns: int, now_ns: int) -> dict[str, Any]:
     """What the records themselves say: stamp steps near the onset, and the timing of late."""
     near = _hours(project, station, onset_ns - 3 * HOUR, min(onset_ns + 3 * HOUR, now_ns - HOUR))
@@ -174,7 +187,7 @@ def record_evidence(project: Project, station: str, onset_ns: int, now_ns: int) 
 
 def corrections_of(segment: Row) -> Correction:
     end_ns = LATEST if segment["end"] is None else segment["end"]
-    line = segment["offset_s"], segment["drift_s_per_day"]
+    line = segment["offset_s"] or 0.0, segment["drift_s_per_day"] or 0.0
     return Correction(
         segment["station"], segment["onset"], end_ns, *line, -1 if segment["reversed"] else 1
     )
@@ -189,14 +202,14 @@ def publish(project: Project) -> None:
     corrections = []
     for segment in SEGMENTS.get(project.results.db) if project.settings.clock.correct else ():
         line = corrections_of(segment)
-        kept_out = segment["reversed"] and horizontals
+        kept_out = segment["kind"] == UNATTRIBUTED or (segment["reversed"] and horizontals)
         corrections.append(
             Correction(line.station, line.start_ns, line.end_ns, sign=0) if kept_out else line
         )
         for edge in ("onset", "end"):
             time_ns, doubt_ns = segment[edge], ns(segment[f"{edge}_sigma_s"] or 0)
             large = time_ns and abs(line.error_s(time_ns)) > project.settings.clock.threshold_s
-            if doubt_ns and (large or segment["reversed"]):
+            if doubt_ns and (large or kept_out or segment["reversed"]):
                 corrections.append(
                     Correction(line.station, time_ns - doubt_ns, time_ns + doubt_ns, sign=0)
                 )

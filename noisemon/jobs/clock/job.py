@@ -6,7 +6,7 @@ import numpy as np
 
 from noisemon.jobs.clock import history
 from noisemon.jobs.clock.findings import raise_alerts
-from noisemon.jobs.clock.tables import CLOCK, SEGMENTS, STATIC
+from noisemon.jobs.clock.tables import CLOCK, SEGMENTS, STATIC, UNATTRIBUTED
 from noisemon.jobs.clock.verdicts import REASONS, Episode, Reading, judge
 from noisemon.jobs.clock.watch import Watch
 from noisemon.science.clock.estimate import ClockErrors, State, estimate, follow, sudden_steps
@@ -103,7 +103,7 @@ class _Step:
         )
         if stage == db.recall("clock_static_stage", 0):
             return
-        errors = static_errors(self.monitor.layout, memory.reference, memory.omega.mean(axis=1))
+        errors = static_errors(self.monitor.layout, memory.reference)
         found = {
             self.watch.codes[each.station]: [each.error_s, each.sigma_s]
             for each in errors
@@ -129,10 +129,12 @@ class _Step:
         db.remember("clock_static_stage", stage)
 
     def _readings(self, k: int, estimates: dict[int, ClockErrors]) -> list[Reading]:
+        since_change = int(self.monitor.now + 1 - self.monitor.memory.changed[k])
         static_s, sigma_s = self.static.get(self.watch.codes[k], (0.0, 0.0))
         return [
             Reading(
                 ticks * self.watch.tick_ns // SECOND,
+                min(ticks, since_change) < self.watch.day_ticks,
                 float(each.error_s[k] + static_s),
                 float((each.sigma_s[k] ** 2 + sigma_s**2) ** 0.5),
                 State(each.state[k]),
@@ -169,29 +171,27 @@ class _Step:
         self.db.remember("clock_verdicts", verdicts)
 
     def _follow_signs(self) -> None:
-        """A reversal is against the trusted stations, or else against the majority."""
-        memory, trusted = self.monitor.memory, self.watch.trusted
-        usual = 1 if memory.track_sign[trusted if trusted.any() else slice(None)].sum() >= 0 else -1
+        """A reversal is against the trusted stations, or else the majority, if there is one."""
+        memory, trusted, layout = self.monitor.memory, self.watch.trusted, self.monitor.layout
+        known = layout.total(memory.weight, memory.weight) > 0
+        votes = memory.track_sign[trusted if trusted.any() else known].sum()
         ongoing = {row["station"]: row for row in SEGMENTS.get(self.db, "reversed and end is null")}
-        doubt_s = self.watch.tick_ns / SECOND
         for k, station in enumerate(self.watch.codes):
-            if (memory.track_sign[k] != usual) == (station in ongoing):
-                continue
-            time_ns = int(
-                memory.changed.max()
-                if memory.changed[k] < self.monitor.now - len(memory.tick)
-                else memory.changed[k]
+            row, kind = ongoing.get(station), "reversal" if votes else UNATTRIBUTED
+            wrong = known[k] and memory.track_sign[k] != (-1 if votes < 0 else 1)
+            dated = (
+                memory.changed[k] if self.monitor.holds(memory.changed[k]) else memory.changed.max()
             )
-            time_ns = time_ns * self.watch.tick_ns if time_ns > 0 else self.now_ns
-            if row := ongoing.get(station):
-                row |= {"end": max(time_ns, row["onset"]), "end_sigma_s": doubt_s}
-            else:
-                row = {"station": station, "kind": "reversal", "onset": time_ns, "reversed": True}
-                row |= {"onset_sigma_s": doubt_s, "offset_s": 0, "drift_s_per_day": 0}
-            SEGMENTS.put(self.db, [row])
+            time_ns = int(dated) * self.watch.tick_ns if self.monitor.holds(dated) else self.now_ns
+            if wrong and (row is None or row["kind"] != kind):
+                history.open_segment(
+                    self.watch, station, kind, row["onset"] if row else time_ns, reversal=True
+                )
+            elif row and not wrong:
+                history.close_segment(self.watch, row, time_ns)
 
     def _judge(self, station: str, readings: list[Reading], jumped: bool) -> None:
-        """A verdict from a stack of under a day must hold twice running, unless a jump was seen."""
+        """A verdict from a brief stack must hold three times running, unless a jump was seen."""
         episode = self.episodes.get(station)
         confirmed = bool(episode and episode.confirmed)
         verdict = judge(
@@ -209,7 +209,7 @@ class _Step:
         wrong, reading = verdict
         episode = self.episodes.setdefault(station, Episode(self.now_ns))
         episode.against = 0 if wrong == confirmed else episode.against + 1
-        turned = episode.against >= (1 if jumped or reading.stack_s >= 86400 else 2)
+        turned = episode.against >= (3 if reading.brief and not jumped else 1)
         unattributed = episode.ambiguous
         if wrong:
             episode.take(reading)
@@ -223,11 +223,26 @@ class _Step:
         ) and not episode.ambiguous:
             history.refit(self.watch, station, episode, wrong, station in self.static, self.now_ns)
             self._restart_at_onset(station)
+        elif turned:
+            self._mark_unattributed(station, episode)
         if turned and not wrong:
             self.monitor.restart(
                 self.watch.codes.index(station), self.monitor.now + 1 - self.watch.lengths[0]
             )
             del self.episodes[station]
+
+    def _mark_unattributed(self, station: str, episode: Episode) -> None:
+        """Such a fault cannot be corrected, but its hours can be kept out of the stacks."""
+        times_ns = [time_ns for time_ns, _ in episode.jumps]
+        if episode.confirmed:
+            history.open_segment(
+                self.watch, station, UNATTRIBUTED, min([episode.since_ns, *times_ns])
+            )
+        else:
+            for row in SEGMENTS.get(
+                self.db, "station = ? and end is null and not reversed", station
+            ):
+                history.close_segment(self.watch, row, self.now_ns)
 
     def _restart_at_onset(self, station: str) -> None:
         """A step that only the timeline has shown must not be averaged with what came before."""

@@ -2,6 +2,9 @@
 
 from noisemon.store.tables import Table, Time
 
+UNATTRIBUTED = "unattributed"
+"""The kind of a segment that may as well be its partners' fault as the station's."""
+
 CLOCK = Table(
     "clock",
     "Each station's clock error (stamp minus true time) over each rolling stack.",

@@ -15,9 +15,10 @@ REASONS = {
 
 @dataclass(frozen=True)
 class Reading:
-    """One station in one rolling stack."""
+    """One station in one rolling stack. It is `brief` if it spans under a day, or began anew."""
 
     stack_s: int
+    brief: bool
     error_s: float
     sigma_s: float
     state: State
@@ -64,14 +65,14 @@ def judge(
     """
     for reading in filter(lambda each: each.stands, readings):
         size_s, sigma_s = abs(reading.error_s), reading.sigma_s
-        sigmas = 5.0 if reading.stack_s < 86400 else 4.5
+        sigmas = 5.0 if reading.brief else 4.5
         if size_s > max(threshold_s, threshold_s / 2 + sigmas * sigma_s):
             return True, reading
-        if fault_s is not None:
+        if fault_s is not None and not (reading.brief and abs(fault_s) < 1.25 * threshold_s):
             gone = (
                 size_s < max(0.75 * threshold_s, 2 * sigma_s)
                 and abs(reading.error_s - fault_s) > 4 * sigma_s
             )
-            if gone or (reading.stack_s >= 86400 and size_s + sigma_s < 0.75 * threshold_s):
+            if gone or (not reading.brief and size_s + sigma_s < 0.75 * threshold_s):
                 return False, reading
     return None

@@ -12,9 +12,9 @@ from noisemon.science.clock.memory import NEVER, Memory
 from noisemon.science.clock.monitor import SCALES, Monitor
 from noisemon.science.filters import delay
 from noisemon.science.stack import Sums, combine
-from noisemon.store.pairs import read_sites
+from noisemon.store.pairs import Pairs, read_sites
 from noisemon.store.project import Project
-from noisemon.times import DAY, HOUR, SECOND
+from noisemon.times import DAY, HOUR, SECOND, floor_to
 
 _LOOKBACK_NS = 3 * DAY
 
@@ -28,10 +28,8 @@ class Watch:
         pairs = pairs.rows(pairs.active & stacks.gauge.holds_signal(pairs.distance_km))
         if not len(pairs):
             raise NotEnoughDataError("there is no pair of stations within the lag range")
-        self.pairs = pairs.rows(
-            nearest_pairs(pairs.a, pairs.b, pairs.distance_km, settings.clock.neighbours)
-        )
         self.codes = [site.station for site in read_sites(stacks.db)]
+        self.pairs = pairs.rows(self._witnesses(pairs))
         self.trusted = np.isin(self.codes, settings.clock.trusted)
         self.tick_ns = -(-HOUR // stacks.slot_ns) * stacks.slot_ns
         lengths_s = {3 * 3600, 86400, *settings.stacks.rolling_s}
@@ -44,6 +42,23 @@ class Watch:
             layout, self._recall(layout), self._fetch, reference_ticks, self.day_ticks
         )
         self._tick = lru_cache(maxsize=128)(self._read_tick)
+
+    def _witnesses(self, pairs: Pairs) -> Array:
+        """Each station's nearest pairs, and also its nearest among stations that still record."""
+        count, db = self.project.settings.clock.neighbours, self.project.results.db
+        chosen = nearest_pairs(pairs.a, pairs.b, pairs.distance_km, count)
+        day_ns, alive = (
+            floor_to(db.recall("clock_recorded", 0), DAY),
+            np.zeros(len(self.codes), bool),
+        )
+        for days in (0, 1, 2) if not chosen.all() else ():
+            signatures, _ = self.stacks.signatures(day_ns - days * DAY - self.stacks.slot_ns)
+            alive[np.flatnonzero(signatures)] = True
+        if (both := alive[pairs.a] & alive[pairs.b]).any():
+            chosen[both] |= nearest_pairs(
+                pairs.a[both], pairs.b[both], pairs.distance_km[both], count
+            )
+        return chosen
 
     def _trust(self) -> Array:
         """Pairs whose noise field misleads count for less; the sources job says which."""

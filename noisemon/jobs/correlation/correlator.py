@@ -1,10 +1,11 @@
 """Find a profile's work from what is stored, and commit what has been done."""
 
 import hashlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import groupby
 
-from noisemon.jobs.correlation.network import stations_between, update_network
+from noisemon.jobs.correlation.network import stations_between, update_network, usable_channels
 from noisemon.jobs.correlation.report import write_report
 from noisemon.jobs.correlation.task import Slot, Task
 from noisemon.store.project import Project
@@ -12,6 +13,10 @@ from noisemon.store.stacking import SlotResult, Stacker
 from noisemon.times import DAY, EARLIEST, LATEST, floor_to
 
 _TASK_BYTES = 128 * 2**20
+
+
+def _digest(value: object) -> str:
+    return hashlib.sha256(repr(value).encode()).hexdigest()[:16]
 
 
 class Correlator:
@@ -28,29 +33,50 @@ class Correlator:
         Listing one too many costs little, since a task first compares its inputs' signatures.
         """
         project, db = self.project, self.db
-        serials = db.recall("serials", {})
+        serials, held = db.recall("serials", {}), project.held_channels()
         news = {n: h.arrivals_since(serials.get(n, 0)) for n, h in project.holdings.items()}
-        settings = project.settings.pairs, project.settings.inventory.channels
-        basis = project.metadata.version, sorted(project.held_channels()), settings
-        digest = hashlib.sha256(repr(basis).encode()).hexdigest()
+        rule = repr((project.settings.pairs, project.settings.inventory.channels))
+        basis = [rule, project.metadata.version, _digest(sorted(held))]
+        before = db.recall("basis")
         if any(serials.get(name, 0) > each.serial for name, each in project.holdings.items()):
-            db.remember("basis", None)  # an index has been made anew
-        if digest == db.recall("basis") and not any(spans for spans, _ in news.values()):
+            before = None  # an index has been made anew
+        if basis == before and not any(spans for spans, _ in news.values()):
             return
         with db.writing():
-            if digest != db.recall("basis"):
+            listed = [span for spans, _ in news.values() for span in spans]
+            if basis != before:
                 update_network(project, self.stacks)
-                news = {name: each.arrivals_since(0) for name, each in project.holdings.items()}
-                db.remember("basis", digest)
+                since_ns = self._metadata_changed_from(held)
+                since_ns = since_ns if before and before[0] == rule else EARLIEST
+                ever = (span for h in project.holdings.values() for span in h.arrivals_since(0)[0])
+                listed += [(max(first, since_ns), last) for first, last in ever if last > since_ns]
+                db.remember("basis", basis)
             pad, slot = self.stacks.recipe.pad_ns, self.stacks.slot_ns
             starts = {
                 start
-                for spans, _ in news.values()
-                for first, last in spans
+                for first, last in listed
                 for start in range(floor_to(first - pad, slot), last + pad, slot)
             }
             db.run_many("insert or ignore into todo values (?)", [(start,) for start in starts])
             db.remember("serials", {name: serial for name, (_, serial) in news.items()})
+
+    def _metadata_changed_from(self, held: Mapping[str, tuple[int, int]]) -> int:
+        """The earliest data for which the epochs differ from when this was last asked."""
+        now = {
+            f"{e.channel} {e.start_ns} {_digest(replace(e, end_ns=0))}": e.end_ns
+            for epochs in usable_channels(self.project).values()
+            for e in epochs
+        }
+        before, changes = self.db.recall("epochs", {}), [LATEST]
+        for key in now.keys() | before.keys():
+            channel, start_ns, _ = key.split()
+            if now.get(key) != before.get(key):
+                time_ns = (
+                    min(now[key], before[key]) if key in now and key in before else int(start_ns)
+                )
+                changes.append(max(time_ns, held.get(channel, (EARLIEST,))[0]))
+        self.db.remember("epochs", now)
+        return min(changes)
 
     def pending(self, start_ns: int = EARLIEST, end_ns: int = LATEST) -> list[int]:
         """The starts of the listed slots that lie wholly in the span."""

@@ -1,7 +1,7 @@
 """Which stations, sensors and pairs a profile works with."""
 
-import logging
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,14 +15,44 @@ from noisemon.settings import Profile, Settings
 from noisemon.store.pairs import read_sites, register
 from noisemon.store.project import Project
 from noisemon.store.stacks import Stacks
+from noisemon.times import EARLIEST, HOUR, LATEST, MINUTE
 
-log = logging.getLogger(__name__)
+_HANDOVER_NS = 10 * MINUTE
 
 
 def usable_channels(project: Project) -> dict[str, list[Epoch]]:
-    """The channels that have both data and metadata, with their epochs."""
-    patterns = project.settings.inventory.channels
-    return project.metadata.channels(c for c in project.held_channels() if selected(c, patterns))
+    """The channels that have both data and metadata, with their epochs.
+
+    Where one sensor's data stop and another's begin, the first one's epochs end and the second
+    one's start, as the metadata should have said. Epochs from before a move are left out.
+    """
+    patterns, held = project.settings.inventory.channels, project.held_channels()
+    channels = project.metadata.channels(c for c in held if selected(c, patterns))
+    extents: dict[str, dict[str, tuple[int, int]]] = {}
+    for channel in channels:
+        own = extents.setdefault(station_of(channel), {})
+        first, last = own.get(channel[:-1], held[channel])
+        own[channel[:-1]] = min(first, held[channel][0]), max(last, held[channel][1])
+    sites, usable = project.metadata.sites(), {}
+    for channel, epochs in channels.items():
+        start_ns, end_ns = _term(channel[:-1], extents[station_of(channel)])
+        here = [e for e in epochs if not e.is_far_from(*sites[e.station])]
+        if (start_ns, end_ns) != (EARLIEST, LATEST):
+            here = [
+                replace(e, start_ns=max(e.start_ns, start_ns), end_ns=min(e.end_ns, end_ns))
+                for e in here
+            ]
+        usable[channel] = [e for e in here if e.start_ns < e.end_ns]
+    return {channel: epochs for channel, epochs in usable.items() if epochs}
+
+
+def _term(sensor: str, extents: Mapping[str, tuple[int, int]]) -> tuple[int, int]:
+    """From when the sensor took over from another, until another took over from it."""
+    first, last = extents[sensor]
+    others = [extent for name, extent in extents.items() if name != sensor]
+    followed = any(start < first - HOUR and end < first + _HANDOVER_NS for start, end in others)
+    successors = [start for start, _ in others if start > max(first + HOUR, last - _HANDOVER_NS)]
+    return first if followed else EARLIEST, min(successors, default=LATEST)
 
 
 def wanted_pairs(

@@ -99,7 +99,7 @@ def _correlate(task: Task, series: Array, valid: Array, row: Array, pairs: Pairs
     recipe, components = task.recipe, series.shape[1] ** 2
     pairs = pairs.rows((row[pairs.a] >= 0) & (row[pairs.b] >= 0))
     seconds = common_samples(valid, row[pairs.a], row[pairs.b]) / recipe.rate_hz
-    seconds[seconds < 2 * recipe.max_lag_s] = 0  # too short to fill the lags
+    seconds[seconds < recipe.max_lag_s] = 0  # too short to fill the lags
     overlapping = seconds.any(axis=(1, 2))
     pairs, seconds = pairs.rows(overlapping), seconds[overlapping]
     traces = correlate(series, row[pairs.a], row[pairs.b], recipe.lag_samples)

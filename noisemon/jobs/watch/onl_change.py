@@ -14,7 +14,6 @@ from noisemon.science.baseline import median, quantile
 from noisemon.science.convergence import noise_levels
 from noisemon.store.pairs import Pairs
 from noisemon.store.project import Project
-from noisemon.store.stacks import Stacks
 from noisemon.store.tables import Table, Time
 from noisemon.times import DAY, SECOND, floor_to, iso
 
@@ -48,7 +47,7 @@ def watch_onl(project: Project, now_ns: int) -> None:
     start_ns = floor_to(end_ns - _LEAST_SLOTS * stacks.slot_ns, DAY)
     own = nearest_pairs(stacks.pairs, _PAIRS)
     ids = np.unique(np.concatenate([np.empty(0, np.int64), *own.values()]))
-    today, measured = _onl_db(stacks, ids, start_ns, end_ns)
+    today, measured = _onl_db(project, ids, start_ns, end_ns)
     history, ends = _history(project, ids, np.where(measured, today, np.nan), end_ns)
     pairs = stacks.pairs.of(ids)
     for station, onset_ns, cleared_ns in faulty_spans(project, int(ends[0]), end_ns):
@@ -91,12 +90,16 @@ def nearest_pairs(pairs: Pairs, count: int) -> dict[str, Array]:
     return {station: np.sort(ids[:count]) for station, ids in found.items()}
 
 
-def _onl_db(stacks: Stacks, ids: Array, start_ns: int, end_ns: int) -> tuple[Array, Array]:
+def _onl_db(project: Project, ids: Array, start_ns: int, end_ns: int) -> tuple[Array, Array]:
     """For ZZ over the whole band, and where that is a measurement and not a lower bound.
 
     ONL comes from the coda, where a signal that moves does not add to it.
     """
-    sums, zz = stacks.stack(start_ns, end_ns, ids).aligned(ids), stacks.components.index("ZZ")
+    stacks = project.stacks()
+    sums, zz = (
+        stacks.stack(start_ns, end_ns, ids, project.results.corrections()).aligned(ids),
+        stacks.components.index("ZZ"),
+    )
     levels = noise_levels(sums, stacks.pairs.of(ids).distance_km, stacks.gauge)
     onl2 = np.square(levels.onl[:, zz, 0][:, _CODA]).mean(axis=1)
     seconds = sums.seconds[:, zz]

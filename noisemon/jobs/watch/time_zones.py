@@ -100,7 +100,9 @@ def _score(project: Project, station: str, step: Row, end_ns: int) -> float:
         return np.nan
     last_ns, zz = step["before"] - length_ns, stacks.components.index("ZZ")
     spans = (end_ns - length_ns, end_ns), (last_ns - _REFERENCE_NS, last_ns)
-    recent, reference = (stacks.stack(a, b, ids).aligned(ids) for a, b in spans)
+    recent, reference = (
+        stacks.stack(a, b, ids, project.results.corrections()).aligned(ids) for a, b in spans
+    )
     whole = (recent.seconds[:, zz] * SECOND >= 0.75 * length_ns) & (reference.slots[:, zz] > 0)
     if not whole.any():
         return np.nan

@@ -61,12 +61,17 @@ def estimate(monitor: Monitor, ticks: int, window: int, trusted: Array, learn: b
     scale = np.maximum((m.scatter[window] + np.median(m.scatter[window])) / 2, 0.6)
     shifts = side_shifts(match, power, m.omega, m.lag_s, of_reference)
     found = solve(layout, shifts, source_floor_rad(monitor), believed_s != 0, scale)
+    if found.misfit_rad2 > source_floor_rad(monitor) ** 2:  # the sources are unusual just now
+        found = solve(layout, shifts, found.misfit_rad2**0.5, believed_s != 0, scale)
     state = _states(monitor, found, weight, of_reference)
     measured = state == State.MEASURED
     own_s = np.where(measured, believed_s + found.residual_s, np.nan)
     sigma_s = np.where(measured, found.sigma_s * np.sqrt(scale), np.nan)
+    scores = np.abs(own_s / sigma_s)
     if learn:
-        _learn(monitor, found, window, measured & (believed_s == 0), ticks)
+        _learn(monitor, found, window, np.where(scores < 5, own_s, np.nan), ticks)
+    if len(scores := scores[scores < 8]) >= 5:  # most stations cannot be wrong at once
+        sigma_s *= max(np.quantile(scores, 0.35) / 0.7, 1)
     matching = match.real.sum(axis=1) > 3 * np.sqrt(power.sum(axis=1))
     error_s = _attribute(monitor, own_s, sigma_s, state, matching, trusted)
     energy, turning = power.sum(axis=1), (power * m.omega).sum(axis=1)
@@ -92,11 +97,12 @@ def _states(monitor: Monitor, found: Solution, weight: Array, of_reference: Arra
     return state
 
 
-def _learn(monitor: Monitor, found: Solution, window: int, healthy: Array, ticks: int) -> None:
+def _learn(monitor: Monitor, found: Solution, window: int, healthy_s: Array, ticks: int) -> None:
     """Both memories are about ten days long. No station may come to scatter much more than
     the rest, or a slow drift would teach the monitor to expect it."""
     m, days = monitor.memory, min(ticks / monitor.day_ticks, 1)
-    normalised = np.minimum((found.residual_s / found.sigma_s) ** 2, 9 * m.scatter[window])
+    normalised = np.minimum((healthy_s / found.sigma_s) ** 2, 9 * m.scatter[window])
+    healthy = np.isfinite(healthy_s)
     m.scatter[window, healthy] += days / 10 * (normalised - m.scatter[window])[healthy]
     m.scatter[window] = np.minimum(m.scatter[window], 2 * np.median(m.scatter[window]))
     if window == 0 and np.isfinite(found.misfit_rad2):

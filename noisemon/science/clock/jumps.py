@@ -95,7 +95,7 @@ def find_jump(
     far = penalty[0, peak] > 3 and abs(error_s - track_s) > layout.gauge.bands_s[0][1] / 4
     if _contradicted(support, power[first], amplitude):
         return None
-    if far and not (best >= _LEAST_SNR_FAR and _seconded(support, power[first], best)):
+    if far and not _seconded(support, power[first], best):
         return None
     return Jump(first, float(error_s), 1 - 2 * flipped, best, float(amplitude), support)
 
@@ -120,11 +120,14 @@ def _onset(new: Array, held: Array) -> int:
 
 def _seconded(support: Array, power: Array, snr: float) -> bool:
     """Whether a second pair bears out a large jump. A passing source can put an arrival at any
-    lag of one pair, so a lone pair must be far clearer."""
+    lag of one pair, so a lone pair must be far clearer, and none counts for much more than usual."""
     others = np.arange(len(support)) != support.argmax()
     if power[others].sum() < 1:
         return snr >= _LEAST_SNR_ALONE
-    return bool(support[others].sum() >= 3 * np.sqrt(power[others].sum()))
+    usual = max(support[others].sum() / power[others].sum(), 1)
+    excess = max(support.max() - 1.5 * usual * power[~others].sum(), 0) / np.sqrt(power.sum())
+    borne_out = support[others].sum() >= 3 * np.sqrt(power[others].sum())
+    return bool(borne_out and snr - excess >= _LEAST_SNR_FAR)
 
 
 def locate_step(layout: Layout, said: Testimony, error_s: float, sign: float) -> Jump:

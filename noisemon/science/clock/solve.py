@@ -23,6 +23,18 @@ class Shifts:
     lag_s: Array
     z: Array
 
+    @property
+    def exposure(self) -> Array:
+        return exposure(self.omega * self.lag_s)
+
+
+def exposure(phase_rad: Array) -> Array:
+    """How much uneven sources turn an arrival of this travel phase, against one of six cycles.
+
+    By stationary phase the bias falls as one over the travel phase, so short pairs count for less.
+    """
+    return np.asarray(np.clip(12 * np.pi / np.maximum(np.abs(phase_rad), 1e-6), 0.5, 3))
+
 
 @dataclass(frozen=True)
 class Solution:
@@ -67,7 +79,7 @@ def solve(layout: Layout, shifts: Shifts, floor_rad: float, free: Array, scale: 
     does not leak into its witnesses and small biases do not add up across a large network.
     A clock moves both sides alike. A common velocity change moves them apart, and is solved for.
     """
-    prior = layout.trust[:, None] / (shifts.variance + (floor_rad / shifts.omega) ** 2)
+    prior, variance = _weights(layout, shifts, floor_rad)
     free, held, stretch, weights = free.copy(), np.zeros(layout.stations), 0.0, prior
     for round_ in range(40):
         residual = (
@@ -78,18 +90,52 @@ def solve(layout: Layout, shifts: Shifts, floor_rad: float, free: Array, scale: 
         step = layout.total(-pull, pull) / information
         estimate = held + step
         significance = np.where(free, 0, np.abs(estimate) * np.sqrt(information / scale))
-        newly = (significance > FREE_ABOVE) & _is_local_peak(layout, significance)
+        newly = (significance > FREE_ABOVE) & _is_local_peak(layout, significance) & (round_ > 1)
         moving = np.abs(step * free * np.sqrt(information)).max() > 0.1
-        if not (newly.any() or moving) and round_ >= 2:
+        if not (newly.any() or moving) and round_ > 2:
             break
         free |= newly
         held += step * np.where(newly, 1, 0.7 * free)
-        if not (newly.any() or moving):
-            stretch += np.sum(weights * residual * shifts.lag_s) / (
-                np.sum(weights * shifts.lag_s**2) + 1e2
+        if not newly.any():
+            stretch += _stretch_step(
+                layout, shifts.lag_s, weights, residual, step * free, information, free
             )
-            weights = prior / (1 + prior * residual**2 / 9)
+        if not (newly.any() or moving):
+            weights = prior / (1 + residual**2 / variance / 9)
     return _conclude(layout, shifts, weights, residual, estimate, information, step, free)
+
+
+def _weights(layout: Layout, shifts: Shifts, floor_rad: float) -> tuple[Array, Array]:
+    """Each side's weight as a witness of the clocks, and its variance.
+
+    Besides each side's own error, a local change of medium or sources moves the two sides
+    opposite ways. Allowing for that evens out their weights, so that it cancels.
+    """
+    floor = (floor_rad * shifts.exposure / shifts.omega) ** 2
+    own, shared = np.minimum(shifts.variance, 1e12) + floor / 2, floor.mean(axis=1, keepdims=True)
+    determinant = own.prod(axis=1, keepdims=True) + shared * own.sum(axis=1, keepdims=True)
+    return layout.trust[:, None] * (own[:, ::-1] + 2 * shared) / determinant, own + shared
+
+
+def _stretch_step(
+    layout: Layout,
+    lag_s: Array,
+    weights: Array,
+    residual: Array,
+    step: Array,
+    information: Array,
+    free: Array,
+) -> float:
+    """The least-squares change of the common stretch, less what the free stations can explain.
+
+    It is solved before any station is freed: under one-sided noise, a velocity change would
+    otherwise pass for clocks that run early at one end of the network and late at the other.
+    """
+    moments = (weights * lag_s).sum(axis=1)
+    leverage = layout.total(-moments, moments) * free
+    whole = np.sum(weights * lag_s**2)
+    spread = max(whole - np.sum(leverage**2 / information), 0.3 * whole) + 1e2
+    return float((np.sum(weights * residual * lag_s) - leverage @ step) / spread)
 
 
 def _is_local_peak(layout: Layout, values: Array) -> Array:
@@ -119,6 +165,9 @@ def _conclude(
     match, norm = (votes * shifts.z).sum(axis=1), (votes**2).sum(axis=1)
     pooled = layout.total(match.conj(), match) / np.sqrt(layout.total(norm, norm) + 1e-12)
     clear = used & (np.abs(shifts.z) >= 2 * _STRONG)
-    excess = np.minimum((residual**2 - np.where(used, shifts.variance, 0)) * shifts.omega**2, 0.3)
+    excess = np.minimum(
+        (residual**2 - np.where(used, shifts.variance, 0)) * (shifts.omega / shifts.exposure) ** 2,
+        0.3,
+    )
     misfit = float(excess[clear].mean()) if clear.any() else np.nan
     return Solution(estimate, np.sqrt(disagreement / information), pooled, free, misfit)

@@ -28,13 +28,16 @@ class StaticError:
     pairs: int
 
 
-def static_errors(layout: Layout, reference: Array, omega: Array) -> list[StaticError]:
+def static_errors(layout: Layout, reference: Array) -> list[StaticError]:
     """For the stations that have at least three two-sided pairs in agreement.
 
-    `omega` is each pair's mean angular frequency. The clearest case is settled first, and the
-    pairs of a station that is off take no further part.
+    The clearest case is settled first, and the pairs of a station that is off take no further part.
     """
     lags = reference.shape[1]
+    power = (
+        np.abs(fft.rfft(reference * layout.gauge.signal_mask(layout.distance_km), layout.size)) ** 2
+    )
+    omega = np.maximum(power @ layout.omega / (power.sum(axis=1) + 1e-20), layout.omega[1])
     likeness = np.concatenate(
         [
             _likeness(layout, rows, reference)

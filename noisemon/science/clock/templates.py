@@ -58,10 +58,16 @@ def denoised(
 def make_templates(
     layout: Layout, rows: Array, reference: Array, weight: Array, colour: Array
 ) -> Templates:
-    """The sides are split at zero lag."""
+    """The sides are split at zero lag, and weighted by frequency.
+
+    Uneven sources shift an arrival by a time that falls as the square of its frequency, so the
+    short periods that stand above the noise are the better witnesses.
+    """
     clean, lags_s = denoised(layout, rows, reference, weight, colour), layout.gauge.lags_s
     sides = clean[:, None] * np.stack([lags_s < 0, lags_s > 0])
-    spectra = fft.rfft(sides, layout.size)
+    emphasis = layout.omega / layout.omega[-1]
+    plain = fft.rfft(sides, layout.size)
+    spectra = plain * emphasis
     power, energy = np.abs(spectra) ** 2, np.square(sides)
     total = power.sum(axis=2) + _TINY
     variance = (power @ colour) * 2 / layout.size / len(lags_s)
@@ -69,7 +75,7 @@ def make_templates(
         spectra,
         omega=np.maximum(power @ layout.omega / total, layout.omega[1]),
         lag_s=energy @ lags_s / (energy.sum(axis=2) + _TINY),
-        promise=0.5 * energy.sum(axis=2) / np.sqrt(variance + _TINY),
+        promise=np.abs(plain) ** 2 @ emphasis / layout.size / np.sqrt(variance + _TINY),
     )
 
 
