@@ -8,7 +8,7 @@ from noisemon.times import SECOND
 
 
 def settled_after(seconds, position):
-    """`position(station, second)` is how far a station's data have come, or None if it is silent."""
+    """`position(station, second)` is how far a station's data have come, in seconds."""
     time, streams = DataTime([f"XX.{s}" for s in "ABC"], 600, None, 0.0), {}
     for second in range(1, seconds):
         wall_ns = START_NS + second * SECOND

@@ -170,7 +170,7 @@ def test_filling_in_earlier_history_starts_the_analyses_again(tmp_path):
     project = init(tmp_path / "project", tmp_path / "stations.xml", tmp_path / "sds")
     noisemon("backfill", "-c", project, "--workers", 1, "--start", "2024-03-03")
     assert "start again" in noisemon("backfill", "-c", project, "--workers", 1).err
-    assert [(a["station"], hour(a["onset"])) for a in alerts(project)] == [("XX.S02", 20)]
+    assert [(a["station"], round(hour(a["onset"]))) for a in alerts(project)] == [("XX.S02", 20)]
 
 
 def test_a_station_whose_nearest_neighbours_have_left_finds_other_witnesses(tmp_path):

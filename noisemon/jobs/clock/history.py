@@ -141,11 +141,12 @@ def _boundary(
     dated = [t for t in breaks if before_ns < t <= series.start_ns[point]]
     time_ns = dated[-1] if dated else int(series.start_ns[point])
     doubt_ns = watch.tick_ns if dated else int(series.end_ns[point] - series.start_ns[point])
-    change_s = series.error_s[point] - (series.error_s[point - 1] if point else 0)
-    tolerance_s = 4 * series.sigma_s[point] + 0.05 * abs(change_s)
+    # The first point may hold some of what came before it, so the second is tried too.
+    changes_s = series.error_s[point : point + 2] - (series.error_s[point - 1] if point else 0)
+    tolerance_s = 4 * series.sigma_s[point] + 0.05 * abs(changes_s[0])
     for hour in _hours(watch.project, station, time_ns - 3 * doubt_ns, time_ns + 3 * doubt_ns):
         step_s = hour["largest_step_s"] or 0
-        if abs(step_s) > tolerance_s / 2 and abs(step_s - change_s) < tolerance_s:
+        if abs(step_s) > tolerance_s / 2 and np.abs(step_s - changes_s).min() < tolerance_s:
             return hour["largest_step_time"], 0.0
     return time_ns, doubt_ns / SECOND
 

@@ -120,7 +120,8 @@ def _onset(new: Array, held: Array) -> int:
 
 def _seconded(support: Array, power: Array, snr: float) -> bool:
     """Whether a second pair bears out a large jump. A passing source can put an arrival at any
-    lag of one pair, so a lone pair must be far clearer, and none counts for much more than usual."""
+    lag of one pair, so a lone pair must be far clearer, and none counts for much more
+    than usual."""
     others = np.arange(len(support)) != support.argmax()
     if power[others].sum() < 1:
         return snr >= _LEAST_SNR_ALONE
