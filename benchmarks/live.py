@@ -17,8 +17,10 @@ from noisemon.simulate.ring import Ring
 from noisemon.store.heartbeat import DAEMONS, read_heartbeat
 from noisemon.store.project import Project
 from noisemon.times import HOUR, MINUTE, iso
+from noisemon.web.page import all_pages
 
-_ROUTES = ("/", "/metrics")
+_PARTS = ["pulse", *(f"overview/{k}" for k in range(len(all_pages()["overview"].panels)))]
+_ROUTES = {"overview": ["/", *(f"/parts/{part}" for part in _PARTS)], "metrics": ["/metrics"]}
 
 
 def stream(stations, rate_hz, components, nearest, hours):
@@ -73,9 +75,10 @@ def watch(project, run, hour):
         peak_mb = max(peak_mb, sum(p.memory_info().rss for p in [run, *daemons.values()]) / 1e6)
         all_mb = max(all_mb, tree_memory_mb(run))
         if time.monotonic() - asked > 5:
-            for route in _ROUTES:
+            for route, paths in _ROUTES.items():
                 asked = time.monotonic()
-                requests.get(beats["serve"].address + route, timeout=60).raise_for_status()
+                for path in paths:
+                    requests.get(beats["serve"].address + path, timeout=60).raise_for_status()
                 slowest_s[route] = max(slowest_s[route], time.monotonic() - asked)
     spent = {role: sum(each.cpu_times()[:2]) - before[role] for role, each in daemons.items()}
     parts = ", ".join(f"{role} {seconds:.1f}" for role, seconds in spent.items())

@@ -34,7 +34,10 @@ def correlate(series: Array, first: Array, second: Array, max_lag: int) -> Array
     for pairs, i, j in _tiles(low // tile, high // tile):
         if i != row:
             wide = {k: spectra for k, spectra in wide.items() if k >= i}
-            row, narrow = i, _spectra(series[i * tile : (i + 1) * tile], size, max_lag, wide=False)
+            row, narrow = (
+                i,
+                _spectra(series[i * tile : (i + 1) * tile], size, max_lag, False, narrow),
+            )
         if j not in wide:
             wide[j] = _spectra(series[j * tile : (j + 1) * tile], size, max_lag, wide=True)
         places = low[pairs] % tile, high[pairs] % tile
@@ -48,7 +51,7 @@ def _block_size(times: int, max_lag: int, partners: float) -> int:
 
     def cost(size: int) -> float:
         blocks = -(-times // (size - 2 * max_lag))
-        return size * (blocks * (12 + 0.1 * partners) + 8 * partners)
+        return size * (blocks * (24 + 0.1 * partners) + 4 * partners)
 
     counts = np.unique(np.geomspace(1, max(times / max(max_lag, 16), 1), 24).astype(int))
     sizes = [int(fft.next_fast_len(-(-times // int(n)) + 2 * max_lag, real=True)) for n in counts]
@@ -62,21 +65,27 @@ def _tiles(rows: Array, columns: Array) -> Iterator[tuple[Array, int, int]]:
         yield pairs, int(rows[pairs[0]]), int(columns[pairs[0]])
 
 
-def _spectra(series: Array, size: int, max_lag: int, wide: bool) -> Array:
+def _spectra(
+    series: Array, size: int, max_lag: int, wide: bool, spare: Array | None = None
+) -> Array:
     """(frequencies, channels, blocks). Wide blocks reach `max_lag` into both neighbours; narrow
-    ones are padded with zeros instead, and conjugated."""
-    channels = series.reshape(-1, series.shape[-1])
-    step = size - 2 * max_lag
+    ones are padded with zeros instead, and conjugated. `spare` is overwritten if it fits."""
+    channels, step = series.reshape(-1, series.shape[-1]), size - 2 * max_lag
     blocks = -(-channels.shape[1] // step)
-    padded = np.zeros((len(channels), blocks * step + 2 * max_lag), np.float32)
-    padded[:, max_lag : max_lag + channels.shape[1]] = channels
-    windows = np.lib.stride_tricks.sliding_window_view(padded, size, axis=1)[:, ::step]
-    spectra = np.empty((size // 2 + 1, len(channels), blocks), np.complex64)
+    shape = size // 2 + 1, len(channels), blocks
+    spectra = spare if spare is not None and spare.shape == shape else np.empty(shape, np.complex64)
     together = max(_TRANSPOSED_ROWS // blocks, 1)
+    padded = np.zeros((together, blocks * step + 2 * max_lag), np.float32)
+    windows = np.lib.stride_tricks.sliding_window_view(padded, size, axis=1)[:, ::step]
     for first in range(0, len(channels), together):
-        some = windows[first : first + together]
-        part = fft.rfft(some if wide else some[..., max_lag : max_lag + step], size)
-        spectra[:, first : first + together] = (part if wide else part.conj()).transpose(2, 0, 1)
+        some = channels[first : first + together]
+        padded[: len(some), max_lag : max_lag + some.shape[1]] = some
+        part = fft.rfft(
+            windows[: len(some), :, slice(None) if wide else slice(max_lag, max_lag + step)], size
+        )
+        if not wide:
+            np.conjugate(part, out=part)
+        spectra[:, first : first + together] = part.transpose(2, 0, 1)
     return spectra
 
 

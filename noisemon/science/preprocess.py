@@ -96,6 +96,8 @@ def _running_mean(motion: Motion, recipe: Recipe) -> Array:
 
 
 def _one_bit(motion: Motion, recipe: Recipe) -> Array:
+    if len(motion.samples) == 1:
+        return np.asarray(np.sign(motion.samples))
     return np.asarray(motion.samples / np.maximum(_shared_magnitude(motion.samples), _TINY))
 
 

@@ -262,3 +262,16 @@ def test_stations_at_one_site_have_like_horizontals(tmp_path):
     describe(tmp_path, *(channel(name, longitude=0.0) for name in names))
     save(tmp_path, *(SIGNAL.trace(name, delay_s=100 * ord(name[-1])) for name in names))
     assert stacks(tmp_path, THREE)["XX.A_XX.B.RR"].data[120] > 0.9
+
+
+def test_a_day_long_slot_gives_the_stack_of_its_hours(tmp_path):
+    poles = [2 * np.pi / 10 * (-0.707 + sign * 0.707j) for sign in (1, -1)]
+    response = Response.from_paz([0j, 0j], poles, 1e9, input_units="M/S", output_units="COUNTS")
+    found = []
+    for slot_s in (3600, 86400):
+        describe(
+            folder := tmp_path / str(slot_s), "XX.A..MHZ", channel("XX.B..MHZ", response=response)
+        )
+        save(folder, *(SIGNAL.trace(f"XX.{letter}..MHZ", length_s=86400) for letter in "AB"))
+        found.append(stacks(folder, f"profiles.main.slot_s={slot_s}"))
+    assert worst_difference(*found) < 0.005

@@ -86,7 +86,8 @@ def write_report(stacks: Stacks, target_snr: float) -> None:
         columns = _columns(stacks, sums, later.only(sums.pair_ids), target_snr)
         have = np.broadcast_to(sums.slots[..., None] > 0, columns["snr"].shape)
         whole_band = have & (np.arange(have.shape[2]) == 0)
-        for table, wanted in ((PAIRS, whole_band), (CONVERGENCE, have), (HISTORY, have)):
+        grown = have & (sums.slots[..., None] > 1)
+        for table, wanted in ((PAIRS, whole_band), (CONVERGENCE, have), (HISTORY, grown)):
             table.put_tuples(stacks.db, _tuples(table, columns, wanted))
 
 
