@@ -274,4 +274,4 @@ def test_a_day_long_slot_gives_the_stack_of_its_hours(tmp_path):
         )
         save(folder, *(SIGNAL.trace(f"XX.{letter}..MHZ", length_s=86400) for letter in "AB"))
         found.append(stacks(folder, f"profiles.main.slot_s={slot_s}"))
-    assert worst_difference(*found) < 0.005
+    assert worst_difference(*found) < 0.01  # hourly slots lack the products across their ends
