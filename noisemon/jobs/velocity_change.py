@@ -49,6 +49,9 @@ def track_velocity(project: Project, now_ns: int) -> None:
         watch.by_pair(saved, *each)
         for each in (("reference", (lags,)), ("weight", ()), ("known", ()))
     )
+    inverted = watch.monitor.memory.inverted
+    signs = inverted[layout.a] * inverted[layout.b]
+    reference *= (signs * watch.by_pair(saved, "signs", ()))[:, None]
     for tick in range(
         max(int(saved["until"]) if saved else 0, start_ns - 2 * DAY) // watch.tick_ns,
         start_ns // watch.tick_ns,
@@ -71,7 +74,13 @@ def track_velocity(project: Project, now_ns: int) -> None:
             _alert(watch, start_ns, end_ns, change, sigma, count)
     watch.keep(
         "dvv",
-        {"reference": reference, "weight": weight, "known": known, "until": np.array(start_ns)},
+        {
+            "reference": reference,
+            "weight": weight,
+            "known": known,
+            "signs": signs,
+            "until": np.array(start_ns),
+        },
     )
     if not ready.any():
         raise NotEnoughDataError("dv/v needs a day of data, and a reference from before that day")

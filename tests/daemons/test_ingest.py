@@ -1,8 +1,10 @@
 """Ingest against servers that misbehave in the ways that real ones do."""
 
 import contextlib
+import gc
 import socket
 import struct
+import sys
 import threading
 from collections import Counter
 
@@ -270,3 +272,22 @@ def test_a_silent_station_holds_the_others_back_only_for_the_wait(tmp_path):
         state = Project(project).streams
         wait_for(lambda: state.clock and state.clock.settled_ns > START_NS + DAY)
     assert streams(project)["XX.C..MHZ"]["records"] == 10
+
+
+def test_memory_is_flat_over_100_000_packets(tmp_path):
+    template, records = piece("XX.A..MHZ", 0), []
+    for second in range(0, 50 * 100_000, 50):
+        day, hour, minute = second // 86400, second // 3600 % 24, second // 60 % 60
+        stamp = struct.pack(">HBBB", 61 + day, hour, minute, second % 60)
+        records.append(template[:22] + stamp + template[27:])
+    blocks = []
+    with serve(records) as server:
+        server.limit = 0
+        with ingesting(project := project_for(tmp_path, server.port)):
+            for server.limit in (20_000, 60_000, 100_000):
+                wait_for(
+                    lambda: sum(s["records"] for s in streams(project).values()) == server.limit
+                )
+                gc.collect()
+                blocks.append(sys.getallocatedblocks())
+    assert min(blocks[1:]) - blocks[0] < 10_000

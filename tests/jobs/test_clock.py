@@ -180,3 +180,23 @@ def test_a_station_whose_nearest_neighbours_have_left_finds_other_witnesses(tmp_
     faults = [*(fault(k + 1, 6, silent=True) for k in nearest), fault(1, 110, offset_s=4.0)]
     project = run(tmp_path, replace(simulated, faults=faults), 120, "clock.neighbours=2")
     assert [alert["station"] for alert in alerts(project)] == ["XX.S01"]
+
+
+def test_a_station_that_was_always_reversed_gets_a_polarity_alert_and_no_other(tmp_path):
+    (alert,) = alerts(project := run(tmp_path, network(5, fault(3, -9, gain=-1)), 60))
+    assert (alert["kind"], alert["station"], hour(alert["onset"])) == ("polarity", "XX.S03", 0)
+    assert all(row["dvv"] is not None for row in show(project, "dvv"))
+    raw, corrected = (
+        exported(project, *options)["XX.S01_XX.S03.ZZ"].data for options in (["--raw"], [])
+    )
+    assert corrected == pytest.approx(-raw, abs=1e-5)
+
+
+@pytest.mark.parametrize("names", ["ABC", "CBA"])
+def test_the_same_station_is_blamed_whatever_its_name(tmp_path, names):
+    sites = [
+        replace(s, station=f"XX.{name}") for s, name in zip(network(3).sites, names, strict=True)
+    ]
+    late = Fault(sites[0].station, START_NS + 16 * HOUR, offset_s=2.0)
+    (alert,) = alerts(run(tmp_path, replace(network(3, late), sites=sites), 24))
+    assert (alert["station"], alert["value"]) == (late.station, pytest.approx(2, abs=0.3))

@@ -1,8 +1,12 @@
+import tracemalloc
+
 import numpy as np
 import pytest
 
 from noisemon.science.resample import Grid, onto_grid
 from noisemon.science.runs import Run, join, screen
+from noisemon.science.sensors import Epoch
+from noisemon.science.velocity import ground_motion
 from noisemon.times import SECOND, ns
 
 
@@ -63,3 +67,14 @@ def test_constant_spiking_and_undefined_stretches_are_cut_out():
     screened = screen([Run.uniform(samples, 1.0, 0)])
     assert (screened.flat_s, screened.spike_s, len(screened.runs)) == (640, 128, 4)
     assert all(np.ptp(run.samples) < 1000 for run in screened.runs)
+
+
+def test_memory_is_flat_over_500_segments_of_different_lengths():
+    noise, held = np.random.default_rng(0).integers(-99, 99, 30_000), []
+    tracemalloc.start()
+    for k in range(500):
+        runs = {"XX.A..BHZ": [Run.uniform(noise[: 9000 + 37 * k], 20.0, k * 7919)]}
+        ground_motion(runs, [Epoch("XX.A..BHZ", 0, 0)], Grid(0, 2.0, 3000), (2.0, 20.0))
+        held.append(tracemalloc.get_traced_memory()[0])
+    tracemalloc.stop()
+    assert held[-1] - held[300] < 500_000

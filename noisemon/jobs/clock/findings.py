@@ -116,6 +116,11 @@ def _reversal(segment: Row) -> Finding:
         f"{station} has had its vertical reversed since {_when(segment['onset'])}. "
         "Evidence: its correlations match their references with the opposite sign."
     )
+    if segment["onset_sigma_s"] is None:
+        message = (
+            f"{station} has had its vertical reversed since before monitoring began. Evidence: at "
+            "long periods its correlations have the opposite sign to the other stations'."
+        )
     return Finding("polarity", station, segment["onset"], -1.0, message, "critical")
 
 

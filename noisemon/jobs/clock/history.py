@@ -126,7 +126,7 @@ def _row(
 
 
 def _from_the_start(watch: Watch, row: Row, piece: Segment) -> None:
-    onset_ns = watch.stacks.db.value("select min(start) from ledger where step")
+    onset_ns = _first_data_ns(watch)
     row.update(kind="static", onset=onset_ns, onset_sigma_s=None, offset_s=piece.at(onset_ns / DAY))
 
 
@@ -158,11 +158,21 @@ def _hours(project: Project, station: str, start_ns: int, end_ns: int) -> list[R
 
 
 def open_segment(
-    watch: Watch, station: str, kind: str, onset_ns: int, reversal: bool = False
+    watch: Watch, station: str, kind: str, onset_ns: int | None, reversal: bool = False
 ) -> None:
-    """A segment that has no line of errors."""
-    row = {"station": station, "kind": kind, "onset": onset_ns, "reversed": reversal}
-    SEGMENTS.put(watch.project.results.db, [row | {"onset_sigma_s": watch.tick_ns / SECOND}])
+    """A segment that has no line of errors. Without an onset, it is as old as the data."""
+    row = {
+        "station": station,
+        "kind": kind,
+        "onset": onset_ns or _first_data_ns(watch),
+        "reversed": reversal,
+    }
+    doubt_s = watch.tick_ns / SECOND if onset_ns else None
+    SEGMENTS.put(watch.project.results.db, [row | {"onset_sigma_s": doubt_s}])
+
+
+def _first_data_ns(watch: Watch) -> int:
+    return int(watch.stacks.db.value("select min(start) from ledger where step"))
 
 
 def close_segment(watch: Watch, row: Row, end_ns: int) -> None:

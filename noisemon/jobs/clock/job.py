@@ -2,16 +2,14 @@
 
 from dataclasses import asdict
 
-import numpy as np
-
 from noisemon.jobs.clock import history
 from noisemon.jobs.clock.findings import raise_alerts
-from noisemon.jobs.clock.tables import CLOCK, SEGMENTS, STATIC, UNATTRIBUTED
+from noisemon.jobs.clock.inherited import find_inherited_faults
+from noisemon.jobs.clock.tables import CLOCK, SEGMENTS, UNATTRIBUTED
 from noisemon.jobs.clock.verdicts import REASONS, Episode, Reading, judge
 from noisemon.jobs.clock.watch import Watch
 from noisemon.science.clock.estimate import ClockErrors, State, estimate, follow, sudden_steps
 from noisemon.science.clock.monitor import Change
-from noisemon.science.clock.symmetry import static_errors
 from noisemon.store.project import Project
 from noisemon.times import SECOND
 
@@ -39,7 +37,7 @@ class _Step:
         for change in changes:
             self._note(change)
         if self.new_day:
-            self._find_static_errors()
+            self._find_inherited_faults()
         readings = {code: self._readings(k, estimates) for k, code in enumerate(self.watch.codes)}
         self._record(readings)
         self._follow_signs()
@@ -95,38 +93,11 @@ class _Step:
             (onset_ns, change.snr),
         ]
 
-    def _find_static_errors(self) -> None:
-        """Each time that references have doubled in length. Earlier rows get the error too."""
-        memory, db = self.monitor.memory, self.db
-        stage = int(
-            np.log2(np.maximum(2.2 * memory.weight / self.watch.day_ticks, 1)).astype(int).sum()
-        )
-        if stage == db.recall("clock_static_stage", 0):
-            return
-        errors = static_errors(self.monitor.layout, memory.reference)
-        found = {
-            self.watch.codes[each.station]: [each.error_s, each.sigma_s]
-            for each in errors
-            if abs(each.error_s) > max(self.threshold_s, self.threshold_s / 2 + 4 * each.sigma_s)
-            and not self.watch.trusted[each.station]
-        }
-        STATIC.delete(db)
-        STATIC.put(
-            db,
-            [
-                vars(e) | {"station": self.watch.codes[e.station], "time": self.now_ns}
-                for e in errors
-            ],
-        )
-        CLOCK.ensure(db)
-        for station in found.keys() | self.static.keys():
-            change_s = found.get(station, [0])[0] - self.static.get(station, [0])[0]
-            db.run("update clock set error_s = error_s + ? where station = ?", change_s, station)
-            if station not in self.static:
-                self.episodes.setdefault(station, Episode(self.now_ns)).confirmed = True
-        self.static = found
-        db.remember("clock_static", found)
-        db.remember("clock_static_stage", stage)
+    def _find_inherited_faults(self) -> None:
+        find_inherited_faults(self.watch, self.now_ns)
+        known, self.static = self.static, self.db.recall("clock_static", {})
+        for station in self.static.keys() - known.keys():
+            self.episodes.setdefault(station, Episode(self.now_ns)).confirmed = True
 
     def _readings(self, k: int, estimates: dict[int, ClockErrors]) -> list[Reading]:
         since_change = int(self.monitor.now + 1 - self.monitor.memory.changed[k])

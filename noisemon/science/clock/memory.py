@@ -52,6 +52,8 @@ class Memory:
     evidence_variance: Array = _array("scale station")
     track_s: Array = _array("station", float)
     track_sign: Array = _array("station", fill=1)
+    inverted: Array = _array("station", fill=1)
+    """-1 where a reversal older than the reference has been taken out of it since."""
     changed: Array = _array("station", np.int64, NEVER)
     floor: Array = _array("side", float)
     """The sum of squared source-made scatter, in radians, and the weight of that sum."""

@@ -155,6 +155,13 @@ class Monitor:
         said, sign = self._testimony(station, ticks), self.memory.track_sign[station]
         return self._accept(station, ticks, locate_step(self.layout, said, error_s, sign))
 
+    def invert(self, station: int) -> None:
+        """Take the station's polarity to have been the opposite all along."""
+        m = self.memory
+        m.reference[self.layout.pairs_of(station)] *= -1
+        for signs in (m.sign, m.track_sign, m.inverted):
+            signs[..., station] *= -1
+
     def restart(self, station: int, tick: int) -> None:
         """From now on, the station's rolling stacks begin at this tick."""
         m, rows = self.memory, self.layout.pairs_of(station)
