@@ -58,17 +58,17 @@ def main():
         return
     for warm_up in (ours, lambda data: peer("noisepy", data), lambda data: peer("msnoise", data)):
         warm_up(workload(3))
-    for stations in map(int, os.environ.get("NOISEMON_STATIONS", "96 192").split()):
+    sizes = [int(size) for size in os.environ.get("NOISEMON_STATIONS", "96 192").split()]
+    for stations in sizes:
         data = workload(stations)
         theirs = {name: peer(name, data) for name in ("noisepy", "msnoise")}
         print(f"{stations} stations")
         for name, cost in theirs.items():
             print(f"  {name:28} {cost}")
-        for name, arguments in (
-            ("noisemon", {}),
-            ("noisemon, hourly slots", {"slot_s": 3600}),
-            ("noisemon, with analyses", {"analysis": True}),
-        ):
+        runs = {"noisemon": {}, "noisemon, hourly slots": {"slot_s": 3600}}
+        if stations == sizes[0]:  # the maps of all periods take minutes
+            runs["noisemon, with analyses"] = {"analysis": True}
+        for name, arguments in runs.items():
             cost = ours(data, **arguments)
             ratio = min(each.cpu_s for each in theirs.values()) / cost.cpu_s
             print(f"  {name:28} {cost}  {ratio:.1f} times the faster peer", flush=True)

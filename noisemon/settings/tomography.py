@@ -30,3 +30,5 @@ class TomographySettings(Section):
     """The side of the checkerboard's squares. By default, 3 times the median resolution."""
     keep_months: PositiveInt = 24
     """For how long one version a month of each map is kept, with its inputs."""
+    budget_s: PositiveFloat = 90
+    """A backfill starts no further map after this long. The daemon, and `refresh maps`, finish."""

@@ -1,5 +1,6 @@
 """Redo the maps whose paths or settings have changed."""
 
+import time
 from collections.abc import Mapping
 from dataclasses import dataclass
 from math import inf
@@ -33,7 +34,9 @@ class MapTask:
 
     @property
     def digest(self) -> str:
-        return digest(self.inputs, self.settings.model_dump(exclude={"keep_months"}))
+        return digest(
+            self.inputs, self.settings.model_dump(exclude={"budget_s", "keep_months"})
+        )
 
 
 def plan_maps(inputs: Mapping[MapKey, Array], settings: TomographySettings) -> list[MapTask]:
@@ -56,7 +59,7 @@ def make_map(task: MapTask) -> "VelocityMap | str":
         return f"too few paths: {count}, and a map needs {least}"
     from noisemon.science.tomography import MapOptions, Paths, velocity_map
 
-    options = task.settings.model_dump(exclude={"enabled", "keep_months"})
+    options = task.settings.model_dump(exclude={"enabled", "keep_months", "budget_s"})
     if task.key.kind == "group":
         options["finite_frequency_s"] = inf
     try:
@@ -79,9 +82,17 @@ def update_maps(project: Project, now_ns: int) -> None:
     ]
     large = sum(task.inputs.shape[1] for task in tasks) > _PATHS_WORTH_A_POOL
     with open_workers(*((project.workers, project.scheduler) if large else ())) as workers:
-        for task, found in zip(tasks, workers.map(make_map, tasks), strict=True):
+        deadline = inf if project.patient else time.monotonic() + settings.budget_s
+        for done, (task, found) in enumerate(
+            zip(tasks, workers.map(make_map, tasks), strict=True), 1
+        ):
             save_version(db, task.key, now_ns, task.inputs, task.digest, found)
             thin_versions(db, task.key, now_ns, settings.keep_months)
+            if done < len(tasks) and time.monotonic() > deadline:
+                raise NotEnoughDataError(
+                    f"{done} of {len(tasks)} maps are made; the daemon or `noisemon refresh maps` "
+                    "makes the rest"
+                )
     current = versions_at(db)
     if not current:
         raise NotEnoughDataError("no dispersion measurement has been accepted yet")
