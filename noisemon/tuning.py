@@ -1,7 +1,6 @@
 """Process-wide settings for speed. Only noisemon's own processes get them, not a notebook's."""
 
 import ctypes
-import gc
 import os
 import sys
 from contextlib import suppress
@@ -13,12 +12,10 @@ def tune_process() -> None:
     """Call it before numpy is imported.
 
     The work is many small products, on which BLAS threads only spin. And glibc hands each large
-    array back to the kernel, whose page faults then cost a third of a backfill's time. The
-    garbage collector's default pace only slows the imports.
+    array back to the kernel, whose page faults then cost a third of a backfill's time.
     """
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
-    gc.set_threshold(50_000)
     if sys.platform == "linux":
         with suppress(AttributeError, OSError):
             mallopt = ctypes.CDLL(None).mallopt

@@ -62,7 +62,7 @@ def _kernel(distance: Array) -> Array:
     return np.asarray(weights, np.float32)
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=64)
 def _block_weights(step: Fraction, phase: float) -> tuple[Array, int, int]:
     """Weights (inputs, outputs) for one block, the block's stride, and its lead-in."""
     stretch = max(float(step), 1.0)

@@ -63,6 +63,7 @@ def test_memory_files_time_and_disk_stay_flat(tmp_path):
         + size(folder, "state/*.db")
         + size(folder, "state/stacks/*/*/*")
     )
+    print("every five days:", memory_mb.round(), files)
     print(f"days 35 and 90: {memory_mb[[6, -1]]} MB, {files[[6, -1]]} open files;")
     print(
         f"{np.median(slot_ms[6:11]):.0f} and {np.median(slot_ms[-5:]):.0f} ms a slot; "

@@ -1,7 +1,6 @@
 """The clock monitor of a project: its pairs, its memory between runs, and its view of the slots."""
 
 from dataclasses import fields
-from functools import lru_cache
 
 import numpy as np
 
@@ -14,9 +13,32 @@ from noisemon.science.filters import delay
 from noisemon.science.stack import Sums, combine
 from noisemon.store.pairs import Pairs, read_sites
 from noisemon.store.project import Project
+from noisemon.store.stacks import Stacks
 from noisemon.times import DAY, HOUR, SECOND, floor_to
 
 _LOOKBACK_NS = 3 * DAY
+
+
+class _Ticks:
+    """The slots of each tick, summed. Apart from Watch, so that no cycle keeps its arrays alive."""
+
+    def __init__(self, stacks: Stacks, pair_ids: Array, tick_ns: int) -> None:
+        self.stacks, self.pair_ids, self.tick_ns = stacks, pair_ids, tick_ns
+        self._slots: dict[int, list[Sums]] = {}
+
+    def sums(self, tick: int, rows: Array, components: int) -> Sums:
+        if tick not in self._slots:
+            slots = self.stacks.pieces("slot", tick * self.tick_ns, (tick + 1) * self.tick_ns)
+            self._slots[tick] = [self.stacks.empty, *(slot.sums for slot in slots)]
+        ids = self.pair_ids[rows]
+        cut = (
+            Sums(s.pair_ids, *(p[:, :components] for p in s.parts[1:])) for s in self._slots[tick]
+        )
+        return combine([each.only(ids) for each in cut]).aligned(ids)
+
+    def vertical(self, tick: int, rows: Array) -> tuple[Array, Array]:
+        sums = self.sums(tick, rows, 1)
+        return sums.traces[:, 0], sums.seconds[:, 0] * SECOND / self.tick_ns
 
 
 class Watch:
@@ -38,10 +60,10 @@ class Watch:
         own = self.pairs
         layout = Layout(len(self.codes), own.a, own.b, own.distance_km, self._trust(), stacks.gauge)
         reference_ticks = settings.stacks.reference_days * self.day_ticks
+        self._ticks = _Ticks(stacks, self.pairs.ids, self.tick_ns)
         self.monitor = Monitor(
-            layout, self._recall(layout), self._fetch, reference_ticks, self.day_ticks
+            layout, self._recall(layout), self._ticks.vertical, reference_ticks, self.day_ticks
         )
-        self._tick = lru_cache(maxsize=128)(self._read_tick)
 
     def _witnesses(self, pairs: Pairs) -> Array:
         """Each station's nearest pairs, and also its nearest among stations that still record."""
@@ -115,22 +137,6 @@ class Watch:
         memory = self.monitor.memory
         self.keep("clock", {each.name: getattr(memory, each.name) for each in fields(memory)})
 
-    def _read_tick(self, tick: int) -> list[Sums]:
-        return [
-            p.sums
-            for p in self.stacks.pieces("slot", tick * self.tick_ns, (tick + 1) * self.tick_ns)
-        ]
-
-    def _sums(self, tick: int, rows: Array, components: int) -> Sums:
-        ids = self.pairs.ids[rows]
-        parts = [self.stacks.empty, *self._tick(tick)]
-        cut = (Sums(s.pair_ids, *(part[:, :components] for part in s.parts[1:])) for s in parts)
-        return combine([each.only(ids) for each in cut]).aligned(ids)
-
-    def _fetch(self, tick: int, rows: Array) -> tuple[Array, Array]:
-        sums = self._sums(tick, rows, 1)
-        return sums.traces[:, 0], sums.seconds[:, 0] * SECOND / self.tick_ns
-
     def aligned(self, start_ns: int, end_ns: int, components: int = 1) -> tuple[Array, Array]:
         """The sum of recent ticks, each less its known errors and reversals, and its seconds.
 
@@ -141,7 +147,7 @@ class Watch:
         seconds = np.zeros(traces.shape[:2])
         for tick in filter(monitor.holds, range(start_ns // self.tick_ns, end_ns // self.tick_ns)):
             sums, (shift_s, sign) = (
-                self._sums(tick, monitor.every, components),
+                self._ticks.sums(tick, monitor.every, components),
                 monitor.known(tick, monitor.every),
             )
             still = (shift_s == 0) & (sign == 1)

@@ -34,9 +34,7 @@ class MapTask:
 
     @property
     def digest(self) -> str:
-        return digest(
-            self.inputs, self.settings.model_dump(exclude={"budget_s", "keep_months"})
-        )
+        return digest(self.inputs, self.settings.model_dump(exclude={"budget_s", "keep_months"}))
 
 
 def plan_maps(inputs: Mapping[MapKey, Array], settings: TomographySettings) -> list[MapTask]:
