@@ -91,5 +91,5 @@ def main():
     print("1,000 vertical stations at 40 Hz")
     stream(1000, 40.0, 1, nearest=46, hours=6)
     print("300 three-component stations at 100 Hz")
-    stream(300, 100.0, 3, nearest=24, hours=2)
+    stream(300, 100.0, 3, nearest=24, hours=1)
     print(f"--help: {measure(*NOISEMON, '--help')}")

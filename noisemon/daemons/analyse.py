@@ -22,6 +22,7 @@ from noisemon.jobs.job import Job, Pace
 from noisemon.jobs.metadata import refresh_metadata
 from noisemon.jobs.registry import find_job
 from noisemon.jobs.schedule import (
+    RUNS,
     analysed_through,
     due_slow_jobs,
     jobs_of,
@@ -42,6 +43,7 @@ _LANE_POLL_S = 3
 def analyse(runtime: Runtime) -> None:
     project = runtime.project
     refresh_metadata(project)
+    RUNS.ensure(project.results.db)  # before the threads, which would all make the database at once
     scheduler, skew_s = _scheduler(runtime), time.time() - time.monotonic()
     scheduler.start()
 

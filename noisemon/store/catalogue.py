@@ -3,6 +3,7 @@
 import fcntl
 import json
 import sqlite3
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager, nullcontext
 from pathlib import Path
@@ -53,14 +54,22 @@ class Catalogue(Database):
             connection = sqlite3.connect(path, timeout=BUSY_TIMEOUT_S, isolation_level=None)
             super().__init__(connection, execute_plugins=False)
             self._migrate(migrations)
+        except sqlite3.OperationalError as error:
+            raise NoisemonError(f"{path}: {error}") from error
         except sqlite3.DatabaseError as error:
             raise NoisemonError(f"{path}: {error}; `noisemon verify` checks the store") from error
 
     def _migrate(self, migrations: Migrations) -> None:
         version = self.value("pragma user_version")
         refuse_if_newer(self.path, version)
-        if self.value("pragma journal_mode") != "wal":
-            self.conn.execute("pragma journal_mode = wal")
+        for attempts_left in range(20 * BUSY_TIMEOUT_S, -1, -1):
+            try:  # unlike other statements, this one does not wait for a lock
+                self.conn.execute("pragma journal_mode = wal")
+                break
+            except sqlite3.OperationalError as error:
+                if not (attempts_left and error.sqlite_errorname.startswith("SQLITE_BUSY")):
+                    raise
+                time.sleep(0.05)
         self.conn.execute("pragma journal_size_limit = 67108864")
         if version < FORMAT_VERSION or migrations.pending(self):
             with self.writing():

@@ -21,7 +21,10 @@ def test_a_replay_raises_what_a_backfill_does_and_delivers_it(tmp_path):
         with running("run", "-c", live, "--until", iso(at(6)), stderr=subprocess.PIPE) as run:
             log = run.communicate()[1].decode()
     assert run.returncode == 0, log
-    assert show(live, "alerts") == expected
+    unnumbered = [
+        [alert | {"id": None} for alert in each] for each in (show(live, "alerts"), expected)
+    ]
+    assert unnumbered[0] == unnumbered[1]  # a pending alert, as for the server, also takes a number
     assert sorted(hook.events()) == [
         ("cleared", "XX.S01"),
         ("raised", "XX.S01"),

@@ -21,6 +21,7 @@ from noisemon.simulate.network import START_NS
 from noisemon.simulate.replay import ReplayServer
 from noisemon.simulate.ring import Ring
 from noisemon.store.project import Project
+from noisemon.store.streams import STREAMS
 from noisemon.times import DAY, SECOND, ns
 from tests.daemons.rig import START, ingesting, records_in, wait_for_records
 from tests.support import free_port, init, show, wait_for
@@ -284,10 +285,9 @@ def test_memory_is_flat_over_100_000_packets(tmp_path):
     with serve(records) as server:
         server.limit = 0
         with ingesting(project := project_for(tmp_path, server.port)):
+            db = Project(project).streams.db
             for server.limit in (20_000, 60_000, 100_000):
-                wait_for(
-                    lambda: sum(s["records"] for s in streams(project).values()) == server.limit
-                )
+                wait_for(lambda: sum(s["records"] for s in STREAMS.get(db)) == server.limit)
                 gc.collect()
                 blocks.append(sys.getallocatedblocks())
     assert min(blocks[1:]) - blocks[0] < 10_000

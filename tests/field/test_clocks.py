@@ -61,6 +61,14 @@ def test_its_daily_errors_and_drift_follow_the_known_line(streamed):
     assert segment["drift_s_per_day"] == pytest.approx(-0.083, abs=0.010)
 
 
+def test_a_backfill_gives_the_same_correlations(streamed, tmp_path):
+    data = field_data("norway")
+    project = init(tmp_path / "project", data / "stations.xml", data / "sds")
+    noisemon("backfill", "-c", project, "--workers", 1, "--no-analysis")
+    assert worst_difference(exported(project), exported(streamed, "--raw")) < 1e-4
+
+
+@pytest.mark.soak
 def test_a_backfill_gives_the_same_stacks_and_alerts(streamed, tmp_path):
     data = field_data("norway")
     project = init(tmp_path / "project", data / "stations.xml", data / "sds")

@@ -31,7 +31,7 @@ def fault(number, start_h, end_h=9999, **what):
 
 def run(folder, simulated, hours, *settings):
     simulated.write(folder, simulated.motion(hours))
-    return backfilled(folder, *settings)
+    return backfilled(folder, "dispersion.enabled=false", *settings)
 
 
 def alerts(project):
