@@ -281,8 +281,9 @@ def test_memory_is_flat_over_100_000_packets(tmp_path):
         day, hour, minute = second // 86400, second // 3600 % 24, second // 60 % 60
         stamp = struct.pack(">HBBB", 61 + day, hour, minute, second % 60)
         records.append(template[:22] + stamp + template[27:])
+    (tmp_path / "records").write_bytes(b"".join(records))
     blocks = []
-    with serve(records) as server:
+    with ReplayServer(Ring.of_files(tmp_path / "records")) as server:
         server.limit = 0
         with ingesting(project := project_for(tmp_path, server.port)):
             db = Project(project).streams.db
