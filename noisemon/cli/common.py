@@ -26,6 +26,16 @@ class Format(StrEnum):
     CSV = "csv"
 
 
+class Wave(StrEnum):
+    RAYLEIGH = "rayleigh"
+    LOVE = "love"
+
+
+class Kind(StrEnum):
+    PHASE = "phase"
+    GROUP = "group"
+
+
 Folder = Annotated[Path, typer.Option("--config", "-c", metavar="DIR", help="The project folder.")]
 Formatted = Annotated[Format, typer.Option("--format", case_sensitive=False, help="How to print.")]
 Start = Annotated[str | None, typer.Option(metavar="TIME", help="From this time (ISO 8601, UTC).")]

@@ -1,22 +1,12 @@
 import math
-from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from noisemon.cli import common
+from noisemon.cli.common import Kind, Wave
 from noisemon.errors import InputError, NoisemonError
-
-
-class Wave(StrEnum):
-    RAYLEIGH = "rayleigh"
-    LOVE = "love"
-
-
-class Kind(StrEnum):
-    PHASE = "phase"
-    GROUP = "group"
 
 
 def dispersion(

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from noisemon.cli import common
-from noisemon.cli.tomography import Kind, KindName, MaybeOut, Out, Wave, WaveName, settings_from
+from noisemon.cli.common import Kind, Wave
+from noisemon.cli.tomography import KindName, MaybeOut, Out, WaveName, settings_from
 from noisemon.errors import InputError, NotEnoughDataError
 
 if TYPE_CHECKING:

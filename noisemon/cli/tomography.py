@@ -1,5 +1,4 @@
 import logging
-from enum import StrEnum
 from math import isclose
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
@@ -7,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 import typer
 
 from noisemon.cli import common
+from noisemon.cli.common import Kind, Wave
 from noisemon.errors import InputError, NotEnoughDataError
 from noisemon.times import LATEST, parse_time
 
@@ -17,16 +17,6 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 S = TypeVar("S", bound="Section")
-
-
-class Wave(StrEnum):
-    RAYLEIGH = "rayleigh"
-    LOVE = "love"
-
-
-class Kind(StrEnum):
-    PHASE = "phase"
-    GROUP = "group"
 
 
 WaveName = Annotated[Wave, typer.Option(case_sensitive=False, help="What the file measures.")]
