@@ -3,7 +3,7 @@
 Each trial draws a medium whose long paths differ by 3%, references 5 to 20 km from the source,
 and remote stations 250 to 500 km away. The source radiates evenly from the surface, like Xie's
 virtual events, or is a random fault up to 8 km deep. The catalogue is wrong by 10 km, 2 s, 20% in
-depth and 10 degrees in each fault angle. The 1-D column uses the same code, on a fifth of the
+depth and 10 degrees in each fault angle. The 1-D column uses the same code, on a tenth of the
 trials, with the Green's functions of a uniform medium at the true mean velocity.
 """
 
@@ -26,6 +26,7 @@ from noisemon.simulate.world import Anomaly, Medium, Site
 
 RATE_HZ, BAND_S, LAG, LEAD_S = 1.0, (4.0, 30.0), 450, 100.0
 TRUTH = Point(46.0, 9.0)
+SEEDS = range(1000, 1300)
 STACK_SNR, EVENT_SNR = 15, 30
 """Broadband peak over noise rms; for the event, at the median station."""
 
@@ -144,22 +145,22 @@ def main():
     print(
         "source  waves  refs  remote  method             located  mean km  1-D km  major km  held"
     )
-    for faulted, horizontals, references, remote_counts, count in [
-        (False, False, 1, (12, 4, 3), 100),
-        (False, False, 4, (12, 4, 3), 50),
-        (True, True, 4, (12, 4, 3), 40),
-        (True, False, 1, (12,), 60),
+    for faulted, horizontals, references, remote_counts in [
+        (False, False, 1, (12, 4, 3)),
+        (False, False, 4, (12, 4, 3)),
+        (True, True, 4, (12, 4, 3)),
+        (True, False, 1, (12,)),
     ]:
         methods = [m for m, on in zip(METHODS, (True, references > 2, faulted), strict=True) if on]
         for remotes in remote_counts:
             setting = remotes, references, horizontals, (0, 8) if faulted else None
-            trials = [draw(seed, *setting) for seed in range(count)]
-            flat = errors(trials[: count // 5], methods, uniform=True)
+            trials = [draw(seed, *setting) for seed in SEEDS]
+            flat = errors(trials[: len(SEEDS) // 10], methods, uniform=True)
             for method, rows in errors(trials, methods).items():
                 error_km, major_km, held = rows.mean(axis=0)
                 print(
                     f"{'fault' if faulted else 'even':8}{'R, L' if horizontals else 'R':5}"
-                    f"{references:6}{remotes:8}  {method:19}{len(rows):3}/{count:<3}"
+                    f"{references:6}{remotes:8}  {method:19}{len(rows):3}/{len(SEEDS):<3}"
                     f"{error_km:9.2f}{flat[method][:, 0].mean():8.1f}{major_km:10.2f}{held:6.0%}",
                     flush=True,
                 )

@@ -13,6 +13,7 @@ import numpy as np
 from noisemon.science.arrays import Array
 from noisemon.science.location.group_times import Calibrated, Key, Scene, fit
 from noisemon.science.location.measure import Picks
+from noisemon.science.location.mechanism import turned
 from noisemon.science.location.modes import Layer, Mode, fundamental_mode
 from noisemon.science.location.solution import Arrivals, Location, UnlocatedError, Wave
 from noisemon.science.location.spectra import Spectra
@@ -20,8 +21,8 @@ from noisemon.science.location.spectra import Spectra
 _NODAL = 0.3
 """Below this share of the strongest radiation, a small error of mechanism flips the phase."""
 _WORST_SCALE = 1.3
-_UNEXPLAINED = 0.25
-"""Errors of mechanism and depth leave about the source error of a fault this much shallower."""
+_TURN_DEG, _DEEPER = 11, 1.2
+"""The standard errors assumed of a mechanism, about each axis, and of a depth."""
 _WORST_CYCLES = 0.25
 """The mean residual, in cycles, of phases that have nothing to do with the synthetics."""
 
@@ -35,9 +36,12 @@ def locate_by_double_differences(
 ) -> Location:
     """`first`, the solution by group times, places the synthetics and so settles the cycles."""
     depth_km, waves = scene.measuring.depth_km, {wave for _, wave in picked}
-    modes = {wave: _scaled_mode(scene, layers, wave, depth_km) for wave in waves}
+    modes = {
+        wave: [_scaled_mode(scene, layers, wave, km) for km in (depth_km, _DEEPER * depth_km)]
+        for wave in waves
+    }
     parts = [_difference(scene, k, own, first, modes[k[1]], tensor) for k, own in picked.items()]
-    location = fit(parts, scene.start, scene.search, _UNEXPLAINED * depth_km)
+    location = fit(parts, scene.start, scene.search)
     cycles = location.weight @ np.abs(location.residual_s / location.arrivals.period_s)
     apart_km = location.epicentre.km_to(first.epicentre)
     if cycles > _WORST_CYCLES * scene.search.tolerance:
@@ -64,8 +68,10 @@ def _scaled_mode(scene: Scene, layers: Sequence[Layer], wave: Wave, depth_km: fl
 
 
 def _difference(
-    scene: Scene, key: Key, picks: Picks, first: Location, mode: Mode, tensor: Array
+    scene: Scene, key: Key, picks: Picks, first: Location, modes: Sequence[Mode], tensor: Array
 ) -> Calibrated:
+    """`modes` are for the source's depth, and for one standard error deeper."""
+    mode = modes[0]
     (remote, wave), fan, record = key, scene.fans[key], scene.records[key[0]]
     epicentre, periods_s = first.epicentre, scene.measuring.periods_s
     ray, weight = epicentre.to(*record.place), fan.nearness(epicentre)
@@ -93,8 +99,23 @@ def _difference(
     stack_snr = np.nansum(weight * [path.picks.snr for path in fan.paths], axis=0) + 1e-9
     sigma_s = periods_s / (2 * np.pi) * np.hypot(np.hypot(1 / picks.snr, 1 / stack_snr), 0.1)
     measured = periods_s, first.time_s + ray.distance_km * slowness_s_km + lag_s, slowness_s_km
-    arrivals = Arrivals.at(remote, record.place, wave, *measured, sigma_s)
+    source_s = _phase_error(modes, tensor, float(ray.azimuth_deg), periods_s) * periods_s
+    arrivals = Arrivals.at(remote, record.place, wave, *measured, sigma_s, source_s=source_s)
     return Calibrated(arrivals, fan.blend(weight, epicentre)[2])
+
+
+def _phase_error(
+    modes: Sequence[Mode], tensor: Array, azimuth_deg: float, periods_s: Array
+) -> Array:
+    """In cycles, from the errors of mechanism and depth. The mechanism is turned by twice its
+    error, so that a nearby node shows."""
+    stated, deeper = (mode.excitation(tensor, azimuth_deg, 1 / periods_s) for mode in modes)
+    others = [
+        modes[0].excitation(each, azimuth_deg, 1 / periods_s)
+        for each in turned(tensor, 2 * _TURN_DEG)
+    ]
+    by_turn, by_depth = (np.angle(np.array(each) * stated.conj()) ** 2 for each in (others, deeper))
+    return np.asarray(np.sqrt(by_turn.sum(axis=0) / 8 + by_depth) / (2 * np.pi))
 
 
 def _radiates(mode: Mode, tensor: Array, azimuth_deg: Array, periods_s: Array) -> Array:

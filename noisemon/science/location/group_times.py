@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from noisemon.science.arrays import Array
-from noisemon.science.location.confidence import source_error_km, widened
+from noisemon.science.location.confidence import fault_delay_s
 from noisemon.science.location.coverage import FEWEST_STATIONS
 from noisemon.science.location.measure import Measuring, Path, Picks, Record, pick_event
 from noisemon.science.location.search import Search, locate
@@ -15,7 +15,7 @@ from noisemon.science.location.solution import Arrivals, Location, Point, Unloca
 Key = tuple[str, Wave]
 """A remote station and a wave."""
 
-_CURVATURE = 0.3
+_CURVATURE = 0.1
 """However well references surround a source, this share of their distance stays uncalibrated."""
 _LATITUDE = 1.2
 """Once the event is located, arrivals are sought within this factor of the stacks' times."""
@@ -85,19 +85,13 @@ class Calibrated:
 def fit(
     parts: Sequence[Calibrated], start: Point, search: Search, depth_km: float = 0.0
 ) -> Location:
-    """`depth_km` is the source's, or 0 for one whose phase is the same in all directions."""
+    """`depth_km` is that of a fault whose mechanism the arrivals take no account of, or 0."""
     offsets_km = np.concatenate([np.empty(0), *(part.offset_km for part in parts)])
     offset_km = float(np.sqrt(np.nanmean(offsets_km**2))) if np.isfinite(offsets_km).any() else 0.0
     arrivals = Arrivals.joined([part.arrivals for part in parts])
-    source_km = source_error_km(arrivals, depth_km)
-    sigma_s = np.hypot(arrivals.sigma_s, source_km * arrivals.slowness_s_km)
-    location = locate(replace(arrivals, sigma_s=sigma_s), start, offset_km, search)
-    unseen_km = float(location.weight @ source_km)
-    unseen_s = unseen_km * (location.weight @ arrivals.slowness_s_km)
-    time_sigma_s = float(np.hypot(location.time_sigma_s, unseen_s))
-    return replace(
-        location, ellipse=widened(location.ellipse, unseen_km), time_sigma_s=time_sigma_s
-    )
+    if depth_km:
+        arrivals = replace(arrivals, source_s=fault_delay_s(arrivals, depth_km))
+    return locate(arrivals, start, offset_km, search)
 
 
 def calibrate(fan: Fan, picks: Picks, epicentre: Point, periods_s: Array) -> Calibrated:

@@ -18,3 +18,11 @@ def from_spherical(rr: float, tt: float, pp: float, rt: float, rp: float, tp: fl
     """The (3, 3) tensor from QuakeML's components of up (r), south (t) and east (p)."""
     tensor = np.array([[tt, -tp, rt], [-tp, pp, -rp], [rt, -rp, rr]], float)
     return np.asarray(tensor * 2**0.5 / np.linalg.norm(tensor))
+
+
+def turned(tensor: Array, angle_deg: float) -> list[Array]:
+    """The tensor rotated by that angle, each way about each of the three axes."""
+    cos, sin = np.cos(np.radians(angle_deg)), np.sin(np.radians(angle_deg))
+    turn = np.array([[cos, -sin, 0], [sin, cos, 0], [0, 0, 1]])
+    turns = [np.roll(each, axis, (0, 1)) for each in (turn, turn.T) for axis in range(3)]
+    return [each @ tensor @ each.T for each in turns]

@@ -6,7 +6,7 @@ import numpy as np
 
 from noisemon.science.arrays import Array
 from noisemon.science.geodesy import geodesics
-from noisemon.science.location.confidence import confidence, path_sigma_s
+from noisemon.science.location.confidence import confidence, expected_error_s, weighted_median
 from noisemon.science.location.coverage import FEWEST_STATIONS, require_coverage
 from noisemon.science.location.solution import Arrivals, Location, Point, UnlocatedError, heading
 
@@ -34,7 +34,7 @@ def locate(arrivals: Arrivals, start: Point, offset_km: float, search: Search) -
     paths = start.to(arrivals.lat[first], arrivals.lon[first])
     if len(first) < FEWEST_STATIONS:
         require_coverage(paths.azimuth_deg, search.max_gap_deg)
-    weight = 1 / np.hypot(arrivals.sigma_s, path_sigma_s(arrivals, offset_km))
+    weight = 1 / expected_error_s(arrivals, offset_km)
     weight /= weight.sum()
     radius_km = min(search.radius_km, float(np.median(paths.distance_km)))
     steps_km = np.linspace(-radius_km, radius_km, 21)
@@ -49,7 +49,7 @@ def locate(arrivals: Arrivals, start: Point, offset_km: float, search: Search) -
     gap_deg = require_coverage(azimuth_deg[first], search.max_gap_deg)
     scale_s = arrivals.period_s + offset_km * arrivals.slowness_s_km / 2
     _require_fit(arrivals, np.abs(residual_s) < search.tolerance * scale_s, azimuth_deg, search)
-    ellipse, time_sigma_s = confidence(arrivals, residual_s, weight, azimuth_deg, offset_km)
+    ellipse, time_sigma_s = confidence(arrivals, residual_s, azimuth_deg, offset_km)
     if ellipse.major_km > search.radius_km:
         reason = f"the confidence ellipse reaches {ellipse.major_km:.0f} km, beyond the search"
         raise UnlocatedError("poor-fit", reason)
@@ -63,14 +63,7 @@ def misfit_surface(arrivals: Arrivals, weight: Array, centre: Point, steps_km: A
     lat, lon = (each[..., None] for each in centre.around(*np.meshgrid(steps_km, steps_km)))
     distance_km = geodesics(lat, lon, arrivals.lat[first], arrivals.lon[first]).distance_km
     delay_s = arrivals.time_s - distance_km[..., which] * arrivals.slowness_s_km
-    return np.asarray(np.abs(delay_s - _median(delay_s, weight)) @ weight)
-
-
-def _median(values: Array, weight: Array) -> Array:
-    """The weighted median along the last axis, which is kept."""
-    order = np.argsort(values, axis=-1)
-    middle = (np.cumsum(weight[order], axis=-1) >= weight.sum() / 2).argmax(axis=-1, keepdims=True)
-    return np.take_along_axis(values, np.take_along_axis(order, middle, -1), -1)
+    return np.asarray(np.abs(delay_s - weighted_median(delay_s, weight)) @ weight)
 
 
 def _polish(
@@ -83,7 +76,7 @@ def _polish(
         delay_s = arrivals.time_s - paths.distance_km * arrivals.slowness_s_km
         slopes = -heading(paths.azimuth_deg) * arrivals.slowness_s_km[:, None]
         design = np.column_stack([slopes, np.ones(len(arrivals))])
-        step = np.array([0, 0, _median(delay_s, weight)[0]])
+        step = np.array([0, 0, weighted_median(delay_s, weight)[0]])
         for _ in range(20):
             residual_s = delay_s - design @ step
             corner_s = 0.1 * np.abs(residual_s).mean() + 1e-9

@@ -60,6 +60,7 @@ class Arrivals:
 
     `time_s` counts from the catalogue's origin time. It is predicted as the origin time plus
     the distance times `slowness_s_km`. `sigma_s` is the measurement's own error, or 0 if unknown.
+    `source_s` is the rms delay by the source's phase, which a station's periods share.
     """
 
     station: Array
@@ -70,6 +71,7 @@ class Arrivals:
     time_s: Array
     slowness_s_km: Array
     sigma_s: Array
+    source_s: Array
 
     def __len__(self) -> int:
         return len(self.station)
@@ -78,9 +80,16 @@ class Arrivals:
         return Arrivals(*(getattr(self, field.name)[which] for field in fields(self)))
 
     @classmethod
-    def at(cls, station: str, place: Point, wave: Wave, *measured: Array | float) -> "Arrivals":
+    def at(
+        cls,
+        station: str,
+        place: Point,
+        wave: Wave,
+        *measured: Array | float,
+        source_s: Array | float = 0.0,
+    ) -> "Arrivals":
         """From one station's periods, times, slownesses and sigmas. Any with a NaN is dropped."""
-        found = cls(*np.broadcast_arrays(station, *place, wave, *measured))
+        found = cls(*np.broadcast_arrays(station, *place, wave, *measured, source_s))
         return found.rows(np.isfinite(found.time_s + found.slowness_s_km + found.sigma_s))
 
     @classmethod
