@@ -41,7 +41,7 @@ def fill_stacks(project, rng):
     ids, gauge = stacks.pairs.ids, stacks.gauge
     traces = rng.standard_normal((len(ids), 1, len(gauge.lags_s)), np.float32)
     sums = slot_sums(ids, traces, np.full((len(ids), 1), 3600.0), stacks.pairs.distance_km, gauge)
-    result = SlotResult(NOW_NS - HOUR, ids, sums, np.ones(STATIONS, "<u8"), int(ids[-1]))
+    result = SlotResult(NOW_NS - HOUR, ids, [sums], np.ones(STATIONS, "<u8"), int(ids[-1]))
     Stacker(stacks, DAYS).commit([result], Corrections([]))
     hours = range(NOW_NS - DAYS * DAY, NOW_NS, HOUR)
     stacks.db.run_many(
@@ -60,7 +60,7 @@ def fill_results(project, rng):
         [{"channel": c, "newest": NOW_NS, "records": 9, "gaps": 0} for c in channels],
     )
     project.streams.set_clock(DataClock(NOW_NS, NOW_NS))
-    db.remember("analysed_through", NOW_NS)
+    project.results.advance(NOW_NS)
     db.remember(
         "clock_verdicts", {c: {"error_s": rng.normal(0, 0.02), "sigma_s": 0.02} for c in CODES}
     )

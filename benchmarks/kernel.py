@@ -9,7 +9,7 @@ import numpy as np
 from scipy import fft
 
 from noisemon.science import correlate as kernel
-from noisemon.store.arrays import read_arrays, write_arrays
+from noisemon.store.arrays import read_arrays, sync, write_rows
 
 
 def cpu_s(work, repeats=3):
@@ -50,7 +50,8 @@ def storage():
 
     def files():
         with tempfile.TemporaryDirectory() as folder:
-            write_arrays(Path(folder, "slot"), [traces])
+            write_rows(Path(folder, "slot"), len(traces), [[traces]])
+            sync(Path(folder, "slot"))
             read_arrays(Path(folder, "slot"))[0].sum()
 
     def blobs():

@@ -67,7 +67,7 @@ def watch(project, run, hour):
     peak_mb, all_mb, slowest_s, asked = 0.0, 0.0, dict.fromkeys(_ROUTES, 0.0), 0.0
     stacks = project.stacks()
     total = "select json_quote(file) from sums where tier = 'total'"
-    while (project.results.db.recall("analysed_through") or 0) < START_NS + hour * HOUR or (
+    while (project.results.through_ns or 0) < START_NS + hour * HOUR or (
         stacks.db.value(total)
         not in stacks.db.value("select value from state where key = 'reported'")
     ):

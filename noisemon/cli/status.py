@@ -45,7 +45,7 @@ def status(folder: Folder = HERE) -> None:
             (f"profile {name}", f"{pairs} pairs, {through}, {stacks.backlog} slots open or waiting")
         )
     db = project.results.db
-    analysed_ns = db.recall("analysed_through")
+    analysed_ns = project.results.through_ns
     lines.append(("analysed to", iso(analysed_ns) if analysed_ns else "nothing yet"))
     if db["jobs"].exists():
         failed = db.tuples("select job, reason from jobs where outcome = 'failed'")

@@ -23,7 +23,6 @@ from noisemon.jobs.metadata import refresh_metadata
 from noisemon.jobs.registry import find_job
 from noisemon.jobs.schedule import (
     RUNS,
-    analysed_through,
     due_slow_jobs,
     jobs_of,
     record_run,
@@ -54,9 +53,9 @@ def analyse(runtime: Runtime) -> None:
     try:
         with Hints(project.root, "analyse", "correlate") as hints:
             while go_on():
-                before = analysed_through(project)
+                before = project.results.through_ns
                 run_steps(project, go_on=go_on)
-                if analysed_through(project) != before:
+                if project.results.through_ns != before:
                     hints.send()
                 if abs(time.time() - time.monotonic() - skew_s) > 5:  # the wall clock stepped
                     skew_s = time.time() - time.monotonic()
@@ -105,10 +104,10 @@ def _run_wall(runtime: Runtime, job: Job) -> None:
 
 def _run_lane(runtime: Runtime, lane: str) -> None:
     """Nothing starts while data time races through a backlog, since it would be out of date."""
-    before = analysed_through(runtime.project)
+    before = runtime.project.results.through_ns
     jobs = [job for job in due_slow_jobs(runtime.project) if job.lane == lane]
     runtime.sleep(_LANE_POLL_S * bool(jobs))
-    if jobs and runtime.going and analysed_through(runtime.project) == before:
+    if jobs and runtime.going and runtime.project.results.through_ns == before:
         run_apart(runtime, jobs)
 
 
@@ -118,7 +117,7 @@ def run_apart(runtime: Runtime, jobs: list[Job]) -> None:
     If one does, it is recorded as failed, and those after it stay due.
     """
     project, context = runtime.project, multiprocessing.get_context("spawn")
-    now_ns, (news, sender) = analysed_through(project) or 0, context.Pipe(duplex=False)
+    now_ns, (news, sender) = project.results.through_ns or 0, context.Pipe(duplex=False)
     arguments = project.root, project.settings, [job.name for job in jobs], now_ns, sender
     child = context.Process(target=_child, args=arguments)
     child.start()

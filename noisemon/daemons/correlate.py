@@ -44,9 +44,7 @@ class _Profile:
         correlator, stacks = self.correlator, self.correlator.stacks
         closed_ns = min(closed_until(self.project, stacks.recipe.pad_ns), self.until_ns)
         correlator.take_in()
-        through_ns = (
-            stacks.through_ns or self.project.results.db.recall("analysed_through") or EARLIEST
-        )
+        through_ns = stacks.through_ns or self.project.results.through_ns or EARLIEST
         fresh = correlator.pending(through_ns, closed_ns)
         if not fresh and time.monotonic() < self._rested_at:
             return False
@@ -58,7 +56,7 @@ class _Profile:
             return False
         self._repaired = starts[0] < through_ns
         began, batch = time.monotonic(), next(correlator.batches(starts))
-        correlator.commit(run_task(correlator.task(batch)))
+        correlator.commit(map(run_task, correlator.tasks(batch)))
         took_s = time.monotonic() - began
         self._rested_at = time.monotonic() + _REPAIR_REST * min(took_s, 30)
         log.debug("%d slots from %s in %.2f s", len(batch), iso(batch[0]), took_s)
@@ -66,7 +64,7 @@ class _Profile:
 
     def tidy(self, busy: bool) -> None:
         if time.monotonic() - self._tidied_at > (60 if busy else 1):
-            self.correlator.tidy(self.project.results.db.recall("analysed_through"))
+            self.correlator.tidy(self.project.results.through_ns)
             self._tidied_at = time.monotonic()
 
 

@@ -131,5 +131,5 @@ def _reached(project: Project, until_ns: int) -> bool:
         and not main.db.value(
             waiting, main.through_ns or 0, min(until_ns, clock.newest_ns) - main.slot_ns
         )
-        and project.results.db.recall("analysed_through") == main.through_ns
+        and project.results.through_ns == main.through_ns
     )

@@ -20,6 +20,9 @@ from noisemon.times import DAY, EARLIEST, LATEST, floor_to
 
 log = logging.getLogger(__name__)
 
+_TASKS_A_COMMIT = 8
+"""Each commit writes the day, the reference and the total anew, and a crash loses its tasks."""
+
 Progress = Callable[[str, int, int], None]
 """Takes the name of a stage, how much of it is done, and how much there is."""
 
@@ -51,15 +54,17 @@ def backfill(
         if analysis:
             _start_over_if_needed(project, batches)
         total, done, slots, pair_slots, jobs_held = sum(len(b) for _, b in batches), 0, 0, 0, True
-        busy = sum(bool(project.held(b[0], b[-1] + c.stacks.slot_ns)) for c, b in batches[:64])
+        busy = sum(
+            each.count_tasks(starts)
+            for each, starts in batches[:64]
+            if project.held(starts[0], starts[-1] + each.stacks.slot_ns)
+        )
         with open_workers(min(project.workers, busy), project.scheduler) as pool:
-            outcomes = pool.map(run_task, (each.task(starts) for each, starts in batches))
-            for k, results in enumerate(outcomes):
-                correlator, starts = batches[k]
-                correlator.commit(results)
-                slots += sum(len(result.sums) > 0 for result in results)
-                pair_slots += sum(len(result.sums) for result in results)
-                del results
+            tasks = (task for each, starts in batches for task in each.tasks(starts))
+            outcomes = pool.map(run_task, tasks)
+            for k, (correlator, starts) in enumerate(batches):
+                pairs = correlator.commit(outcomes)
+                slots, pair_slots = slots + sum(map(bool, pairs)), pair_slots + sum(pairs)
                 done += len(starts)
                 if k + 1 < len(batches) and batches[k + 1][1][0] // DAY != starts[0] // DAY:
                     jobs_held &= _catch_up(
@@ -80,26 +85,23 @@ def _plan(
         correlator.take_in()
         slot_ns = correlator.stacks.slot_ns
         starts = correlator.pending(floor_to(start_ns, slot_ns), -floor_to(-end_ns, slot_ns))
-        batches += [(correlator, batch) for batch in correlator.batches(starts)]
+        batches += [(correlator, batch) for batch in correlator.batches(starts, _TASKS_A_COMMIT)]
     return sorted(batches, key=lambda batch: batch[1][0] // DAY)
 
 
 def _start_over_if_needed(project: Project, batches: list[tuple[Correlator, list[int]]]) -> None:
     """The analyses only move forward. If slots are about to appear behind them, they start again,
     unless that would lose something: live alerts, or results whose slots are gone."""
-    stacks, db = project.stacks(), project.results.db
-    behind_ns = db.recall("analysed_through", EARLIEST) - DAY
+    stacks = project.stacks()
+    behind_ns = (project.results.through_ns or EARLIEST) - DAY
     unseen = (
         project.held(start, start + stacks.slot_ns)
         for each, starts in batches
         for start in starts
         if each.stacks is stacks and start < behind_ns and not stacks.signatures(start)[0].any()
     )
-    if not any(
-        len(set(map(station_of, usable_channels(project).keys() & held))) > 1
-        for held in unseen
-        if len(held) > 1
-    ):
+    usable = usable_channels(project).keys()
+    if not any(len(set(map(station_of, usable & held))) > 1 for held in unseen):
         return
     if project.streams.clock or stacks.db.value("select 1 from aged_days"):
         log.warning(
@@ -119,15 +121,15 @@ def _catch_up(
 
         held = run_steps(project, until_ns)
     for correlator in correlators:
-        correlator.tidy(project.results.db.recall("analysed_through") if analysis else LATEST)
+        correlator.tidy(project.results.through_ns if analysis else LATEST)
     return held
 
 
 def _run_slow_jobs(project: Project, progress: Progress) -> bool:
     from noisemon.jobs.job import Pace
-    from noisemon.jobs.schedule import analysed_through, jobs_of, run_job
+    from noisemon.jobs.schedule import jobs_of, run_job
 
-    now_ns, jobs, held = analysed_through(project), jobs_of(Pace.SLOW), True
+    now_ns, jobs, held = project.results.through_ns, jobs_of(Pace.SLOW), True
     for k, job in enumerate(jobs if now_ns else ()):
         progress("Running analyses", k, len(jobs))
         held &= run_job(project, job, now_ns or 0)

@@ -80,7 +80,7 @@ def _archive(project: Project) -> Iterator[Remark]:
 def _profiles(project: Project) -> Iterator[Remark]:
     sites, counts = project.metadata.sites(), {}
     for name, profile in project.settings.profiles.items():
-        pairs = wanted_pairs(project.settings, profile, sites)
+        pairs = wanted_pairs(project, profile, sites)
         counts[name] = len(pairs)
         yield "ok" if pairs else "warning", f"profile {name}: {len(pairs):,} pairs"
         if pairs:

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from noisemon.jobs.correlation.correlator import Correlator
 from noisemon.jobs.job import Job, Pace
-from noisemon.jobs.schedule import analysed_through, record_run, run_job, run_steps
+from noisemon.jobs.schedule import record_run, run_job, run_steps
 from noisemon.store.project import BusyError, Project
 
 
@@ -25,6 +25,6 @@ def refresh_jobs(project: Project, jobs: Sequence[Job], wall_ns: int) -> bool:
     for job in jobs:
         if job.pace is Pace.SLOW and now_ns:
             held &= run_job(project, job, now_ns)
-        elif job.pace is not Pace.WALL and not analysed_through(project):
+        elif job.pace is not Pace.WALL and not project.results.through_ns:
             record_run(project, job, 0, 0, "waiting", "nothing has been correlated yet")
     return held

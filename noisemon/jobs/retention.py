@@ -17,7 +17,7 @@ def expire_archive(project: Project) -> None:
     """Only files that ingest indexed are touched, and only once every profile is done with them."""
     days, holdings = project.settings.retention.archive_days, project.streams.holdings
     stores = [project.stacks(name) for name in project.settings.profiles] if days else []
-    analysed_ns = project.results.db.recall("analysed_through") if days else None
+    analysed_ns = project.results.through_ns if days else None
     if not (days and analysed_ns):
         return
     before_ns = analysed_ns - days * DAY

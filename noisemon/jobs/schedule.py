@@ -116,17 +116,12 @@ def is_due(job: Job, last_ns: int | None, now_ns: int) -> bool:
     return last_ns is None or now_ns // ns(job.every_s) > last_ns // ns(job.every_s)
 
 
-def analysed_through(project: Project) -> int | None:
-    through: int | None = project.results.db.recall("analysed_through")
-    return through
-
-
 def run_steps(
     project: Project, until_ns: int = LATEST, go_on: Callable[[], bool] = lambda: True
 ) -> bool:
     """Take the stepped jobs through every slot correlated since. Returns whether all held."""
     db, held = project.results.db, True
-    for now_ns in project.stacks().steps(analysed_through(project) or EARLIEST, until_ns):
+    for now_ns in project.stacks().steps(project.results.through_ns or EARLIEST, until_ns):
         waiting = deque(jobs_of(Pace.STEP))
         while waiting:
             if not go_on():
@@ -137,9 +132,7 @@ def run_steps(
                     if is_due(job := waiting.popleft(), last.get(job.name), now_ns):
                         held &= _run_guarded(project, job, now_ns)
                 if not waiting:
-                    db.remember(
-                        "analysed_through", max(now_ns, analysed_through(project) or now_ns)
-                    )
+                    project.results.advance(now_ns)
     return held
 
 
@@ -165,7 +158,7 @@ def _run_guarded(project: Project, job: Job, now_ns: int) -> bool:
 
 
 def due_slow_jobs(project: Project) -> list[Job]:
-    now_ns, last = analysed_through(project), last_data_times(project)
+    now_ns, last = project.results.through_ns, last_data_times(project)
     if now_ns is None:
         return []
     return [job for job in jobs_of(Pace.SLOW) if is_due(job, last.get(job.name), now_ns)]

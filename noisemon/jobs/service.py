@@ -42,7 +42,7 @@ def progress_rows(project: Project) -> Iterator[Row]:
             "pairs": stacks.db.value("select count(*) from links where active"),
             "received": clock and clock.newest_ns,
             "correlated": stacks.through_ns,
-            "analysed": project.results.db.recall("analysed_through"),
+            "analysed": project.results.through_ns,
             "backlog_slots": stacks.backlog,
             "stack_bytes": stacks.db.value("select total(bytes) from sums"),
         }

@@ -30,7 +30,7 @@ def _growth(project: Project, view: View) -> tuple[Array, Convergence]:
             parts.append(day.sums)
         else:
             slots = stacks.pieces("slot", day.start_ns, day.end_ns, ids)
-            parts += [stacks.adjusted(s.sums, stacks.adjustments(s.start_ns)) for s in slots]
+            parts += [stacks.adjusted(s.sums, stacks.adjustments(s.start_ns)).read() for s in slots]
     parts = [part for part in parts if view.holds(part)]
     if sum(part.slots[0, view.column] for part in parts) < 2:
         raise NotEnoughDataError(f"{view.name} needs at least two slots")

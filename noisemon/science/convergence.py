@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import fft
+import scipy  # loads its transforms on first use
 
 from noisemon.science.arrays import Array
 from noisemon.science.filters import Band, band_gain
@@ -44,7 +44,7 @@ class Gauge:
 
     @cached_property
     def size(self) -> int:
-        return int(fft.next_fast_len(2 * self.max_lag + 1, real=True))
+        return int(scipy.fft.next_fast_len(2 * self.max_lag + 1, real=True))
 
     @cached_property
     def bin_edges(self) -> Array:
@@ -79,11 +79,11 @@ class Gauge:
 
     @cached_property
     def _gains(self) -> list[Array]:
-        frequency_hz = fft.rfftfreq(self.size, 1 / self.rate_hz)
+        frequency_hz = scipy.fft.rfftfreq(self.size, 1 / self.rate_hz)
         return [band_gain(frequency_hz, band, self.rate_hz / 2) for band in self.bands_s]
 
     def in_bands(self, traces: Array, spectra: Array) -> list[Array]:
-        narrower = [fft.irfft(spectra * gain, self.size) for gain in self._gains[1:]]
+        narrower = [scipy.fft.irfft(spectra * gain, self.size) for gain in self._gains[1:]]
         return [traces, *(each[..., : traces.shape[-1]] for each in narrower)]
 
 
@@ -103,7 +103,7 @@ def power(traces: Array, distance_km: Array, gauge: Gauge) -> Array:
 def _power(traces: Array, distance_km: Array, gauge: Gauge) -> Array:
     peak = np.abs(traces).max(axis=-1, keepdims=True).clip(1e-30)
     traces = traces / peak  # unnormalised velocities would underflow when squared in float32
-    spectra = fft.rfft(traces, gauge.size)
+    spectra = scipy.fft.rfft(traces, gauge.size)
     columns = [
         _window_means(np.square(filtered), *gauge.signal_window_s(distance_km, band), gauge)
         for band, filtered in enumerate(gauge.in_bands(traces, spectra))
@@ -223,7 +223,7 @@ def _sides(mean: Array, distance_km: Array, gauge: Gauge) -> tuple[Array, Array,
     the number of independent samples in a signal window."""
     peak = np.abs(mean).max(axis=-1, keepdims=True).clip(1e-30)
     unit, rms, snr, samples = mean / peak, [], [], []
-    for band, traces in enumerate(gauge.in_bands(unit, fft.rfft(unit, gauge.size))):
+    for band, traces in enumerate(gauge.in_bands(unit, scipy.fft.rfft(unit, gauge.size))):
         window_s = gauge.signal_window_s(distance_km, band)
         squares = np.square(traces), np.square((traces + traces[..., ::-1]) / 2)
         means, peaks = (
@@ -246,7 +246,7 @@ def stability(earlier: Array, later: Array, distance_km: Array, gauge: Gauge) ->
     both = np.stack([earlier, later])
     both /= np.abs(both).max(axis=-1, keepdims=True).clip(1e-30)
     values = []
-    for band, traces in enumerate(gauge.in_bands(both, fft.rfft(both, gauge.size))):
+    for band, traces in enumerate(gauge.in_bands(both, scipy.fft.rfft(both, gauge.size))):
         a, b = traces * gauge.signal_mask(distance_km, band)[:, None]
         norm = np.sqrt((a * a).sum(axis=-1) * (b * b).sum(axis=-1))
         values.append((a * b).sum(axis=-1) / np.where(norm > 0, norm, np.nan))

@@ -72,25 +72,30 @@ class Corrections:
         return {station: each for station, each in found.items() if each != NONE}
 
 
-def adjust(
-    slot: Sums,
+def pair_faults(
     adjustments: Mapping[str, Adjustment],
     stations: tuple[Array, Array],
     distance_km: Array,
     gauge: Gauge,
-) -> Sums:
-    """Undo the stations' faults in one slot. `stations` holds the codes of A and of B by row.
+) -> tuple[Array, Array]:
+    """Each pair's shift in seconds, and its sign. `stations` holds the codes of A and of B.
 
-    A clock error moves C_AB by error_B - error_A. A pair is dropped if either station is to be
-    kept out, or if the shift has carried its surface wave out of the lag range.
+    A clock error moves C_AB by error_B - error_A. The sign is 0 if either station is to be kept
+    out, or if the shift has carried the surface wave out of the lag range.
     """
-    shift_s, sign = np.zeros(len(slot)), np.ones(len(slot), np.float32)
+    shift_s, sign = np.zeros(len(distance_km)), np.ones(len(distance_km), np.float32)
     for station, adjustment in adjustments.items():
         for side, codes in zip((-1, 1), stations, strict=True):
-            shift_s[codes == station] += side * adjustment.error_s
-            sign[codes == station] *= adjustment.sign
+            own = codes == station
+            shift_s[own] += side * adjustment.error_s
+            sign[own] *= adjustment.sign
     spare_s = gauge.max_lag / gauge.rate_hz - gauge.signal_window_s(distance_km)[1]
     sign[np.abs(shift_s) > spare_s] = 0
+    return shift_s, sign
+
+
+def adjust(slot: Sums, shift_s: Array, sign: Array, distance_km: Array, gauge: Gauge) -> Sums:
+    """Undo the `pair_faults` of one slot's rows. Those of sign 0 are dropped."""
     rows = np.flatnonzero(((shift_s != 0) | (sign != 1)) & (sign != 0))
     if len(rows):
         traces = delay(slot.traces[rows], gauge.rate_hz, -shift_s[rows, None])

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy import fft
+import scipy  # loads its transforms on first use
 
 from noisemon.science.arrays import Array
 
@@ -54,7 +54,9 @@ def _block_size(times: int, max_lag: int, partners: float) -> int:
         return size * (blocks * (24 + 0.1 * partners) + 4 * partners)
 
     counts = np.unique(np.geomspace(1, max(times / max(max_lag, 16), 1), 24).astype(int))
-    sizes = [int(fft.next_fast_len(-(-times // int(n)) + 2 * max_lag, real=True)) for n in counts]
+    sizes = [
+        int(scipy.fft.next_fast_len(-(-times // int(n)) + 2 * max_lag, real=True)) for n in counts
+    ]
     return min(sizes, key=cost)
 
 
@@ -80,7 +82,7 @@ def _spectra(
     for first in range(0, len(channels), together):
         some = channels[first : first + together]
         padded[: len(some), max_lag : max_lag + some.shape[1]] = some
-        part = fft.rfft(
+        part = scipy.fft.rfft(
             windows[: len(some), :, slice(None) if wide else slice(max_lag, max_lag + step)], size
         )
         if not wide:
@@ -100,7 +102,7 @@ def _tile_lags(
     lags = np.empty((len(wanted), 2 * max_lag + 1), np.float32)
     for first in range(0, len(wanted), _TRANSPOSED_ROWS):
         some = slice(first, first + _TRANSPOSED_ROWS)
-        lags[some] = fft.irfft(cross.take(wanted[some], axis=1).T, size)[:, : lags.shape[1]]
+        lags[some] = scipy.fft.irfft(cross.take(wanted[some], axis=1).T, size)[:, : lags.shape[1]]
     return lags.reshape(len(a), components, components, -1)
 
 

@@ -1,8 +1,8 @@
 """Zero-phase tapers, filters and shifts, along the last axis."""
 
 import numpy as np
+import scipy  # loads its transforms on first use
 from numpy.typing import ArrayLike
-from scipy import fft
 
 from noisemon.science.arrays import Array
 
@@ -26,9 +26,9 @@ def band_gain(frequency_hz: Array, band_s: Band, nyquist_hz: float) -> Array:
 
 def bandpass(traces: Array, rate_hz: float, band_s: Band) -> Array:
     length = traces.shape[-1]
-    size = fft.next_fast_len(length + round(2 * band_s[1] * rate_hz), real=True)
-    gain = band_gain(fft.rfftfreq(size, 1 / rate_hz), band_s, rate_hz / 2)
-    filtered: Array = fft.irfft(fft.rfft(traces, size) * gain, size)
+    size = scipy.fft.next_fast_len(length + round(2 * band_s[1] * rate_hz), real=True)
+    gain = band_gain(scipy.fft.rfftfreq(size, 1 / rate_hz), band_s, rate_hz / 2)
+    filtered: Array = scipy.fft.irfft(scipy.fft.rfft(traces, size) * gain, size)
     return filtered[..., :length]
 
 
@@ -38,20 +38,20 @@ def delay(traces: Array, rate_hz: float, delay_s: ArrayLike) -> Array:
     Samples that leave the trace are lost, and zeros enter at the other end.
     """
     length, samples = traces.shape[-1], np.asarray(delay_s, float)[..., None] * rate_hz
-    size = fft.next_fast_len(2 * length, real=True)
-    spectra = fft.rfft(traces, size)
-    spectra *= np.exp(-2j * np.pi * fft.rfftfreq(size) * np.clip(samples, -length, length))
-    moved: Array = fft.irfft(spectra, size)
+    size = scipy.fft.next_fast_len(2 * length, real=True)
+    spectra = scipy.fft.rfft(traces, size)
+    spectra *= np.exp(-2j * np.pi * scipy.fft.rfftfreq(size) * np.clip(samples, -length, length))
+    moved: Array = scipy.fft.irfft(spectra, size)
     return moved[..., :length]
 
 
 def analytic(traces: Array) -> Array:
     """The analytic signal; its magnitude is the envelope."""
     length = traces.shape[-1]
-    size = 2 * fft.next_fast_len(-(-length * 5 // 8))
-    spectra = fft.rfft(traces, size)
+    size = 2 * scipy.fft.next_fast_len(-(-length * 5 // 8))
+    spectra = scipy.fft.rfft(traces, size)
     spectra[..., 1:-1] *= 2
-    signal: Array = fft.ifft(spectra, size)
+    signal: Array = scipy.fft.ifft(spectra, size)
     return signal[..., :length]
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy import fft
+import scipy  # loads its transforms on first use
 
 from noisemon.science.arrays import Array
 from noisemon.science.filters import Band, analytic, band_gain, ramp, running_mean
@@ -117,21 +117,21 @@ def _frequency_time(motion: Motion, recipe: Recipe) -> Array:
     They overlap smoothly, since sharp edges would spread an earthquake over the whole slot.
     """
     count = motion.samples.shape[1]
-    size = fft.next_fast_len(count, real=True)
-    gain = band_gain(fft.rfftfreq(size, 1 / recipe.rate_hz), recipe.band_s, motion.nyquist_hz)
+    size = scipy.fft.next_fast_len(count, real=True)
+    gain = band_gain(scipy.fft.rfftfreq(size, 1 / recipe.rate_hz), recipe.band_s, motion.nyquist_hz)
     width = max(round(size / recipe.rate_hz / recipe.band_s[1] / 4), 4)
-    spectra = fft.rfft(motion.samples * motion.valid, size)
+    spectra = scipy.fft.rfft(motion.samples * motion.valid, size)
     padded = np.pad(spectra, ((0, 0), (0, -len(gain) % width)))
     steps, rise = padded.reshape(len(padded), -1, width), ramp((np.arange(width) + 0.5) / width)
     rise = rise.astype(np.float32)
     overlapping = np.concatenate([steps[:, :-1] * rise, steps[:, 1:] * (1 - rise)], axis=-1)
-    bands = fft.ifft(overlapping, fft.next_fast_len(4 * width))
-    bands = fft.fft(bands / np.maximum(_shared_magnitude(bands), _TINY), norm="forward")
+    bands = scipy.fft.ifft(overlapping, scipy.fft.next_fast_len(4 * width))
+    bands = scipy.fft.fft(bands / np.maximum(_shared_magnitude(bands), _TINY), norm="forward")
     steps[:, :-1], steps[:, -1] = bands[..., :width], 0
     steps[:, 1:] += bands[..., width : 2 * width]
     flat = steps.reshape(len(steps), -1)[:, : len(gain)] * gain
     scale = size * np.sqrt(0.4 * width / max(float(gain @ gain), 1))  # about unit variance
-    return np.asarray(fft.irfft(flat, size)[:, :count] * scale, np.float32)
+    return np.asarray(scipy.fft.irfft(flat, size)[:, :count] * scale, np.float32)
 
 
 def _phasors(samples: Array) -> Array:
@@ -195,13 +195,13 @@ def _whiten(samples: Array, valid: Array, recipe: Recipe, nyquist_hz: float) -> 
     length, span = len(frames.taper), slice(frames.lead, frames.lead + samples.shape[1])
     weight = _windows(valid[0], frames) @ frames.taper**2
     usable = weight >= _LEAST_COVERAGE * frames.taper @ frames.taper
-    size = fft.next_fast_len(length, real=True)
-    spectra = fft.rfft(_windows(samples, frames) * frames.taper, size)
-    gain = band_gain(fft.rfftfreq(size, 1 / recipe.rate_hz), recipe.band_s, nyquist_hz)
+    size = scipy.fft.next_fast_len(length, real=True)
+    spectra = scipy.fft.rfft(_windows(samples, frames) * frames.taper, size)
+    gain = band_gain(scipy.fft.rfftfreq(size, 1 / recipe.rate_hz), recipe.band_s, nyquist_hz)
     spectra *= _flattening(spectra, gain)
     energy = np.square(spectra.view(np.float32)).sum(axis=-1).mean(axis=0) * 2 / size
     scale = np.sqrt(weight * usable / np.maximum(energy, _TINY), dtype=np.float32)
-    pieces = fft.irfft(spectra, size, overwrite_x=True)[..., :length]
+    pieces = scipy.fft.irfft(spectra, size, overwrite_x=True)[..., :length]
     blended = np.zeros((len(samples), len(frames.cover)), np.float32)
     dropped = np.zeros(len(frames.cover), bool)
     for k, start in enumerate(frames.starts):

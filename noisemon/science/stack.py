@@ -51,12 +51,25 @@ class Sums:
     def rows(self, which: Array | slice) -> "Sums":
         return Sums(*(part[which] for part in self.parts))
 
+    def ascending_rows(self, rows: Array) -> "Sums":
+        """Without a copy if they follow each other."""
+        if len(rows) == len(self):
+            return self
+        return self.rows(_run_of(rows))
+
     def only(self, pair_ids: ArrayLike | None) -> "Sums":
         """Those of the given pairs that are here; all for None."""
         if pair_ids is None:
             return self
-        wanted = np.isin(self.pair_ids, pair_ids)
-        return self if wanted.all() else self.rows(wanted)
+        return self.ascending_rows(self.rows_of(pair_ids))
+
+    def rows_of(self, pair_ids: ArrayLike) -> Array:
+        """The rows, in order, of those of the given pairs that are here."""
+        ids = np.ravel(pair_ids)
+        if not (len(ids) and len(self)):
+            return np.empty(0, np.intp)
+        first, stop = np.searchsorted(self.pair_ids, [ids.min(), ids.max() + 1])
+        return np.asarray(first + np.flatnonzero(np.isin(self.pair_ids[first:stop], ids)))
 
     def aligned(self, pair_ids: Array) -> "Sums":
         """Exactly these pairs, which must ascend, with zeros for those that are not here."""
@@ -81,15 +94,26 @@ def combine(
         return terms[0][1]
     ids = np.unique(np.concatenate([like.pair_ids, *(sums.pair_ids for _, sums in terms)]))
     kinds = (float, np.int64, dtype, float)
-    totals = [
-        np.zeros((len(ids), *part.shape[1:]), kind)
-        for part, kind in zip(like.parts[1:], kinds, strict=True)
-    ]
+    if (
+        len(terms) > 1
+        and terms[0][0] is np.add
+        and len(terms[0][1]) == len(terms[1][1]) == len(ids)
+    ):
+        (_, first), (operation, second), *terms = terms
+        totals = [
+            operation(a, b, dtype=kind)
+            for a, b, kind in zip(first.parts[1:], second.parts[1:], kinds, strict=True)
+        ]
+    else:
+        totals = [
+            np.zeros((len(ids), *part.shape[1:]), kind)
+            for part, kind in zip(like.parts[1:], kinds, strict=True)
+        ]
     for operation, sums in terms:
-        rows = np.searchsorted(ids, sums.pair_ids)
+        rows = _run_of(np.searchsorted(ids, sums.pair_ids))
         for total, part in zip(totals, sums.parts[1:], strict=True):
-            if len(rows) == len(ids):
-                operation(total, part, out=total, casting="same_kind")
+            if isinstance(rows, slice):
+                operation(total[rows], part, out=total[rows], casting="same_kind")
             else:
                 total[rows] = operation(total[rows], part)
     vacant = totals[1] <= 0
@@ -97,3 +121,9 @@ def combine(
         total[vacant] = 0
     result, held = Sums(ids, *totals), np.asarray(~vacant.all(axis=1))
     return result if held.all() else result.rows(held)
+
+
+def _run_of(rows: Array) -> Array | slice:
+    """Ascending rows as a slice, if there is no gap in them."""
+    unbroken = len(rows) and rows[-1] - rows[0] == len(rows) - 1
+    return slice(rows[0], rows[-1] + 1) if unbroken else rows

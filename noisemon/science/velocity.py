@@ -6,7 +6,7 @@ from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
-from scipy import fft
+import scipy  # loads its transforms on first use
 
 from noisemon.science.arrays import Array
 from noisemon.science.filters import Band, band_gain, ramp
@@ -108,9 +108,9 @@ def _convert(runs: list[Run], grid: Grid, inverse: Array, taper: int) -> tuple[A
         values[-taper:] *= rise[::-1]
         series[first : first + len(values)] = values
         valid[first + taper : first + len(values) - taper] = True
-    spectra = fft.rfft(np.lib.stride_tricks.sliding_window_view(padded, size)[::step])
+    spectra = scipy.fft.rfft(np.lib.stride_tricks.sliding_window_view(padded, size)[::step])
     spectra *= inverse
-    filtered = fft.irfft(spectra, size, overwrite_x=True)[:, margin : margin + step]
+    filtered = scipy.fft.irfft(spectra, size, overwrite_x=True)[:, margin : margin + step]
     return filtered.ravel()[: grid.count], valid
 
 
@@ -120,7 +120,11 @@ def _blocking(count: int, taper: int) -> tuple[int, int]:
     A long slot is filtered in overlapping blocks, which is four times faster than in one piece.
     """
     size = max(1 << (64 * taper).bit_length(), 8192)
-    return (size, 8 * taper) if count > 4 * size else (int(fft.next_fast_len(count, real=True)), 0)
+    return (
+        (size, 8 * taper)
+        if count > 4 * size
+        else (int(scipy.fft.next_fast_len(count, real=True)), 0)
+    )
 
 
 def _detrend(values: Array) -> None:
@@ -139,7 +143,7 @@ def _inverse_filter(
     response: Response | None, size: int, rate_hz: float, band_s: Band, nyquist_hz: float
 ) -> Array:
     """The band-pass over the response. The water level limits the gain and keeps the phase."""
-    frequency_hz = fft.rfftfreq(size, 1 / rate_hz)
+    frequency_hz = scipy.fft.rfftfreq(size, 1 / rate_hz)
     gain = band_gain(frequency_hz, band_s, nyquist_hz)
     if response is None or not gain.any():
         return gain

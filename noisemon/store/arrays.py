@@ -4,10 +4,12 @@ import io
 import math
 import mmap
 import os
-from collections.abc import Sequence
+import threading
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from pathlib import Path
 from typing import IO, Any
+from weakref import WeakSet
 
 import numpy as np
 from numpy.lib import format as npy
@@ -16,14 +18,45 @@ from noisemon.science.arrays import Array
 
 _ALIGNMENT = 64
 
+_maps: "WeakSet[mmap.mmap]" = WeakSet()
+_maps_lock = threading.Lock()
 
-def write_arrays(path: Path, arrays: Sequence[Array]) -> int:
-    """Write a new file through to the disk, and return its checksum."""
+
+def write_rows(path: Path, count: int, sheets: Iterable[Sequence[Array]]) -> int:
+    """Write arrays of `count` rows to a new file, and return its checksum.
+
+    Each sheet has the next rows of every array.
+    """
+    places, sums, written = list[int](), [], 0
     with path.open("xb") as file:
-        _dump(file, arrays)
-        file.flush()
-        os.fsync(file.fileno())
-    return checksum(arrays)
+        for arrays in sheets:
+            places = places or [_reserve(file, count, array) for array in arrays]
+            for k, array in enumerate(arrays):
+                file.seek(places[k])
+                places[k] += file.write(_bytes_of(array))
+            sums.append([checksum([array]) for array in arrays])
+            written += len(arrays[0])
+    if written != count:
+        raise ValueError(f"{path} was given {written} rows, not {count}")
+    return sum(sum(column) % 2**32 for column in zip(*sums, strict=True))
+
+
+def _reserve(file: IO[bytes], count: int, like: Array) -> int:
+    """Append a header and room for the rows, and return where they go."""
+    shape = count, *like.shape[1:]
+    _write_header(file, shape, like.dtype)
+    place, size = file.tell(), math.prod(shape) * like.itemsize
+    file.truncate(file.seek(size + -size % _ALIGNMENT, os.SEEK_CUR))
+    return place
+
+
+def sync(path: Path) -> None:
+    """Wait until a file or folder is on the disk."""
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
 
 
 def read_arrays(path: Path) -> list[Array]:
@@ -32,12 +65,24 @@ def read_arrays(path: Path) -> list[Array]:
         if os.fstat(file.fileno()).st_size < 2**18:
             return from_blob(file.read())
         mapped = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+    with _maps_lock:
+        _maps.add(mapped)
     return _load(mapped)
+
+
+def release_pages() -> None:
+    """Give back the memory of all that has been read. Views stay valid, and are read again."""
+    with _maps_lock:
+        for mapped in _maps:
+            mapped.madvise(mmap.MADV_DONTNEED)
 
 
 def to_blob(arrays: Sequence[Array]) -> bytes:
     buffer = io.BytesIO()
-    _dump(buffer, arrays)
+    for array in map(np.asarray, arrays):
+        _write_header(buffer, array.shape, array.dtype)
+        buffer.write(_bytes_of(array))
+        buffer.write(bytes(-array.nbytes % _ALIGNMENT))
     return buffer.getvalue()
 
 
@@ -52,14 +97,15 @@ def checksum(arrays: Sequence[Array]) -> int:
     return sum(int(each.sum(dtype=np.uint32)) for each in words)
 
 
-def _dump(file: IO[bytes], arrays: Sequence[Array]) -> None:
-    for array in arrays:
-        array = np.asarray(array, order="C")
-        if array.dtype.hasobject:
-            raise TypeError("arrays of objects are never stored")
-        npy.write_array_header_1_0(file, npy.header_data_from_array_1_0(array))
-        file.write(array.reshape(-1).view(np.uint8).data)
-        file.write(bytes(-array.nbytes % _ALIGNMENT))
+def _write_header(file: IO[bytes], shape: tuple[int, ...], dtype: np.dtype[Any]) -> None:
+    if dtype.hasobject:
+        raise TypeError("arrays of objects are never stored")
+    layout = {"descr": npy.dtype_to_descr(dtype), "fortran_order": False, "shape": shape}
+    npy.write_array_header_1_0(file, layout)
+
+
+def _bytes_of(array: Array) -> memoryview:
+    return np.ascontiguousarray(array).reshape(-1).view(np.uint8).data
 
 
 def _load(buffer: Any) -> list[Array]:

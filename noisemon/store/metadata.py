@@ -61,6 +61,12 @@ class Metadata:
         rows = self.db.tuples("select station, lat, lon from sites order by station")
         return {station: (lat, lon) for station, lat, lon in rows}
 
+    def closed(self, now_ns: int) -> set[str]:
+        """The stations whose last epoch has ended."""
+        return {
+            code for (code,) in self.db.tuples("select station from sites where end < ?", now_ns)
+        }
+
     def problems(self) -> list[tuple[str, str, bool]]:
         """Station (empty for the whole inventory), message, and whether it casts doubt."""
         return [(s, m, bool(d)) for s, m, d in self.db.tuples("select * from problems")]

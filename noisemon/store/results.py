@@ -29,6 +29,15 @@ class Results:
     def __init__(self, path: Path) -> None:
         self.db = Catalogue(path, migrations, fair=True)
 
+    @property
+    def through_ns(self) -> int | None:
+        """The data time that the stepped jobs have come to."""
+        through: int | None = self.db.recall("analysed_through")
+        return through
+
+    def advance(self, now_ns: int) -> None:
+        self.db.remember("analysed_through", max(now_ns, self.through_ns or now_ns))
+
     def save_arrays(self, name: str, arrays: Mapping[str, Array]) -> None:
         blob = to_blob([np.array(list(arrays), str), *arrays.values()])
         self.db.run("insert or replace into arrays values (?, ?)", name, blob)

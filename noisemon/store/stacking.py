@@ -1,24 +1,22 @@
 """Change a profile's store: put slots in, follow corrections, and let old data age."""
 
 import json
-import os
-import secrets
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import reduce
-from itertools import groupby
+from itertools import chain, groupby
 
 import numpy as np
-from numpy.typing import DTypeLike
 
 from noisemon.science.arrays import Array
 from noisemon.science.corrections import Adjustment, Corrections
-from noisemon.science.stack import Sums, combine
-from noisemon.store.arrays import write_arrays
-from noisemon.store.stacks import Stacks, Tier
+from noisemon.science.stack import Sums
+from noisemon.store.stacks import Stacks, Term, Tier
+from noisemon.store.sum_files import MOST_TERMS, SumFiles
 from noisemon.store.tables import Table, Time
 from noisemon.times import DAY, floor_to, from_datetime, to_datetime
+
+_TIMELESS = 0, 0
+"""The span under which the total and the reference are kept."""
 
 COVERAGE = Table(
     "coverage",
@@ -32,14 +30,15 @@ COVERAGE = Table(
 
 @dataclass(frozen=True)
 class SlotResult:
-    """New sums for the `redone` pairs of a slot. A redone pair that is not in `sums` has no data.
+    """New sums for the `redone` pairs of a slot, in any number of blocks.
 
-    `signatures` and `last_pair` say what it was computed from, as in `Stacks.signatures`.
+    A redone pair that is in none of them has no data. `signatures` and `last_pair` say what the
+    slot was computed from, as in `Stacks.signatures`.
     """
 
     start_ns: int
     redone: Array
-    sums: Sums
+    sums: Sequence[Sums]
     signatures: Array
     last_pair: int
     coverage: list[tuple[str, str, float, str | None]] = field(default_factory=list)
@@ -51,15 +50,11 @@ class Stacker:
 
     def __init__(self, stacks: Stacks, reference_days: int) -> None:
         self.stacks, self.db, self.reference_days = stacks, stacks.db, reference_days
-        self._touched: list[str] = []
-        named = {file for (file,) in self.db.tuples("select file from sums")}
-        for path in stacks.folder.glob("*/*.npys"):
-            if f"{path.parent.name}/{path.name}" not in named:
-                path.unlink()
+        self.files = SumFiles(stacks)
 
     def commit(self, results: Sequence[SlotResult], corrections: Corrections) -> None:
         """Store slots of one day and update every sum that they are in, all or nothing."""
-        with self._transaction():
+        with self.files.transaction():
             self._change_day([r for r in results if len(r.redone)], corrections)
             for result in results:
                 self._record(result)
@@ -70,11 +65,12 @@ class Stacker:
         stale = [
             s for s in starts if self.stacks.wanted(corrections, s) != self.stacks.adjustments(s)
         ]
-        nothing = self.stacks.empty
+        none = self.stacks.empty.pair_ids
         for _, slots in groupby(sorted(stale), key=lambda start: floor_to(start, DAY)):
-            results = [SlotResult(s, nothing.pair_ids, nothing, nothing.pair_ids, 0) for s in slots]
-            with self._transaction():
-                self._change_day(results, corrections)
+            results = [SlotResult(start, none, (), none, 0) for start in slots]
+            with self.files.transaction():
+                for first in range(0, len(results), MOST_TERMS):
+                    self._change_day(results[first : first + MOST_TERMS], corrections)
 
     def age(self, slots_before_ns: int, days_before_ns: int) -> None:
         """Drop old days' slots, and merge older days into months. Unfinished days are spared."""
@@ -85,61 +81,40 @@ class Stacker:
                 if not self.db.value(
                     "select 1 from todo where start - ? between 0 and ?", day, DAY - 1
                 ):
-                    with self._transaction():
+                    with self.files.transaction():
                         self._age_day(day, merge=tier == "day")
 
     def discard(self, damaged: Sequence[tuple[Tier, int]]) -> None:
         """Drop damaged sums, list what must be computed again, and add up the rest anew."""
-        stacks, days = self.stacks, set()
-        with self._transaction():
-            for tier, start in damaged:
-                end = self.db.value(
-                    "select end from sums where tier = ? and start = ?", tier, start
-                )
-                self._save(tier, start, start, stacks.empty)
-                if tier == "slot" or (tier == "day" and not stacks.age_of(start)):
-                    days.add(floor_to(start, DAY))
-                if tier == "slot":
-                    self._forget(start, end)
-                for day in range(start, end, DAY) if tier in ("day", "month") else ():
-                    if stacks.age_of(day) == ("merged" if tier == "month" else "sealed"):
-                        self._forget(day, day + DAY)
-                        self._save("day", day, day, stacks.empty)
-                        self.db.run("delete from aged_days where start = ?", day)
-            for day in days:
+        stacks, files = self.stacks, self.files
+        with files.transaction():
+            for day in {day for tier, start in damaged for day in self._drop(tier, start)}:
                 slots = stacks.pieces("slot", day, day + DAY)
-                self._save(
-                    "day",
-                    day,
-                    day + DAY,
-                    self._sum(
-                        stacks.adjusted(s.sums, stacks.adjustments(s.start_ns)) for s in slots
-                    ),
-                )
-            tiers: tuple[Tier, ...] = ("month", "day")
-            self._save(
-                "total",
-                0,
-                0,
-                self._sum((p.sums for t in tiers for p in stacks.pieces(t)), np.float64),
-            )
-            spans = (
+                terms = (stacks.adjusted(s.sums, stacks.adjustments(s.start_ns)) for s in slots)
+                files.save("day", (day, day + DAY), terms)
+            pieces = chain(stacks.pieces("month"), stacks.pieces("day"))
+            files.save("total", _TIMELESS, (Term.of(piece.sums) for piece in pieces))
+            spans = self.db.tuples(
                 "select reference_start, reference_end, json_group_array(id) from links"
                 " where reference_start is not null group by 1, 2"
             )
-            self._save(
-                "reference",
-                0,
-                0,
-                self._sum(
-                    stacks.stack(a, b, json.loads(ids)) for a, b, ids in self.db.tuples(spans)
-                ),
-            )
+            groups = (each for a, b, ids in spans for each in stacks.terms(a, b, json.loads(ids)))
+            files.save("reference", _TIMELESS, chain.from_iterable(groups))
 
-    def _sum(self, parts: Iterable[Sums], dtype: DTypeLike = np.float32) -> Sums:
-        return reduce(
-            lambda total, part: combine([total, part], dtype=dtype), parts, self.stacks.empty
-        )
+    def _drop(self, tier: Tier, start: int) -> list[int]:
+        """Returns the day, if it must be added up again from its slots."""
+        stacks = self.stacks
+        end = self.db.value("select end from sums where tier = ? and start = ?", tier, start)
+        from_slots = tier == "slot" or (tier == "day" and not stacks.age_of(start))
+        self.files.drop(tier, start)
+        if tier == "slot":
+            self._forget(start, end)
+        for day in range(start, end, DAY) if tier in ("day", "month") else ():
+            if stacks.age_of(day) == ("merged" if tier == "month" else "sealed"):
+                self._forget(day, day + DAY)
+                self.files.drop("day", day)
+                self.db.run("delete from aged_days where start = ?", day)
+        return [floor_to(start, DAY)] * from_slots
 
     def _forget(self, start: int, end: int) -> None:
         span = "start >= ? and start < ?"
@@ -148,59 +123,56 @@ class Stacker:
 
     def _age_day(self, day: int, merge: bool) -> None:
         for start in range(day, day + DAY, self.stacks.slot_ns):
-            self._save("slot", start, start, self.stacks.empty)
+            self.files.drop("slot", start)
         COVERAGE.delete(self.db, "start >= ? and start < ?", day, day + DAY)
         self.db.run("insert or replace into aged_days values (?, ?)", day, merge)
         if merge:
             first = from_datetime(to_datetime(day).replace(day=1))
             following = from_datetime(to_datetime(first + 31 * DAY).replace(day=1))
-            month = combine([self.stacks.load("month", first), self.stacks.load("day", day)])
-            self._save("month", first, following, month)
-            self._save("day", day, day, self.stacks.empty)
+            parts = self.stacks.load("month", first), self.stacks.load("day", day)
+            self.files.save("month", (first, following), map(Term.of, parts))
+            self.files.drop("day", day)
 
     def _change_day(self, results: Sequence[SlotResult], corrections: Corrections) -> None:
         if not results:
             return
         stacks, day = self.stacks, floor_to(results[0].start_ns, DAY)
-        before = stacks.load("day", day)
-        added, removed = [before], []
-        if stacks.age_of(day):  # its slots are gone, so the results cover the whole day
-            removed.append(before.only(np.concatenate([result.redone for result in results])))
-            added += [
-                stacks.adjusted(r.sums, self.stacks.wanted(corrections, r.start_ns))
-                for r in results
-            ]
-        else:
-            for result in results:
-                new, old = self._change_slot(
-                    result, self.stacks.wanted(corrections, result.start_ns)
-                )
+        before, aged = stacks.load("day", day), stacks.age_of(day)
+        added, removed = [Term.of(before)], []
+        if aged:  # its slots are gone, so the results cover the whole day
+            removed.append(Term.of(before, np.concatenate([result.redone for result in results])))
+        for result in results:
+            wanted = stacks.wanted(corrections, result.start_ns)
+            if aged:
+                blocks = [stacks.adjusted(sums, wanted) for sums in result.sums]
+                added += blocks if len(blocks) < 2 else [Term.of(self.files.spool(blocks))]
+            else:
+                new, old = self._change_slot(result, wanted)
                 added.append(new)
                 removed.append(old)
-        after = combine(added, removed)
-        self._save("day", day, day + DAY, after)
-        self._save("total", 0, 0, combine([stacks.total(), after], [before], np.float64))
+        after = self.files.save("day", (day, day + DAY), added, removed)
+        self.files.save(
+            "total", _TIMELESS, map(Term.of, (stacks.total(), after)), [Term.of(before)]
+        )
         self._change_reference(day, after, before)
 
-    def _change_slot(self, result: SlotResult, wanted: dict[str, Adjustment]) -> tuple[Sums, Sums]:
+    def _change_slot(self, result: SlotResult, wanted: dict[str, Adjustment]) -> tuple[Term, Term]:
         """Store the slot, and return what to add to its day and what to take from it."""
         stacks, start = self.stacks, result.start_ns
         old = new = stacks.load("slot", start)
         if len(result.redone):
-            new = combine([old.rows(~np.isin(old.pair_ids, result.redone)), result.sums])
-            self._save("slot", start, start + stacks.slot_ns, new)
+            kept = Term(old, np.flatnonzero(~np.isin(old.pair_ids, result.redone)))
+            span = start, start + stacks.slot_ns
+            new = self.files.save("slot", span, [kept, *map(Term.of, result.sums)])
         applied = stacks.adjustments(start)
         moved = {s for s in applied.keys() | wanted.keys() if applied.get(s) != wanted.get(s)}
-        affected = np.union1d(result.redone, stacks.pairs.ids[stacks.pairs.touching(moved)])
+        affected = np.append(result.redone, stacks.pairs.ids[stacks.pairs.touching(moved)])
         self.db.run(
             "insert into ledger (start, adjustments) values (?, ?)"
             " on conflict do update set adjustments = excluded.adjustments",
             *(start, json.dumps(wanted)),
         )
-        return (
-            stacks.adjusted(new.only(affected), wanted),
-            stacks.adjusted(old.only(affected), applied),
-        )
+        return stacks.adjusted(new, wanted, affected), stacks.adjusted(old, applied, affected)
 
     def _change_reference(self, day: int, after: Sums, before: Sums) -> None:
         """A pair's reference covers a fixed number of days from its first, which may move back."""
@@ -216,12 +188,12 @@ class Stacker:
         moved = ids[here & (fresh == 0)]
         inside = np.setdiff1d(np.array(self.db.tuples(sql, day, day), np.int64), moved)
         reference = stacks.reference()
-        added, removed = [reference, after.only(inside)], [before.only(inside)]
+        added, removed = [Term.of(after, inside)], [Term.of(before, inside)]
         if len(moved):
-            added += [piece.sums for piece in stacks.pieces("day", day, end, moved)]
-            removed.append(reference.only(moved))
-        if any(map(len, added[1:] + removed)):
-            self._save("reference", 0, 0, combine(added, removed))
+            added += [Term.of(piece.sums, moved) for piece in stacks.pieces("day", day, end)]
+            removed.append(Term.of(reference, moved))
+        if any(map(len, added + removed)):
+            self.files.save("reference", _TIMELESS, [Term.of(reference), *added], removed)
 
     def _record(self, result: SlotResult) -> None:
         start, stations = result.start_ns, int(np.count_nonzero(result.signatures))
@@ -251,37 +223,3 @@ class Stacker:
         if previous is None or start - previous <= DAY or 2 * stations > before:
             return True
         return bool(self.db.value("select stations > 1 from ledger where start = ?", start - DAY))
-
-    def _save(self, tier: Tier, start_ns: int, end_ns: int, sums: Sums) -> None:
-        """Replace a stored sum; an empty one is deleted."""
-        where = "where tier = ? and start = ?"
-        self._touched += [
-            f for (f,) in self.db.tuples(f"select file from sums {where}", tier, start_ns)
-        ]
-        self.db.run(f"delete from sums {where}", tier, start_ns)
-        if len(sums):
-            label = f"{to_datetime(start_ns):%Y%m%dT%H%M%S}-" if end_ns else ""
-            file = f"{tier}/{label}{secrets.token_hex(4)}.npys"
-            self._touched.append(file)
-            path = self.stacks.folder / file
-            path.parent.mkdir(exist_ok=True)
-            checksum = write_arrays(path, sums.parts)
-            row = tier, start_ns, end_ns, file, path.stat().st_size, checksum
-            self.db.run("insert into sums values (?, ?, ?, ?, ?, ?)", *row)
-
-    @contextmanager
-    def _transaction(self) -> Iterator[None]:
-        """However it ends, those of the files touched that the catalogue does not name go."""
-        self._touched = []
-        try:
-            with self.db.writing():
-                yield
-                for tier in {file.split("/")[0] for file in self._touched}:
-                    descriptor = os.open(self.stacks.folder / tier, os.O_RDONLY)
-                    os.fsync(descriptor)
-                    os.close(descriptor)
-        finally:
-            sql = "select file from sums where file in (select value from json_each(?))"
-            named = {file for (file,) in self.db.tuples(sql, json.dumps(self._touched))}
-            for file in set(self._touched) - named:
-                (self.stacks.folder / file).unlink(missing_ok=True)

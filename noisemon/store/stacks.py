@@ -5,8 +5,9 @@ The arrays are immutable files that the catalogue names, so a change commits all
 """
 
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Literal
 
@@ -17,19 +18,20 @@ from sqlite_utils import Database, Migrations
 from noisemon.errors import NoisemonError
 from noisemon.science.arrays import Array
 from noisemon.science.convergence import Gauge
-from noisemon.science.corrections import Adjustment, Corrections, adjust
+from noisemon.science.corrections import Adjustment, Corrections, adjust, pair_faults
 from noisemon.science.correlate import NINE, VERTICAL
 from noisemon.science.preprocess import Recipe
 from noisemon.science.stack import Sums, combine
 from noisemon.settings import Profile
 from noisemon.store import pairs
-from noisemon.store.arrays import read_arrays
+from noisemon.store.arrays import read_arrays, release_pages
 from noisemon.store.catalogue import Catalogue, define
 from noisemon.times import DAY, EARLIEST, LATEST, SECOND, floor_to
 
 Tier = Literal["slot", "day", "month", "reference", "total"]
 
 _STEPS_PER_PERIOD = 64
+_SHEET_BYTES, _LARGE_BYTES, _SCATTERED_ROWS = 2 * 2**20, 256 * 2**20, 256
 
 migrations = Migrations("stacks")
 
@@ -54,6 +56,68 @@ class Piece:
     start_ns: int
     end_ns: int
     sums: Sums
+
+
+@dataclass(frozen=True)
+class StoredSums(Sums):
+    """Read-only views of a whole file."""
+
+    path: Path
+    checksum: int
+
+    @classmethod
+    def of(cls, arrays: Sequence[Array], path: Path, checksum: int) -> "StoredSums":
+        pair_ids, seconds, slots, traces, power = arrays
+        return cls(pair_ids, seconds, slots, traces, power, path, checksum)
+
+    def rows(self, which: Array | slice) -> Sums:
+        """Reading a row brings in many around it, so a large file is let go of on the way."""
+        if isinstance(which, slice) or self.traces.nbytes < _LARGE_BYTES:
+            return super().rows(which)
+        rows = np.arange(len(self))[which]
+        parts = [np.empty((len(rows), *part.shape[1:]), part.dtype) for part in self.parts]
+        for first in range(0, len(rows), _SCATTERED_ROWS):
+            some = slice(first, first + _SCATTERED_ROWS)
+            for copy, part in zip(parts, self.parts, strict=True):
+                copy[some] = part[rows[some]]
+            release_pages()
+        return Sums(*parts)
+
+
+@dataclass(frozen=True)
+class Term:
+    """Some `rows` of a sum, in order, which are read only when they are asked for.
+
+    `correct` is given the rows that were read, and the slice of `rows` that they are.
+    """
+
+    sums: Sums
+    rows: Array
+    correct: Callable[[Sums, slice], Sums] | None = None
+
+    @classmethod
+    def of(cls, sums: Sums, pair_ids: ArrayLike | None = None) -> "Term":
+        return cls(sums, np.arange(len(sums)) if pair_ids is None else sums.rows_of(pair_ids))
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @cached_property
+    def pair_ids(self) -> Array:
+        return np.asarray(self.sums.pair_ids[self.rows])
+
+    @property
+    def whole(self) -> Sums | None:
+        """The sum itself, if the term is no different."""
+        return self.sums if len(self) == len(self.sums) and not self.correct else None
+
+    def read(self, span: slice = slice(None)) -> Sums:
+        sums = self.sums.ascending_rows(self.rows[span])
+        return self.correct(sums, span) if self.correct and len(sums) else sums
+
+    def within(self, sheet: Array) -> Sums:
+        """From the first of these pair ids to the last."""
+        return self.read(slice(*np.searchsorted(self.pair_ids, [sheet[0], sheet[-1] + 1])))
 
 
 def _adjustments(text: str | None) -> dict[str, Adjustment]:
@@ -89,6 +153,7 @@ class Stacks:
         self.components = NINE if self.recipe.horizontals else VERTICAL
         self.slot_ns = profile.slot_s * SECOND
         self.empty = Sums.empty(len(self.components), len(self.gauge.lags_s), self.gauge.measures)
+        self.pair_bytes = 4 * len(self.components) * len(self.gauge.lags_s)
         self._pairs: tuple[int, pairs.Pairs] | None = None
 
     @property
@@ -135,10 +200,11 @@ class Stacks:
     def load(self, tier: Tier, start_ns: int = 0) -> Sums:
         """One stored sum, or an empty one. Its arrays are read-only."""
         tried = None
-        sql = "select file from sums where tier = ? and start = ?"
-        while (file := self.db.value(sql, tier, start_ns)) is not None:
+        sql = "select file, checksum from sums where tier = ? and start = ?"
+        while rows := self.db.tuples(sql, tier, start_ns):
+            file, checksum = rows[0]
             try:
-                return Sums(*read_arrays(self.folder / file))
+                return StoredSums.of(read_arrays(self.folder / file), self.folder / file, checksum)
             except (OSError, ValueError, TypeError, EOFError) as error:
                 if file == tried:  # otherwise the writer may have just replaced it
                     raise NoisemonError(
@@ -146,6 +212,15 @@ class Stacks:
                     ) from error
                 tried = file
         return self.empty
+
+    def sheets(self, pair_ids: Array) -> Iterator[Array]:
+        """As many pairs at a time as stay in the processor's cache. Between sheets, the memory
+        of the files that were read is given back."""
+        size = max(_SHEET_BYTES // self.pair_bytes, 1)
+        for first in range(0, len(pair_ids), size):
+            if first:
+                release_pages()
+            yield pair_ids[first : first + size]
 
     def total(self, pair_ids: ArrayLike | None = None) -> Sums:
         return self.load("total").only(pair_ids)
@@ -175,17 +250,30 @@ class Stacks:
         so that its result does not depend on how far the correlate daemon has come.
         """
         total = self.empty
-        for month in self.pieces("month", start_ns, end_ns, pair_ids):
-            total = combine([total, month.sums])
+        for terms in self.terms(start_ns, end_ns, pair_ids, known):
+            most = _LARGE_BYTES // (self.pair_bytes * max(map(len, terms), default=0) + 1) + 1
+            for first in range(0, len(terms), most):
+                total = combine([total, *(term.read() for term in terms[first : first + most])])
+        return total
+
+    def terms(
+        self,
+        start_ns: int,
+        end_ns: int,
+        pair_ids: ArrayLike | None = None,
+        known: Corrections | None = None,
+    ) -> Iterator[list[Term]]:
+        """What `stack` adds up, by month and then by day."""
+        for month in self.pieces("month", start_ns, end_ns):
+            yield [Term.of(month.sums, pair_ids)]
         days = "select start from sums where tier = 'day' and start between ? and ?"
         for (day,) in self.db.tuples(days, floor_to(start_ns, DAY), end_ns - 1):
             span = max(start_ns, day), min(end_ns, day + DAY)
-            total = combine([total, *self._within_day(day, *span, pair_ids, known)])
-        return total
+            yield self._within_day(day, *span, pair_ids, known)
 
     def _within_day(
         self, day: int, first: int, last: int, pair_ids: ArrayLike | None, known: Corrections | None
-    ) -> list[Sums]:
+    ) -> list[Term]:
         rows = self.db.tuples(
             "select start, adjustments from ledger where start >= ? and start < ?", day, day + DAY
         )
@@ -194,9 +282,9 @@ class Stacks:
         whole = all(first <= start and start + self.slot_ns <= last for start in applied)
         if self.age_of(day) or (whole and wanted == applied):
             inside = whole or first <= day + DAY // 2 < last
-            return [self.load("day", day).only(pair_ids)] if inside else []
-        slots = self.pieces("slot", first, last, pair_ids)
-        return [self.adjusted(slot.sums, wanted.get(slot.start_ns, {})) for slot in slots]
+            return [Term.of(self.load("day", day), pair_ids)] if inside else []
+        slots = self.pieces("slot", first, last)
+        return [self.adjusted(s.sums, wanted.get(s.start_ns, {}), pair_ids) for s in slots]
 
     def wanted(self, corrections: Corrections, slot_ns: int) -> dict[str, Adjustment]:
         """The adjustments that the corrections call for in a slot."""
@@ -214,12 +302,22 @@ class Stacks:
             self.db.value("select adjustments from ledger where start = ?", slot_ns)
         )
 
-    def adjusted(self, slot: Sums, adjustments: dict[str, Adjustment]) -> Sums:
-        if not (adjustments and len(slot)):
-            return slot
-        own = self.pairs.of(slot.pair_ids)
+    def adjusted(
+        self, slot: Sums, adjustments: dict[str, Adjustment], pair_ids: ArrayLike | None = None
+    ) -> Term:
+        """The slot freed of those faults, without the pairs that they rule out."""
+        term = Term.of(slot, pair_ids)
+        if not (adjustments and len(term)):
+            return term
+        own = self.pairs.of(term.pair_ids)
         stations = own.station_a, own.station_b
-        return adjust(slot, adjustments, stations, own.distance_km, self.gauge)
+        shift_s, sign = pair_faults(adjustments, stations, own.distance_km, self.gauge)
+        kept = [each[sign != 0] for each in (shift_s, sign, own.distance_km)]
+
+        def correct(sums: Sums, span: slice) -> Sums:
+            return adjust(sums, kept[0][span], kept[1][span], kept[2][span], self.gauge)
+
+        return Term(slot, term.rows[sign != 0], correct)
 
     def signatures(self, slot_ns: int) -> tuple[Array, int]:
         """What the slot was computed from: a digest by station id, and the highest pair id."""

@@ -17,7 +17,7 @@ from noisemon.jobs.channels.tables import ACCELERATION
 from noisemon.jobs.correlation.report import PAIRS
 from noisemon.jobs.overview import alert_rows, station_rows
 from noisemon.jobs.registry import all_tables
-from noisemon.jobs.schedule import RUNS, analysed_through
+from noisemon.jobs.schedule import RUNS
 from noisemon.jobs.service import daemon_rows, disk_rows, progress_rows
 from noisemon.science.sensors import station_of
 from noisemon.store.project import Project
@@ -59,7 +59,7 @@ def _of(
 def is_current(project: Project) -> bool:
     """Whether the analyses are within a day of the data and, on a live feed, ran within a day."""
     stacks, clock = project.stacks(), project.streams.clock
-    limit_ns, analysed_ns = DAY + 2 * stacks.slot_ns, analysed_through(project)
+    limit_ns, analysed_ns = DAY + 2 * stacks.slot_ns, project.results.through_ns
     newest_ns = max(stacks.through_ns or 0, clock.newest_ns if clock else 0)
     if analysed_ns is None or newest_ns - analysed_ns > limit_ns:
         return False
@@ -151,7 +151,7 @@ def _alerts(project: Project) -> Iterator[Metric]:
 def _newest(project: Project, name: str, stations: set[str]) -> list[Row]:
     """Each station's newest row, if that is from the last two days of data."""
     table, db = all_tables()[name], project.results.db
-    since_ns = (analysed_through(project) or 0) - 2 * DAY
+    since_ns = (project.results.through_ns or 0) - 2 * DAY
     if table.span:
         rows = table.get(db, f'"{table.span[1]}" > ? order by "{table.span[1]}"', since_ns)
     else:

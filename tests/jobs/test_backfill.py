@@ -9,7 +9,10 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from noisemon.formats.miniseed import pack
+from noisemon.jobs.correlation.correlator import Correlator
+from noisemon.jobs.correlation.task import run_task
 from noisemon.jobs.forecast import forecast
+from noisemon.jobs.scan import scan_archive
 from noisemon.science.corrections import Correction
 from noisemon.simulate.network import START_NS
 from noisemon.store.project import Project
@@ -27,7 +30,7 @@ from tests.waves import (
     worst_difference,
 )
 
-SIGNALS = {letter: Signal(seed) for seed, letter in enumerate("ABC")}
+SIGNALS = {letter: Signal(seed) for seed, letter in enumerate("ABCDE")}
 BRIEF = (
     "profiles.main.slot_s=21600",
     "retention.slot_days=2",
@@ -38,7 +41,7 @@ BRIEF = (
 
 def record(folder, letters, start_h, length_h):
     if not (folder / "stations.xml").exists():
-        describe(folder, *(f"XX.{letter}..MHZ" for letter in "ABC"))
+        describe(folder, *(f"XX.{letter}..MHZ" for letter in SIGNALS))
     save(
         folder,
         *(SIGNALS[s].trace(f"XX.{s}..MHZ", 2.0, 3600 * start_h, 3600 * length_h) for s in letters),
@@ -157,6 +160,54 @@ def test_worker_processes_give_the_same_stacks(tmp_path):
     project = init(tmp_path / "project", tmp_path / "stations.xml", tmp_path / "sds", *FAST)
     again(project, "--workers", 2)
     assert_same(project, afresh(tmp_path))
+
+
+def leave_little_memory(patch):
+    """Blocks of two pairs or three stations, tasks of one slot, and sheets of two pairs."""
+    patch.setattr("noisemon.jobs.correlation.blocks.RESULT_BYTES", 2000)
+    patch.setattr("noisemon.jobs.correlation.blocks.SERIES_BYTES", 3 * 4 * 2 * 21600)
+    patch.setattr("noisemon.jobs.correlation.correlator._TASK_BYTES", 1)
+    patch.setattr("noisemon.store.stacks._SHEET_BYTES", 2000)
+    patch.setattr("noisemon.store.sum_files.MOST_TERMS", 3)
+
+
+def test_work_done_in_small_pieces_gives_the_same_stacks(tmp_path, monkeypatch):
+    faults = [
+        Correction("XX.B", START_NS + 54 * HOUR, LATEST, 3.3),
+        Correction("XX.D", START_NS + 48 * HOUR, START_NS + 84 * HOUR, sign=0),
+    ]
+    record(tmp_path, "ABCD", 6, 90)
+    with monkeypatch.context() as patch:
+        leave_little_memory(patch)
+        project = backfilled(tmp_path, *FAST, *BRIEF, analysis=False)
+        Project(project).results.publish_corrections(faults)
+        record(tmp_path, "ABCD", 0, 6)
+        record(tmp_path, "E", 0, 96)
+        again(project)
+        assert len(list(Correlator(Project(project), "main").tasks([START_NS + 3 * DAY]))) > 4
+    whole = init(tmp_path / "whole", tmp_path / "stations.xml", tmp_path / "sds", *FAST, *BRIEF)
+    Project(whole).results.publish_corrections(faults)
+    again(whole)
+    assert_same(project, whole)
+    assert show(project, "coverage") == show(whole, "coverage")
+    assert noisemon("verify", "-c", project).out == "No damage found.\n"
+    assert not list(project.glob("state/stacks/*/spool/*"))
+
+
+def test_records_that_arrive_between_two_blocks_are_not_missed(tmp_path, monkeypatch):
+    record(tmp_path, "ABCD", 0, 0.5)
+    record(tmp_path, "ABCD", 1, 1)
+    project = Project(backfilled(tmp_path, *FAST, analysis=False))
+    record(tmp_path, "ABCD", 0.5, 0.25)
+    leave_little_memory(monkeypatch)
+    correlator = Correlator(project, "main")
+    early = run_task(next(correlator.tasks([START_NS])))
+    record(tmp_path, "ABCD", 0.75, 0.25)
+    scan_archive(project)
+    _, *others = correlator.tasks([START_NS])
+    correlator.commit(iter([early, *map(run_task, others)]))
+    again(project.root)
+    assert_same(project.root, afresh(tmp_path))
 
 
 @pytest.fixture(scope="module")

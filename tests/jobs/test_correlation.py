@@ -275,3 +275,13 @@ def test_a_day_long_slot_gives_the_stack_of_its_hours(tmp_path):
         save(folder, *(SIGNAL.trace(f"XX.{letter}..MHZ", length_s=86400) for letter in "AB"))
         found.append(stacks(folder, f"profiles.main.slot_s={slot_s}"))
     assert worst_difference(*found) < 0.01  # hourly slots lack the products across their ends
+
+
+def test_a_closed_station_is_not_its_neighbours_only_partner(tmp_path):
+    describe(
+        tmp_path, "XX.A..MHZ", channel("XX.B..MHZ", end_date=T0 + 1800), "XX.D..MHZ", "XX.E..MHZ"
+    )
+    save(tmp_path, *(Signal(0).trace(f"XX.{s}..MHZ", length_s=3600) for s in "ABDE"))
+    project = backfilled(tmp_path, *FAST, "pairs.all=false", "pairs.nearest=1", analysis=False)
+    pairs = {row["station_a"][-1] + row["station_b"][-1] for row in show(project, "pairs")}
+    assert pairs == {"AB", "AD", "DE"}

@@ -97,7 +97,7 @@ def test_retention_spares_unprocessed_records_and_files_that_are_not_its_own(pro
     opened, stacked = Project(project), show(project, "pairs")
     expire_archive(opened)
     assert days() == ["001", "061", "062", "063", "064", "065"]  # not analysed yet
-    opened.results.db.remember("analysed_through", opened.stacks().through_ns)
+    opened.results.advance(opened.stacks().through_ns)
     opened.stacks().db.run("insert into todo values (?)", START_NS)
     expire_archive(opened)
     assert len(days()) == 6  # a repair is pending

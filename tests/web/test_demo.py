@@ -8,7 +8,6 @@ import httpx
 import pytest
 from playwright.sync_api import expect
 
-from noisemon.jobs.schedule import analysed_through
 from noisemon.simulate.demo import END_NS, FAULT
 from noisemon.store.project import Project
 from noisemon.times import HOUR
@@ -27,7 +26,7 @@ def demo(tmp_path_factory):
 
         def analysed():
             assert process.poll() is None
-            return (analysed_through(project) or 0) >= END_NS - HOUR
+            return (project.results.through_ns or 0) >= END_NS - HOUR
 
         wait_for((folder / "state" / "serve.beat").exists, 600)
         project = Project(folder)

@@ -31,10 +31,9 @@ class _Ticks:
             slots = self.stacks.pieces("slot", tick * self.tick_ns, (tick + 1) * self.tick_ns)
             self._slots[tick] = [self.stacks.empty, *(slot.sums for slot in slots)]
         ids = self.pair_ids[rows]
-        cut = (
-            Sums(s.pair_ids, *(p[:, :components] for p in s.parts[1:])) for s in self._slots[tick]
-        )
-        return combine([each.only(ids) for each in cut]).aligned(ids)
+        own = (slot.only(ids) for slot in self._slots[tick])
+        cut = [Sums(s.pair_ids, *(p[:, :components] for p in s.parts[1:])) for s in own]
+        return combine(cut).aligned(ids)
 
     def vertical(self, tick: int, rows: Array) -> tuple[Array, Array]:
         sums = self.sums(tick, rows, 1)

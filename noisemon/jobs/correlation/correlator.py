@@ -3,13 +3,17 @@
 import hashlib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import groupby
+from itertools import groupby, product
 
+from noisemon.jobs.correlation.blocks import RESULT_BYTES, blocks_of, joined
 from noisemon.jobs.correlation.network import stations_between, update_network, usable_channels
 from noisemon.jobs.correlation.report import write_report
-from noisemon.jobs.correlation.task import Slot, Task
+from noisemon.jobs.correlation.task import Outcome, Slot, Task
+from noisemon.science.arrays import Array
 from noisemon.store.project import Project
 from noisemon.store.stacking import SlotResult, Stacker
+from noisemon.store.stacks import Term
+from noisemon.store.sum_files import MOST_TERMS
 from noisemon.times import DAY, EARLIEST, LATEST, floor_to
 
 _TASK_BYTES = 128 * 2**20
@@ -83,10 +87,9 @@ class Correlator:
         sql = "select start from todo where start >= ? and start <= ? order by start"
         return [start for (start,) in self.db.tuples(sql, start_ns, end_ns - self.stacks.slot_ns)]
 
-    def batches(self, starts: Sequence[int]) -> Iterator[list[int]]:
-        """Slots of one day, as many at a time as make a modest amount of results."""
-        slot_bytes = 4 * len(self.stacks.gauge.lags_s) * len(self.stacks.components)
-        most = max(_TASK_BYTES // (slot_bytes * max(len(self.stacks.pairs), 1)), 1)
+    def batches(self, starts: Sequence[int], tasks: int = 1) -> Iterator[list[int]]:
+        """Slots of one day that commit together, and make about that many tasks."""
+        most = min(tasks * self._slots_in_task, MOST_TERMS)
         for day, group in groupby(starts, key=lambda start: floor_to(start, DAY)):
             slots = list(group)
             if self.stacks.age_of(day):
@@ -94,20 +97,50 @@ class Correlator:
             else:
                 yield from (slots[first : first + most] for first in range(0, len(slots), most))
 
-    def task(self, starts: Sequence[int]) -> Task:
+    @property
+    def _slot_bytes(self) -> int:
+        return self.stacks.pair_bytes * max(int(self.stacks.pairs.active.sum()), 1)
+
+    @property
+    def _slots_in_task(self) -> int:
+        return max(_TASK_BYTES // self._slot_bytes, 1)
+
+    def count_tasks(self, starts: Sequence[int]) -> int:
+        """About how many a batch makes."""
+        return -(-len(starts) // self._slots_in_task) * -(-self._slot_bytes // RESULT_BYTES)
+
+    def tasks(self, starts: Sequence[int]) -> Iterator[Task]:
+        """Those of one batch."""
         stacks, pad = self.stacks, self.stacks.recipe.pad_ns
         span = starts[0] - pad, starts[-1] + stacks.slot_ns + pad
-        return Task(
-            stacks.recipe,
-            stacks.gauge,
-            stations_between(self.project, stacks, *span),
-            stacks.pairs.rows(stacks.pairs.active),
-            [Slot(start, *stacks.signatures(start)) for start in starts],
-            stacks.age_of(floor_to(starts[0], DAY)),
-        )
+        stations = stations_between(self.project, stacks, *span)
+        pairs, age = stacks.pairs.rows(stacks.pairs.active), stacks.age_of(floor_to(starts[0], DAY))
+        slots = [Slot(start, *stacks.signatures(start)) for start in starts]
+        step = len(slots) if age else self._slots_in_task
+        whole = Task(stacks.recipe, stacks.gauge, stations, len(stations), pairs, slots[:step], age)
+        parts = list(product(range(0, len(slots), step), blocks_of(whole)))
+        for k, (first, block) in enumerate(parts, 1):
+            yield replace(block, slots=slots[first : first + step], to_come=len(parts) - k)
 
-    def commit(self, results: Sequence[SlotResult]) -> None:
+    def commit(self, outcomes: Iterator[Outcome]) -> list[int]:
+        """Take one batch's outcomes, and return how many pairs each of its slots gained.
+
+        Where there are several, their sums wait on disk for the last.
+        """
+        blocks: dict[int, list[tuple[Array, SlotResult]]] = {}
+        while self._take(next(outcomes), blocks):
+            pass
+        results = [joined(each) for each in blocks.values()]
         self.stacker.commit(results, self.project.results.corrections())
+        return [sum(map(len, result.sums)) for result in results]
+
+    def _take(self, outcome: Outcome, blocks: dict[int, list[tuple[Array, SlotResult]]]) -> int:
+        for result in outcome.results:
+            if outcome.to_come:
+                spooled = self.stacker.files.spool(map(Term.of, result.sums))
+                result = replace(result, sums=[spooled])
+            blocks.setdefault(result.start_ns, []).append((outcome.station_ids, result))
+        return outcome.to_come
 
     def tidy(self, analysed_ns: int | None = LATEST) -> None:
         """Follow new corrections, apply retention, and bring the convergence tables up to date.

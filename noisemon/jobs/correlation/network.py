@@ -1,5 +1,6 @@
 """Which stations, sensors and pairs a profile works with."""
 
+import time
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -11,7 +12,7 @@ from noisemon.science.correlate import TILE_CHANNELS
 from noisemon.science.geodesy import unit_vectors
 from noisemon.science.pairing import PairRule, choose_pairs, spatial_order
 from noisemon.science.sensors import Epoch, sensor_rank, station_of
-from noisemon.settings import Profile, Settings
+from noisemon.settings import Profile
 from noisemon.store.pairs import read_sites, register
 from noisemon.store.project import Project
 from noisemon.store.stacks import Stacks
@@ -56,9 +57,10 @@ def _term(sensor: str, extents: Mapping[str, tuple[int, int]]) -> tuple[int, int
 
 
 def wanted_pairs(
-    settings: Settings, profile: Profile, sites: Mapping[str, tuple[float, float]]
+    project: Project, profile: Profile, sites: Mapping[str, tuple[float, float]]
 ) -> set[tuple[str, str]]:
-    chosen, codes = settings.pairs, sorted(sites)
+    """The rule is applied again to the open stations alone, so closed ones use up no partners."""
+    chosen, closed = project.settings.pairs, project.metadata.closed(time.time_ns())
     rule = PairRule(
         everything=chosen.everything,
         max_distance_km=chosen.max_distance_km,
@@ -67,9 +69,11 @@ def wanted_pairs(
         min_distance_km=chosen.min_distance_km,
         reach_km=0.8 * profile.max_lag_s * profile.velocity_km_s[0],
     )
-    lat, lon = np.array([sites[code] for code in codes]).reshape(-1, 2).T
-    listed = {(min(p), max(p)) for p in chosen.list if set(p) <= sites.keys() and p[0] != p[1]}
-    return {(codes[a], codes[b]) for a, b in choose_pairs(lat, lon, rule)} | listed
+    pairs = {(min(p), max(p)) for p in chosen.list if set(p) <= sites.keys() and p[0] != p[1]}
+    for codes in {tuple(sorted(sites)), tuple(sorted(sites.keys() - closed))}:
+        lat, lon = np.array([sites[code] for code in codes]).reshape(-1, 2).T
+        pairs.update((codes[a], codes[b]) for a, b in choose_pairs(lat, lon, rule))
+    return pairs
 
 
 def update_network(project: Project, stacks: Stacks) -> None:
@@ -79,7 +83,7 @@ def update_network(project: Project, stacks: Stacks) -> None:
     for epoch in sorted(newest, key=lambda epoch: sensor_rank(epoch, stacks.profile.band_s)):
         sensors.setdefault(epoch.station, []).append(epoch.channel[:-1])
     sites = {code: site for code, site in project.metadata.sites().items() if code in sensors}
-    register(stacks.db, sites, sensors, wanted_pairs(project.settings, stacks.profile, sites))
+    register(stacks.db, sites, sensors, wanted_pairs(project, stacks.profile, sites))
 
 
 def stations_between(project: Project, stacks: Stacks, start_ns: int, end_ns: int) -> list[Station]:

@@ -12,9 +12,8 @@ from noisemon.store.pairs import Pairs
 from noisemon.store.project import Project
 from noisemon.store.stacks import Stacks
 from noisemon.store.tables import Json, Row, Table, Time
-from noisemon.times import DAY, floor_to
+from noisemon.times import DAY
 
-_CHUNK = 256
 _STABLE = 0.7
 _HISTORY_GROWTH = 1.25
 
@@ -78,12 +77,13 @@ ONL_SPECTRA = Table(
 
 
 def write_report(stacks: Stacks, target_snr: float) -> None:
-    total, later = stacks.total(), _later_part(stacks)
+    total, later_ns = stacks.total(), _later_span(stacks)
     PAIRS.delete(stacks.db)
     CONVERGENCE.delete(stacks.db)
-    for first in range(0, len(total), _CHUNK):
-        sums = total.rows(slice(first, first + _CHUNK))
-        columns = _columns(stacks, sums, later.only(sums.pair_ids), target_snr)
+    for pair_ids in stacks.sheets(total.pair_ids):
+        sums = total.only(pair_ids)
+        later = stacks.stack(*later_ns, pair_ids) if later_ns else stacks.empty
+        columns = _columns(stacks, sums, later, target_snr)
         have = np.broadcast_to(sums.slots[..., None] > 0, columns["snr"].shape)
         whole_band = have & (np.arange(have.shape[2]) == 0)
         grown = have & (sums.slots[..., None] > 1)
@@ -91,14 +91,12 @@ def write_report(stacks: Stacks, target_snr: float) -> None:
             table.put_tuples(stacks.db, _tuples(table, columns, wanted))
 
 
-def _later_part(stacks: Stacks) -> Sums:
+def _later_span(stacks: Stacks) -> tuple[int, int] | None:
     """The newest week, or the newer half of the days if there are fewer than two weeks."""
     days = stacks.db.tuples(
         "select start from sums where tier = 'day' order by start desc limit 14"
     )
-    if len(days) < 2:
-        return stacks.empty
-    return stacks.stack(days[len(days) // 2 - 1][0], floor_to(days[0][0], DAY) + DAY)
+    return (days[len(days) // 2 - 1][0], days[0][0] + DAY) if len(days) > 1 else None
 
 
 def _columns(stacks: Stacks, sums: Sums, later: Sums, target_snr: float) -> dict[str, Array]:

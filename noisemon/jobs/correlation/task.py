@@ -28,31 +28,42 @@ class Slot:
 
 @dataclass(frozen=True)
 class Task:
-    """`stations` are all of them, neighbours adjacent. For an aged day, `slots` are all of its."""
+    """Neighbours are adjacent in `stations`, whose ids are below `sites`. For an aged day,
+    `slots` are all of its. `to_come` counts the later tasks that commit together with this one."""
 
     recipe: Recipe
     gauge: Gauge
     stations: Sequence[Station]
+    sites: int
     pairs: Pairs
     slots: Sequence[Slot]
     age: Literal["", "sealed", "merged"] = ""
+    to_come: int = 0
 
 
-def run_task(task: Task) -> list[SlotResult]:
+@dataclass(frozen=True)
+class Outcome:
+    results: list[SlotResult]
+    station_ids: Array
+    to_come: int
+
+
+def run_task(task: Task) -> Outcome:
     """Compute those pairs of each slot that are new, or whose records or metadata have changed."""
     span = task.slots[0].start_ns, task.slots[-1].start_ns + task.recipe.slot_s * SECOND
     readers = [StationReader(station, task.recipe, *span) for station in task.stations]
-    before = np.zeros((len(task.slots), len(readers)), np.uint64)
+    before = np.zeros((len(task.slots), task.sites), np.uint64)
     now = before.copy()
     for k, slot in enumerate(task.slots):
         before[k, : len(slot.signatures)] = slot.signatures
         for reader in readers:
             now[k, reader.station.id] = reader.signature(slot.start_ns)
     redone = _stale_pairs(task, before, now)
-    return [
+    results = [
         _run_slot(task, readers, slot, task.pairs.rows(redone[k]), before[k], now[k])
         for k, slot in enumerate(task.slots)
     ]
+    return Outcome(results, np.array([each.id for each in task.stations], int), task.to_come)
 
 
 def _stale_pairs(task: Task, before: Array, now: Array) -> Array:
@@ -77,7 +88,7 @@ def _run_slot(
     needed[pairs.a] = needed[pairs.b] = True
     shape = int(needed.sum()), 3 if recipe.horizontals else 1, recipe.slot_samples
     series, valid = np.empty(shape, np.float32), np.empty((*shape[:2], -(-shape[2] // 8)), np.uint8)
-    row, filled, coverage = np.full(len(readers), -1), 0, []
+    row, filled, coverage = np.full(task.sites, -1), 0, []
     for reader in readers:
         station = reader.station
         if needed[station.id]:
@@ -92,7 +103,7 @@ def _run_slot(
     sums = _correlate(task, series[:filled], valid[:filled], row, pairs)
     last_pair = max(int(task.pairs.ids.max(initial=0)), slot.last_pair)
     signatures = np.where(now > 0, now, before)
-    return SlotResult(slot.start_ns, pairs.ids, sums, signatures, last_pair, coverage)
+    return SlotResult(slot.start_ns, pairs.ids, [sums], signatures, last_pair, coverage)
 
 
 def _correlate(task: Task, series: Array, valid: Array, row: Array, pairs: Pairs) -> Sums:

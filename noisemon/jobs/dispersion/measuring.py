@@ -44,7 +44,6 @@ MEASURED = Table(
 
 _LAYOUT = 1
 """Raised whenever the fields of `Measured` or the sketches change."""
-_CHUNK = 128
 _REPEATS = 12
 _SKETCH = 24
 _ROUNDING = 0.01
@@ -104,8 +103,8 @@ def measure_changed(project: Project, plan: Plan) -> int:
     db, name, total = project.results.db, plan.stacks.name, plan.stacks.total()
     stored = {(r["pair_id"], r["component"]): r for r in MEASURED.get(db, "profile = ?", name)}
     count = 0
-    for first in range(0, len(total), _CHUNK):
-        sums = total.rows(slice(first, first + _CHUNK))
+    for pair_ids in plan.stacks.sheets(total.pair_ids):
+        sums = total.only(pair_ids)
         distance_km, sketches = plan.stacks.pairs.of(sums.pair_ids).distance_km, _sketches(sums)
         stale = np.zeros(sums.slots.shape, bool)
         for component in plan.components:

@@ -26,7 +26,7 @@ def _prospects(project: Project) -> Iterator[Row]:
     settings, sites = project.settings.events, project.metadata.sites()
     stacks, measuring = project.stacks(settings.profile), measuring_of(project)
     partners: dict[str, list[str]] = {code: [] for code in sites}
-    for a, b in wanted_pairs(project.settings, stacks.profile, sites):
+    for a, b in wanted_pairs(project, stacks.profile, sites):
         partners[a].append(b)
         partners[b].append(a)
     wavelength_km = np.sqrt(np.prod(measuring.band_s) * np.prod(measuring.velocity_km_s))

@@ -13,7 +13,6 @@ from noisemon.jobs.maps.tables import (
     load_version,
     versions_at,
 )
-from noisemon.jobs.schedule import analysed_through
 from noisemon.science.arrays import Array
 from noisemon.science.raster import Raster
 from noisemon.store.project import Project
@@ -25,7 +24,7 @@ def last_month(project: Project, key: MapKey) -> int | None:
     times = history(project.results.db, key)
     if len(times) < 2:
         return None
-    then_ns = max(analysed_through(project) or 0, times[-1]) - MONTH
+    then_ns = max(project.results.through_ns or 0, times[-1]) - MONTH
     return max((time for time in times if time <= then_ns), default=times[0])
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from noisemon.errors import NotEnoughDataError
 from noisemon.science.arrays import Array
+from noisemon.science.clock.layout import nearest_pairs
 from noisemon.science.filters import Band
 from noisemon.science.sources.direction import plane_wave_beams
 from noisemon.science.sources.gather import Gather, some_of
@@ -17,6 +18,7 @@ from noisemon.store.project import Project
 from noisemon.store.stacks import Stacks
 from noisemon.store.tables import Row, Table
 
+_MOST_EXAMINED = 30_000
 MOST_PAIRS = 2000
 """A network-wide estimate gains little from more, so larger networks are sampled."""
 _SLOW_PATHS = 0.5
@@ -100,8 +102,29 @@ def stacked(stacks: Stacks, sums: Sums, wave: str = "rayleigh", most: int | None
     return Stacked(gather, pairs.ids, codes)
 
 
+def sample(stacks: Stacks) -> Array | None:
+    """The ids of plenty of pairs from which to draw MOST_PAIRS that have data. None is all."""
+    pairs = stacks.pairs
+    ids = pairs.ids[stacks.gauge.holds_signal(pairs.distance_km)]
+    return ids[some_of(len(ids), 4 * MOST_PAIRS)] if len(ids) > 4 * MOST_PAIRS else None
+
+
+def examined(stacks: Stacks) -> Array | None:
+    """The ids of the pairs that are judged one by one. None is all; a very large network has each
+    station's nearest, on which clocks rest, and a sample of the rest."""
+    pairs = stacks.pairs
+    if len(pairs) <= _MOST_EXAMINED:
+        return None
+    pairs = pairs.rows(pairs.active & stacks.gauge.holds_signal(pairs.distance_km))
+    each = max(_MOST_EXAMINED // (len(np.union1d(pairs.a, pairs.b)) or 1), 1)
+    chosen = nearest_pairs(pairs.a, pairs.b, pairs.distance_km, each)
+    chosen[some_of(len(pairs), MOST_PAIRS)] = True
+    return np.asarray(pairs.ids[chosen])
+
+
 def total_of(stacks: Stacks, wave: str = "rayleigh", most: int | None = MOST_PAIRS) -> Stacked:
-    return stacked(stacks, stacks.total(), wave, most).in_step(stacks.profile.band_s)
+    total = stacks.total(sample(stacks) if most else examined(stacks))
+    return stacked(stacks, total, wave, most).in_step(stacks.profile.band_s)
 
 
 def precursor_band(project: Project) -> Band:

@@ -83,7 +83,7 @@ class Findings:
 def write_day(project: Project, day_ns: int, end_ns: int) -> None:
     """The main profile's rows for the UTC day that starts then, as far as `end_ns`."""
     stacks, findings = project.stacks(), Findings()
-    sums = stacks.stack(day_ns, end_ns, known=project.results.corrections())
+    sums = stacks.stack(day_ns, end_ns, common.sample(stacks), project.results.corrections())
     about = {"start": max(day_ns, common.first_time(stacks)), "end": end_ns, "stack": "day"}
     for wave in common.waves_of(stacks):
         with suppress(NotEnoughDataError):

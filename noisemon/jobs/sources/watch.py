@@ -35,9 +35,8 @@ def run(project: Project, now_ns: int) -> None:
     notice = None
     with reasons:
         length_ns = max(EVERY_S * SECOND, stacks.slot_ns)
-        held = common.stacked(
-            stacks, stacks.stack(now_ns - length_ns, now_ns, known=project.results.corrections())
-        )
+        wanted = common.examined(stacks), project.results.corrections()
+        held = common.stacked(stacks, stacks.stack(now_ns - length_ns, now_ns, *wanted))
         _examine(project, held, state, length_ns / _MEMORY_NS, settled=last_ns > 0)
         state["precursor"] = np.minimum(state["seen"], before)
         notice = _recent_direction(project, held.thinned())

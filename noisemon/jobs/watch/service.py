@@ -7,7 +7,7 @@ from dataclasses import replace
 from noisemon.alerts.delivery import failures
 from noisemon.alerts.lifecycle import ALERT_LOG, Finding, open_alerts, update_alerts
 from noisemon.jobs.registry import all_jobs
-from noisemon.jobs.schedule import RUNS, analysed_through
+from noisemon.jobs.schedule import RUNS
 from noisemon.jobs.watch.feeds import latency_findings, server_findings
 from noisemon.jobs.watch.metadata import inventory_findings
 from noisemon.jobs.watch.wild_dates import watch_wild_records
@@ -74,7 +74,7 @@ def _daemons(project: Project, now_ns: int) -> Iterator[Finding]:
     closed_ns = clock.settled_ns if clock and settings.seedlink.servers else now_ns
     sql = "select count(*) from todo where start >= ? and start <= ?"
     slots = stacks.db.value(sql, through_ns or EARLIEST, closed_ns - stacks.slot_ns)
-    behind_ns = (through_ns or 0) - (analysed_through(project) or through_ns or 0)
+    behind_ns = (through_ns or 0) - (project.results.through_ns or through_ns or 0)
     limit_ns = max(ns(settings.alerts.backlog_s), 2 * stacks.slot_ns)
     if beat and (beat.error or not beat.running):
         state = f"cannot work: {beat.error}" if beat.error else "is not running"
