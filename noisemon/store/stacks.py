@@ -152,9 +152,12 @@ class Stacks:
         self.recipe, self.gauge = recipe_of(profile), gauge_of(profile)
         self.components = NINE if self.recipe.horizontals else VERTICAL
         self.slot_ns = profile.slot_s * SECOND
-        self.empty = Sums.empty(len(self.components), len(self.gauge.lags_s), self.gauge.measures)
         self.pair_bytes = 4 * len(self.components) * len(self.gauge.lags_s)
         self._pairs: tuple[int, pairs.Pairs] | None = None
+
+    @cached_property
+    def empty(self) -> Sums:
+        return Sums.empty(len(self.components), len(self.gauge.lags_s), self.gauge.measures)
 
     @property
     def pairs(self) -> pairs.Pairs:
