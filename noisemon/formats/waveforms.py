@@ -1,8 +1,10 @@
 """Read a channel from any waveform files: miniSEED natively, the rest through ObsPy."""
 
 import hashlib
+import threading
 import warnings
 import zlib
+from collections import OrderedDict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -19,6 +21,7 @@ from noisemon.science.runs import Run, join
 from noisemon.times import DAY
 
 MAX_WAVEFORM_BYTES = 4 * 2**30
+_INDEX_BYTES = 64 * 2**20
 _NOT_MINISEED = 0
 """The record length given to a trace of another format, whose offset is its number in the file."""
 
@@ -38,10 +41,37 @@ def index_file(path: Path) -> RecordIndex:
     status = path.stat()
     if status.st_size > MAX_WAVEFORM_BYTES:
         raise InputError(f"{path}: larger than the limit of {MAX_WAVEFORM_BYTES // 2**30} GB")
-    return _index(path, status.st_size, status.st_mtime_ns)
+    return _indexes.of(path, status.st_size, status.st_mtime_ns)
 
 
-@lru_cache(maxsize=8)
+class _Indexes:
+    """The latest files' indexes, since each day's file serves several tasks."""
+
+    def __init__(self) -> None:
+        self._kept: OrderedDict[Path, tuple[tuple[int, int], RecordIndex]] = OrderedDict()
+        self._bytes, self._lock = 0, threading.Lock()
+
+    def of(self, path: Path, size: int, modified_ns: int) -> RecordIndex:
+        stamp, index = self._kept.get(path, (None, None))
+        if index is None or stamp != (size, modified_ns):
+            index = _index(path, size, modified_ns)
+        with self._lock:
+            if path in self._kept:
+                self._bytes -= _weight(self._kept.pop(path)[1])
+            self._kept[path] = (size, modified_ns), index
+            self._bytes += _weight(index)
+            while self._bytes > _INDEX_BYTES and len(self._kept) > 1:
+                self._bytes -= _weight(self._kept.popitem(last=False)[1][1])
+        return index
+
+
+def _weight(index: RecordIndex) -> int:
+    return int(index.headers.nbytes) + 2**14
+
+
+_indexes = _Indexes()
+
+
 def _index(path: Path, size: int, modified_ns: int) -> RecordIndex:
     content = path.read_bytes()
     if content and not miniseed.looks_like_miniseed(content[:48]):

@@ -4,6 +4,7 @@ A stack of length T is signal plus noise of rms ONL / sqrt(T). Over M slots,
 ONL^2 = sum(T_i * (C_i - mean)^2) / (M - 1), which is a running variance.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -93,50 +94,82 @@ def power(traces: Array, distance_km: Array, gauge: Gauge) -> Array:
     Four windows for each band come first. Then comes the spectrum, scaled so that white noise
     has its variance in every bin.
     """
-    result = np.empty((*traces.shape[:2], gauge.measures))
-    for first in range(0, len(traces), _CHUNK):
-        rows = slice(first, first + _CHUNK)
-        result[rows] = _power(traces[rows], distance_km[rows], gauge)
-    return result
+    return np.concatenate([each.power for each in _in_chunks(traces, distance_km, gauge)])
 
 
-def _power(traces: Array, distance_km: Array, gauge: Gauge) -> Array:
-    peak = np.abs(traces).max(axis=-1, keepdims=True).clip(1e-30)
-    traces = traces / peak  # unnormalised velocities would underflow when squared in float32
-    spectra = scipy.fft.rfft(traces, gauge.size)
-    columns = [
-        _window_means(np.square(filtered), *gauge.signal_window_s(distance_km, band), gauge)
-        for band, filtered in enumerate(gauge.in_bands(traces, spectra))
-    ]
-    edges = gauge.bin_edges
-    squares = np.square(spectra[..., : edges[-1]].view(spectra.real.dtype))
-    columns.append(np.add.reduceat(squares, 2 * edges[:-1], axis=-1) / np.diff(edges))
-    columns[-1] /= traces.shape[-1]
-    return np.asarray(np.concatenate(columns, axis=-1) * peak.astype(float) ** 2)
+class _Banded:
+    """Traces in each band, at a peak of 1: velocities would underflow when squared in float32."""
+
+    def __init__(self, traces: Array, distance_km: Array, gauge: Gauge) -> None:
+        self.gauge, peak = gauge, np.abs(traces).max(axis=-1, keepdims=True).clip(1e-30)
+        unit, self.scale = traces / peak, peak.astype(float) ** 2
+        self.spectra = scipy.fft.rfft(unit, gauge.size)
+        self.bands = gauge.in_bands(unit, self.spectra)
+        self.squares = [np.square(traces) for traces in self.bands]
+        self.windows = [_window_lags(distance_km, band, gauge) for band in range(len(self.bands))]
+
+    @cached_property
+    def means(self) -> list[Array]:
+        """For each band, (pairs, components, WINDOWS)."""
+        return [
+            _means(squares, self._edges(*window))[..., [0, 1, 3, 4]]
+            for squares, window in zip(self.squares, self.windows, strict=True)
+        ]
+
+    @property
+    def power(self) -> Array:
+        edges = self.gauge.bin_edges
+        squares = np.square(self.spectra[..., : edges[-1]].view(self.spectra.real.dtype))
+        bins = np.add.reduceat(squares, 2 * edges[:-1], axis=-1) / np.diff(edges)
+        columns = [*self.means, bins / self.bands[0].shape[-1]]
+        return np.asarray(np.concatenate(columns, axis=-1) * self.scale)
+
+    def sides(self, band: int) -> tuple[Array, Array]:
+        """Signal rms and classical SNR, each (pairs, components, acausal/causal/folded)."""
+        traces, zero, (start, end) = self.bands[band], self.gauge.max_lag, self.windows[band]
+        folded, edges = (
+            np.square((traces[..., zero:] + traces[..., zero::-1]) / 2),
+            [0 * end, start, end],
+        )
+        means = np.concatenate([self.means[band], _means(folded, edges)], axis=-1)
+        peaks = _peaks(self.squares[band], self._edges(start, end)), _peaks(folded, edges)
+        signal, coda = means[..., [1, 2, 5]], means[..., [0, 3, 6]]
+        peak = np.concatenate(peaks, axis=-1)[..., [1, 3, 6]]
+        return np.sqrt(signal * self.scale), np.sqrt(peak / np.where(coda > 0, coda, np.nan))
+
+    def _edges(self, start: Array, end: Array) -> list[Array]:
+        """Where the four windows, and the stretch between the sides, begin."""
+        zero = self.gauge.max_lag
+        return [0 * end, zero - end + 1, zero - start + 1, zero + start, zero + end]
 
 
-def _window_edges(shape: tuple[int, ...], start_s: Array, end_s: Array, gauge: Gauge) -> Array:
-    """Where the four windows, and the stretch between the sides, begin in the flattened traces."""
+def _in_chunks(traces: Array, distance_km: Array, gauge: Gauge) -> Iterator[_Banded]:
+    size = max(_CHUNK // traces.shape[1], 1)
+    for first in range(0, max(len(traces), 1), size):
+        yield _Banded(traces[first : first + size], distance_km[first : first + size], gauge)
+
+
+def _window_lags(distance_km: Array, band: int, gauge: Gauge) -> list[Array]:
+    window_s = gauge.signal_window_s(distance_km, band)
+    return [np.ceil(each * gauge.rate_hz - 1e-6).astype(int) for each in window_s]
+
+
+def _flat_edges(shape: tuple[int, ...], edges: list[Array]) -> Array:
     pairs, components, lags = shape
-    start, end = (np.ceil(t * gauge.rate_hz - 1e-6).astype(int) for t in (start_s, end_s))
-    zero = gauge.max_lag
-    edges = np.stack([0 * end, zero - end + 1, zero - start + 1, zero + start, zero + end], axis=1)
-    return np.ravel(
-        edges[:, None] + lags * np.arange(pairs * components).reshape(pairs, components, 1)
-    )
+    rows = lags * np.arange(pairs * components).reshape(pairs, components, 1)
+    return np.ravel(np.stack(edges, axis=1)[:, None] + rows)
 
 
-def _window_means(squares: Array, start_s: Array, end_s: Array, gauge: Gauge) -> Array:
-    edges = _window_edges(squares.shape, start_s, end_s, gauge)
-    means: Array = np.add.reduceat(squares.ravel(), edges) / np.diff(edges, append=squares.size)
-    return means.reshape(*squares.shape[:2], 5)[..., [0, 1, 3, 4]]
+def _means(values: Array, edges: list[Array]) -> Array:
+    """Over the stretches of each trace that begin at its pair's edges."""
+    flat = _flat_edges(values.shape, edges)
+    means: Array = np.add.reduceat(values.ravel(), flat) / np.diff(flat, append=values.size)
+    return means.reshape(*values.shape[:2], len(edges))
 
 
-def _window_peaks(squares: Array, start_s: Array, end_s: Array, gauge: Gauge) -> Array:
-    peaks: Array = np.maximum.reduceat(
-        squares.ravel(), _window_edges(squares.shape, start_s, end_s, gauge)
-    )
-    return peaks.reshape(*squares.shape[:2], 5)[..., [0, 1, 3, 4]]
+def _peaks(values: Array, edges: list[Array]) -> Array:
+    peaks: Array = np.maximum.reduceat(values.ravel(), _flat_edges(values.shape, edges))
+    return peaks.reshape(*values.shape[:2], len(edges))
 
 
 def slot_sums(
@@ -163,7 +196,10 @@ class NoiseLevels:
 
 
 def noise_levels(sums: Sums, distance_km: Array, gauge: Gauge) -> NoiseLevels:
-    of_mean = power(sums.mean(), distance_km, gauge)
+    return _levels(sums, power(sums.mean(), distance_km, gauge), gauge)
+
+
+def _levels(sums: Sums, of_mean: Array, gauge: Gauge) -> NoiseLevels:
     freedom = np.where(sums.slots > 1, sums.slots - 1, np.nan)[..., None]
     onl = np.sqrt(np.maximum(sums.power - sums.seconds[..., None] * of_mean, 0) / freedom)
     rms, split = np.sqrt(of_mean), 4 * len(gauge.bands_s)
@@ -199,9 +235,10 @@ def convergence(sums: Sums, distance_km: Array, gauge: Gauge, target_snr: float)
     The forecast takes the noise out of the measured signal first. Where what remains is not
     significant, there is no forecast.
     """
-    levels, seconds = noise_levels(sums, distance_km, gauge), sums.seconds[..., None]
+    of_mean, rms, classical = _sides(sums.mean(), distance_km, gauge)
+    levels, seconds = _levels(sums, of_mean, gauge), sums.seconds[..., None]
     onl = np.sqrt(np.mean(levels.onl[..., 1:3] ** 2, axis=-1))
-    rms, classical, samples = _sides(sums.mean(), distance_km, gauge)
+    samples = _independent_samples(distance_km, gauge)
     with np.errstate(divide="ignore", invalid="ignore"):
         ratios = rms * (np.sqrt(seconds) / onl)[..., None] * [1, 1, 2**0.5]
         signal = np.sqrt(np.maximum(ratios[..., :2] ** 2 - 1, 0))
@@ -218,24 +255,22 @@ def convergence(sums: Sums, distance_km: Array, gauge: Gauge, target_snr: float)
     )
 
 
-def _sides(mean: Array, distance_km: Array, gauge: Gauge) -> tuple[Array, Array, Array]:
-    """Signal rms and classical SNR, each (pairs, components, bands, acausal/causal/folded), and
-    the number of independent samples in a signal window."""
-    peak = np.abs(mean).max(axis=-1, keepdims=True).clip(1e-30)
-    unit, rms, snr, samples = mean / peak, [], [], []
-    for band, traces in enumerate(gauge.in_bands(unit, scipy.fft.rfft(unit, gauge.size))):
-        window_s = gauge.signal_window_s(distance_km, band)
-        squares = np.square(traces), np.square((traces + traces[..., ::-1]) / 2)
-        means, peaks = (
-            np.concatenate([reduce(each, *window_s, gauge) for each in squares], axis=-1)
-            for reduce in (_window_means, _window_peaks)
-        )
-        signal, coda = [1, 2, 6], [0, 3, 7]
-        rms.append(np.sqrt(means[..., signal]) * peak)
-        snr.append(np.sqrt(peaks[..., signal] / np.where(means > 0, means, np.nan)[..., coda]))
-        short, long = gauge.bands_s[band]
-        samples.append(2 * (1 / short - 1 / long) * (window_s[1] - window_s[0]))
-    return np.stack(rms, axis=2), np.stack(snr, axis=2), np.stack(samples, axis=1)[:, None]
+def _sides(mean: Array, distance_km: Array, gauge: Gauge) -> list[Array]:
+    """The `power`; then signal rms and classical SNR, each (pairs, components, bands, sides)."""
+    chunks = []
+    for each in _in_chunks(mean, distance_km, gauge):
+        by_band = zip(*map(each.sides, range(len(gauge.bands_s))), strict=True)
+        chunks.append([each.power, *(np.stack(values, axis=2) for values in by_band)])
+    return [np.concatenate(parts) for parts in zip(*chunks, strict=True)]
+
+
+def _independent_samples(distance_km: Array, gauge: Gauge) -> Array:
+    """In a signal window, as (pairs, 1, bands)."""
+    samples = []
+    for band, (short, long) in enumerate(gauge.bands_s):
+        start_s, end_s = gauge.signal_window_s(distance_km, band)
+        samples.append(2 * (1 / short - 1 / long) * (end_s - start_s))
+    return np.stack(samples, axis=1)[:, None]
 
 
 def stability(earlier: Array, later: Array, distance_km: Array, gauge: Gauge) -> Array:

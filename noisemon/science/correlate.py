@@ -1,13 +1,13 @@
 """The correlation kernel: many pairs by one matrix product per frequency."""
 
-from collections.abc import Iterator
+from typing import Protocol
 
 import numpy as np
 import scipy  # loads its transforms on first use
 
 from noisemon.science.arrays import Array
 
-TILE_CHANNELS = 24
+TILE_CHANNELS = 32
 """Stations are taken in tiles of about this many channels; neighbours should be adjacent."""
 
 _TRANSPOSED_ROWS = 32  # few enough that a transposition stays in the cache
@@ -16,33 +16,45 @@ VERTICAL = ("ZZ",)
 NINE = tuple(a + b for a in "ZRT" for b in "ZRT")
 
 
-def correlate(series: Array, first: Array, second: Array, max_lag: int) -> Array:
+class Series(Protocol):
+    """An array, or something that makes its rows only when they are asked for."""
+
+    @property
+    def shape(self) -> tuple[int, ...]: ...
+
+    def __getitem__(self, stations: slice, /) -> Array: ...
+
+
+def correlate(series: Series, first: Array, second: Array, max_lag: int) -> Array:
     """Sum over t of A(t) * B(t + lag), so a positive lag is travel from A to B.
 
     `series` is (stations, components, times) float32; `first` and `second` index its stations.
     Returns (pairs, components of A, components of B, 2 * max_lag + 1). Overlap-save blocks keep
-    the inverse transforms short, and the result is the exact linear correlation.
+    the inverse transforms short, and the result is the exact linear correlation. Each tile of
+    stations is read once, in order, and its spectra are kept until its last partner has come.
     """
     stations, components, times = series.shape
     result = np.empty((len(first), components, components, 2 * max_lag + 1), np.float32)
     size = _block_size(times, max_lag, len(first) * components / max(stations, 1))
     tile = max(TILE_CHANNELS // components, 1)
-    swapped = first > second
     low, high = np.minimum(first, second), np.maximum(first, second)
-    wide: dict[int, Array] = {}
-    row, narrow = -1, np.empty(0)
-    for pairs, i, j in _tiles(low // tile, high // tile):
-        if i != row:
-            wide = {k: spectra for k, spectra in wide.items() if k >= i}
-            row, narrow = (
-                i,
-                _spectra(series[i * tile : (i + 1) * tile], size, max_lag, False, narrow),
-            )
-        if j not in wide:
-            wide[j] = _spectra(series[j * tile : (j + 1) * tile], size, max_lag, wide=True)
-        places = low[pairs] % tile, high[pairs] % tile
-        result[pairs] = _tile_lags(narrow, wide[j], *places, components, size, max_lag)
-    result[swapped] = result[swapped].transpose(0, 2, 1, 3)[..., ::-1]
+    last_partner = np.full(-(-stations // tile), -1)
+    np.maximum.at(last_partner, low // tile, high // tile)
+    narrow: dict[int, Array] = {}
+    wide = None
+    for j, partners in enumerate(_tiles(low // tile, high // tile, len(last_partner))):
+        samples = series[j * tile : (j + 1) * tile]
+        narrow = {i: spectra for i, spectra in narrow.items() if last_partner[i] >= j}
+        if last_partner[j] >= 0:
+            narrow[j] = _spectra(samples, size, max_lag, wide=False)
+        if partners:
+            wide = _spectra(samples, size, max_lag, wide=True, spare=wide)
+            for i, pairs in partners.items():
+                places = low[pairs] % tile, high[pairs] % tile
+                lags = _tile_lags(narrow[i], wide, *places, components, size, max_lag)
+                swapped = first[pairs] > second[pairs]
+                lags[swapped] = lags[swapped].transpose(0, 2, 1, 3)[..., ::-1]
+                result[pairs] = lags
     return result
 
 
@@ -51,7 +63,7 @@ def _block_size(times: int, max_lag: int, partners: float) -> int:
 
     def cost(size: int) -> float:
         blocks = -(-times // (size - 2 * max_lag))
-        return size * (blocks * (24 + 0.1 * partners) + 4 * partners)
+        return size * (blocks * (7 + 0.04 * partners) + 7 * partners)  # about nanoseconds
 
     counts = np.unique(np.geomspace(1, max(times / max(max_lag, 16), 1), 24).astype(int))
     sizes = [
@@ -60,11 +72,13 @@ def _block_size(times: int, max_lag: int, partners: float) -> int:
     return min(sizes, key=cost)
 
 
-def _tiles(rows: Array, columns: Array) -> Iterator[tuple[Array, int, int]]:
-    order = np.lexsort((columns, rows))
+def _tiles(rows: Array, columns: Array, count: int) -> list[dict[int, Array]]:
+    """For each column of tiles, the pairs in each of its rows."""
+    order, tiles = np.lexsort((rows, columns)), [dict[int, Array]() for _ in range(count)]
     turns = np.flatnonzero(np.diff(rows[order]) | np.diff(columns[order])) + 1
     for pairs in np.split(order, turns) if len(order) else []:
-        yield pairs, int(rows[pairs[0]]), int(columns[pairs[0]])
+        tiles[columns[pairs[0]]][int(rows[pairs[0]])] = pairs
+    return tiles
 
 
 def _spectra(

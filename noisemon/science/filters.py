@@ -56,11 +56,19 @@ def analytic(traces: Array) -> Array:
 
 
 def running_mean(values: Array, width: int) -> Array:
-    """The centred mean over `width` samples, made odd. Zeros stand in beyond the ends."""
+    """The centred mean over `width` samples, made odd. Zeros stand in beyond the ends.
+
+    Sums over 1, 2, 4... samples make up the width. Unlike a cumulative sum, they need no double
+    precision beside a spike.
+    """
     half, length = width // 2, values.shape[-1]
-    sums = np.zeros((*values.shape[:-1], length + 2 * half + 1))
-    np.cumsum(values, axis=-1, dtype=float, out=sums[..., half + 1 : half + 1 + length])
-    sums[..., half + 1 + length :] = sums[..., half + length, None]
-    means: Array = (sums[..., 2 * half + 1 :] - sums[..., :length]).astype(values.dtype)
-    means /= 2 * half + 1
+    sums = np.zeros((*values.shape[:-1], length + 2 * half), values.dtype)
+    np.divide(values, 2 * half + 1, out=sums[..., half : half + length])
+    means, span, taken = sums[..., :length].copy(), 1, 1
+    while span <= half:
+        sums = sums[..., :-span] + sums[..., span:]
+        if half & span:
+            means += sums[..., taken : taken + length]
+            taken += 2 * span
+        span *= 2
     return means

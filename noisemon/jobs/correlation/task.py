@@ -80,40 +80,58 @@ def _stale_pairs(task: Task, before: Array, now: Array) -> Array:
     return stale
 
 
+class _Series:
+    """The stations' samples for the kernel, prepared when it asks. An unusable one gives zeros."""
+
+    def __init__(self, readers: list[StationReader], recipe: Recipe, slot_ns: int) -> None:
+        self.readers, self.slot_ns = readers, slot_ns
+        self.shape = len(readers), 3 if recipe.horizontals else 1, recipe.slot_samples
+        self.valid = np.zeros((*self.shape[:2], -(-self.shape[2] // 8)), np.uint8)
+        self.coverage: list[tuple[str, str, float, str | None]] = []
+        self._samples = np.empty((0, *self.shape[1:]), np.float32)
+
+    def __getitem__(self, stations: slice) -> Array:
+        """The next call overwrites the result."""
+        rows = range(len(self.readers))[stations]
+        if len(rows) > len(self._samples):
+            self._samples = np.empty((len(rows), *self.shape[1:]), np.float32)
+        for samples, row in zip(self._samples, rows, strict=False):
+            reader = self.readers[row]
+            prepared = reader.prepare(self.slot_ns)
+            self.coverage.append(
+                (reader.station.code, prepared.sensor, prepared.used_s, prepared.note)
+            )
+            samples[:] = prepared.motion.samples if prepared.motion else 0
+            if prepared.motion:
+                self.valid[row] = np.packbits(prepared.motion.valid, axis=1)
+        return self._samples[: len(rows)]
+
+
 def _run_slot(
     task: Task, readers: list[StationReader], slot: Slot, pairs: Pairs, before: Array, now: Array
 ) -> SlotResult:
-    recipe = task.recipe
     needed = (now > 0) & (now != before)
     needed[pairs.a] = needed[pairs.b] = True
-    shape = int(needed.sum()), 3 if recipe.horizontals else 1, recipe.slot_samples
-    series, valid = np.empty(shape, np.float32), np.empty((*shape[:2], -(-shape[2] // 8)), np.uint8)
-    row, filled, coverage = np.full(task.sites, -1), 0, []
+    series = _Series([r for r in readers if needed[r.station.id]], task.recipe, slot.start_ns)
+    row = np.full(task.sites, -1)
+    row[[reader.station.id for reader in series.readers]] = np.arange(len(series.readers))
+    sums = _correlate(task, series, row[pairs.a], row[pairs.b], pairs)
     for reader in readers:
-        station = reader.station
-        if needed[station.id]:
-            prepared = reader.prepare(slot.start_ns)
-            coverage.append((station.code, prepared.sensor, prepared.used_s, prepared.note))
-            if prepared.motion:
-                series[filled] = prepared.motion.samples
-                valid[filled] = np.packbits(prepared.motion.valid, axis=1)
-                row[station.id], filled = filled, filled + 1
-        elif not (now[station.id] or before[station.id]) and (why := reader.excuse(slot.start_ns)):
-            coverage.append((station.code, "", 0.0, why))
-    sums = _correlate(task, series[:filled], valid[:filled], row, pairs)
+        known = now[reader.station.id] or before[reader.station.id]
+        if not known and (why := reader.excuse(slot.start_ns)):
+            series.coverage.append((reader.station.code, "", 0.0, why))
     last_pair = max(int(task.pairs.ids.max(initial=0)), slot.last_pair)
     signatures = np.where(now > 0, now, before)
-    return SlotResult(slot.start_ns, pairs.ids, [sums], signatures, last_pair, coverage)
+    return SlotResult(slot.start_ns, pairs.ids, [sums], signatures, last_pair, series.coverage)
 
 
-def _correlate(task: Task, series: Array, valid: Array, row: Array, pairs: Pairs) -> Sums:
+def _correlate(task: Task, series: _Series, first: Array, second: Array, pairs: Pairs) -> Sums:
     recipe, components = task.recipe, series.shape[1] ** 2
-    pairs = pairs.rows((row[pairs.a] >= 0) & (row[pairs.b] >= 0))
-    seconds = common_samples(valid, row[pairs.a], row[pairs.b]) / recipe.rate_hz
+    traces = correlate(series, first, second, recipe.lag_samples)
+    seconds = common_samples(series.valid, first, second) / recipe.rate_hz
     seconds[seconds < recipe.max_lag_s] = 0  # too short to fill the lags
-    overlapping = seconds.any(axis=(1, 2))
-    pairs, seconds = pairs.rows(overlapping), seconds[overlapping]
-    traces = correlate(series, row[pairs.a], row[pairs.b], recipe.lag_samples)
+    if not (overlapping := seconds.any(axis=(1, 2))).all():
+        pairs, seconds, traces = pairs.rows(overlapping), seconds[overlapping], traces[overlapping]
     traces *= ((seconds > 0) / recipe.rate_hz).astype(np.float32)[..., None]
     if recipe.horizontals:
         traces = rotate(traces, pairs.azimuth_deg, pairs.back_azimuth_deg)
