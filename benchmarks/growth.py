@@ -1,9 +1,9 @@
-"""How a backfill's cost grows with stations and pairs, and how it spreads over workers."""
+"""How a backfill's cost grows with stations, pairs and history, and how it spreads over workers."""
 
 import subprocess
 import sys
 import tempfile
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 
 from benchmarks._array import PROFILE, write_array
 from benchmarks._measure import CACHE, NOISEMON, measure, options
@@ -21,34 +21,46 @@ def backfill(stations, hours, pairs, *flags, rate_hz=2.0):
 
 
 def sizes():
-    for stations in (100, 1000):
-        print(
-            f"{stations:5} stations, 24 neighbours, 2 h: "
-            f"{backfill(stations, 2, {'pairs.nearest': 24})}"
-        )
-    for stations in (100, 316, 1000):
-        cost, pairs = backfill(stations, 2, {"pairs.all": "true"}), stations * (stations - 1) // 2
-        print(f"{stations:5} stations, {pairs:7,} pairs, 2 h: {cost}", flush=True)
+    neighbours, everything = {"pairs.nearest": 24}, {"pairs.all": "true"}
+    for stations, hours, pairs in [
+        (100, 2, neighbours),
+        (1000, 2, neighbours),
+        (100, 2, everything),
+        (316, 2, everything),
+        (1000, 2, everything),
+        (24, 96, everything),
+        (24, 960, everything),
+    ]:
+        cost = backfill(stations, hours, pairs)
+        print(f"{stations:5} stations, {hours:3} h, {next(iter(pairs)):14}{cost}", flush=True)
+
+
+@contextmanager
+def cluster(workers):
+    """The address of a scheduler on loopback, once its workers have joined."""
+    from distributed import Client
+
+    address, dask = f"tcp://127.0.0.1:{free_port()}", [sys.executable, "-m", "dask"]
+    quiet = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    commands = [[*dask, "scheduler", "--port", address.rsplit(":")[-1], *quiet]]
+    commands += [[*dask, "worker", address, "--nthreads", "1", "--no-nanny", *quiet]] * workers
+    with ExitStack() as running:
+        for command in commands:
+            process = running.enter_context(subprocess.Popen(command, stderr=subprocess.DEVNULL))
+            running.callback(process.terminate)
+        with Client(address, timeout=60) as client:
+            client.wait_for_workers(workers)
+        yield address
 
 
 def workers():
-    job = 24, 192, {"pairs.all": "true"}
-    costs = [backfill(*job, "--workers", count, rate_hz=20.0) for count in (1, 2)]
-    address = f"tcp://127.0.0.1:{free_port()}"
-    dask = [sys.executable, "-m", "dask"]
-    quiet = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    commands = [[*dask, "scheduler", "--port", address.rsplit(":")[-1], *quiet]]
-    commands += [[*dask, "worker", address, "--nthreads", "1", "--no-nanny", *quiet]] * 2
-    with ExitStack() as cluster:
-        for command in commands:
-            process = cluster.enter_context(subprocess.Popen(command, stderr=subprocess.DEVNULL))
-            cluster.callback(process.terminate)
-        costs.append(backfill(*job, "--scheduler", address, rate_hz=20.0))
-    for name, cost in zip(("one worker", "two workers", "two dask workers"), costs, strict=True):
-        print(
-            f"24 stations, 8 days, {name}: {cost.wall_s:.1f} s, "
-            f"{costs[0].wall_s / cost.wall_s:.2f} times"
-        )
+    job, wall_s = (24, 480, {"pairs.all": "true"}), {"processes": [], "dask": []}
+    for count in (1, 2):
+        wall_s["processes"].append(backfill(*job, "--workers", count, rate_hz=20.0).wall_s)
+        with cluster(count) as address:
+            wall_s["dask"].append(backfill(*job, "--scheduler", address, rate_hz=20.0).wall_s)
+    for kind, (one_s, two_s) in wall_s.items():
+        print(f"{kind}: {one_s:.1f} s on one worker, {two_s:.1f} on two: {one_s / two_s:.2f} times")
 
 
 def main():

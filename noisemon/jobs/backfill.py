@@ -60,7 +60,8 @@ def backfill(
             if project.held(starts[0], starts[-1] + each.stacks.slot_ns)
         )
         with open_workers(min(project.workers, busy), project.scheduler) as pool:
-            tasks = (task for each, starts in batches for task in each.tasks(starts))
+            remote = bool(project.scheduler)
+            tasks = (task for each, starts in batches for task in each.tasks(starts, remote))
             outcomes = pool.map(run_task, tasks)
             for k, (correlator, starts) in enumerate(batches):
                 pairs = correlator.commit(outcomes)

@@ -73,6 +73,11 @@ def prepare(motion: Motion, recipe: Recipe) -> Motion:
     return Motion(samples[:, slot], valid[:, slot], motion.nyquist_hz)
 
 
+@lru_cache(maxsize=8)
+def _gain(size: int, recipe: Recipe, nyquist_hz: float) -> Array:
+    return band_gain(scipy.fft.rfftfreq(size, 1 / recipe.rate_hz), recipe.band_s, nyquist_hz)
+
+
 def _groups(components: int) -> list[slice]:
     return [slice(0, 1), slice(1, 3)] if components == 3 else [slice(0, 1)]
 
@@ -118,7 +123,7 @@ def _frequency_time(motion: Motion, recipe: Recipe) -> Array:
     """
     count = motion.samples.shape[1]
     size = scipy.fft.next_fast_len(count, real=True)
-    gain = band_gain(scipy.fft.rfftfreq(size, 1 / recipe.rate_hz), recipe.band_s, motion.nyquist_hz)
+    gain = _gain(size, recipe, motion.nyquist_hz)
     width = max(round(size / recipe.rate_hz / recipe.band_s[1] / 4), 4)
     spectra = scipy.fft.rfft(motion.samples * motion.valid, size)
     padded = np.pad(spectra, ((0, 0), (0, -len(gain) % width)))
@@ -197,8 +202,7 @@ def _whiten(samples: Array, valid: Array, recipe: Recipe, nyquist_hz: float) -> 
     usable = weight >= _LEAST_COVERAGE * frames.taper @ frames.taper
     size = scipy.fft.next_fast_len(length, real=True)
     spectra = scipy.fft.rfft(_windows(samples, frames) * frames.taper, size)
-    gain = band_gain(scipy.fft.rfftfreq(size, 1 / recipe.rate_hz), recipe.band_s, nyquist_hz)
-    spectra *= _flattening(spectra, gain)
+    spectra *= _flattening(spectra, _gain(size, recipe, nyquist_hz))
     energy = np.square(spectra.view(np.float32)).sum(axis=-1).mean(axis=0) * 2 / size
     scale = np.sqrt(weight * usable / np.maximum(energy, _TINY), dtype=np.float32)
     pieces = scipy.fft.irfft(spectra, size, overwrite_x=True)[..., :length]

@@ -5,11 +5,11 @@ The arrays are immutable files that the catalogue names, so a change commits all
 """
 
 import json
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -66,9 +66,13 @@ class StoredSums(Sums):
     checksum: int
 
     @classmethod
-    def of(cls, arrays: Sequence[Array], path: Path, checksum: int) -> "StoredSums":
-        pair_ids, seconds, slots, traces, power = arrays
+    def read(cls, path: Path, checksum: int) -> "StoredSums":
+        pair_ids, seconds, slots, traces, power = read_arrays(path)
         return cls(pair_ids, seconds, slots, traces, power, path, checksum)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Another process is sent the file's name."""
+        return StoredSums.read, (self.path, self.checksum)
 
     def rows(self, which: Array | slice) -> Sums:
         """Reading a row brings in many around it, so a large file is let go of on the way."""
@@ -207,7 +211,7 @@ class Stacks:
         while rows := self.db.tuples(sql, tier, start_ns):
             file, checksum = rows[0]
             try:
-                return StoredSums.of(read_arrays(self.folder / file), self.folder / file, checksum)
+                return StoredSums.read(self.folder / file, checksum)
             except (OSError, ValueError, TypeError, EOFError) as error:
                 if file == tried:  # otherwise the writer may have just replaced it
                     raise NoisemonError(

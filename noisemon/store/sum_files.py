@@ -5,6 +5,7 @@ import os
 import secrets
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
@@ -13,12 +14,13 @@ from numpy.typing import DTypeLike
 
 from noisemon.science.arrays import Array
 from noisemon.science.stack import Sums, combine
-from noisemon.store.arrays import read_arrays, sync, write_rows
+from noisemon.store.arrays import sync, write_rows
 from noisemon.store.stacks import Stacks, StoredSums, Term, Tier
 from noisemon.times import to_datetime
 
 MOST_TERMS = 96
 """Each term of a sum may hold a file open."""
+_SPOOL, _WORTH_A_FILE = "spool", 2**18
 
 
 class SumFiles:
@@ -74,12 +76,18 @@ class SumFiles:
 
     def spool(self, added: Iterable[Term], dtype: DTypeLike = np.float32) -> Sums:
         """A sum in a file that lasts until the next transaction ends."""
-        return self._write(self.stacks.folder / self._new_file("spool"), added, (), dtype)
+        return self._write(self.stacks.folder / self._new_file(_SPOOL), added, (), dtype)
+
+    def adopt(self, sums: Sums) -> Sums:
+        """As `spool`, for a result that may have been `set_down` already."""
+        if not isinstance(sums, StoredSums):
+            sums = set_down(sums, self.stacks.folder)
+        if isinstance(sums, StoredSums):
+            self._touched.add(f"{_SPOOL}/{sums.path.name}")
+        return sums
 
     def _new_file(self, folder: str, label: str = "") -> str:
-        (self.stacks.folder / folder).mkdir(exist_ok=True)
-        file = f"{folder}/{label}{secrets.token_hex(4)}.npys"
-        self._touched.add(file)
+        self._touched.add(file := _new_name(self.stacks.folder, folder, label))
         return file
 
     def _write(
@@ -93,15 +101,27 @@ class SumFiles:
         if isinstance(same, StoredSums) and same.traces.dtype == dtype:
             with suppress(OSError):  # not every file system has hard links
                 os.link(same.path, path)
-                return StoredSums.of(same.parts, path, same.checksum)
+                return replace(same, path=path)
         if not len(ids := _left_with_data(plus, minus)):
             return self.stacks.empty
         sheets = (
             combine([term.within(own) for term in plus], [t.within(own) for t in minus], dtype)
             for own in self.stacks.sheets(ids)
         )
-        checksum = write_rows(path, len(ids), (sheet.parts for sheet in sheets))
-        return StoredSums.of(read_arrays(path), path, checksum)
+        return StoredSums.read(path, write_rows(path, len(ids), (sheet.parts for sheet in sheets)))
+
+
+def set_down(sums: Sums, store: Path) -> Sums:
+    """Put a large result in the spool of the store's folder. Any process may."""
+    if sums.traces.nbytes < _WORTH_A_FILE:
+        return sums
+    path = store / _new_name(store, _SPOOL)
+    return StoredSums.read(path, write_rows(path, len(sums), [sums.parts]))
+
+
+def _new_name(store: Path, folder: str, label: str = "") -> str:
+    (store / folder).mkdir(exist_ok=True)
+    return f"{folder}/{label}{secrets.token_hex(4)}.npys"
 
 
 def _left_with_data(added: Sequence[Term], removed: Sequence[Term]) -> Array:

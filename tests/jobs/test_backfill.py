@@ -162,12 +162,24 @@ def test_worker_processes_give_the_same_stacks(tmp_path):
     assert_same(project, afresh(tmp_path))
 
 
+def test_workers_hand_over_large_results_as_files(tmp_path):
+    record(tmp_path, "ABCDE", 21, 6)
+    long = "profiles.main.max_lag_s=2000", "profiles.main.window_s=7200", *BRIEF
+    project = init(tmp_path / "two", tmp_path / "stations.xml", tmp_path / "sds", *FAST, *long)
+    again(project, "--workers", 2)
+    assert worst_difference(exported(project), exported(afresh(tmp_path, *long))) < 1e-6
+    assert noisemon("verify", "-c", project).out == "No damage found.\n"
+    (spool,) = project.glob("state/stacks/*/spool")
+    assert not list(spool.iterdir())
+
+
 def leave_little_memory(patch):
     """Blocks of two pairs or three stations, tasks of one slot, and sheets of two pairs."""
     patch.setattr("noisemon.jobs.correlation.blocks.RESULT_BYTES", 2000)
     patch.setattr("noisemon.jobs.correlation.blocks.SERIES_BYTES", 3 * 4 * 2 * 21600)
     patch.setattr("noisemon.jobs.correlation.correlator._TASK_BYTES", 1)
     patch.setattr("noisemon.store.stacks._SHEET_BYTES", 2000)
+    patch.setattr("noisemon.store.sum_files._WORTH_A_FILE", 1)
     patch.setattr("noisemon.store.sum_files.MOST_TERMS", 3)
 
 

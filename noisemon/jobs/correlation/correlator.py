@@ -12,7 +12,6 @@ from noisemon.jobs.correlation.task import Outcome, Slot, Task
 from noisemon.science.arrays import Array
 from noisemon.store.project import Project
 from noisemon.store.stacking import SlotResult, Stacker
-from noisemon.store.stacks import Term
 from noisemon.store.sum_files import MOST_TERMS
 from noisemon.times import DAY, EARLIEST, LATEST, floor_to
 
@@ -109,8 +108,8 @@ class Correlator:
         """About how many a batch makes."""
         return -(-len(starts) // self._slots_in_task) * -(-self._slot_bytes // RESULT_BYTES)
 
-    def tasks(self, starts: Sequence[int]) -> Iterator[Task]:
-        """Those of one batch."""
+    def tasks(self, starts: Sequence[int], remote: bool = False) -> Iterator[Task]:
+        """Those of one batch. They are `remote` if they cannot reach the store's folder."""
         stacks, pad = self.stacks, self.stacks.recipe.pad_ns
         span = starts[0] - pad, starts[-1] + stacks.slot_ns + pad
         stations = stations_between(self.project, stacks, *span)
@@ -118,6 +117,7 @@ class Correlator:
         slots = [Slot(start, *stacks.signatures(start)) for start in starts]
         step = len(slots) if age else self._slots_in_task
         whole = Task(stacks.recipe, stacks.gauge, stations, len(stations), pairs, slots[:step], age)
+        whole = whole if remote else replace(whole, store=stacks.folder)
         parts = list(product(range(0, len(slots), step), blocks_of(whole)))
         for k, (first, block) in enumerate(parts, 1):
             yield replace(block, slots=slots[first : first + step], to_come=len(parts) - k)
@@ -125,7 +125,7 @@ class Correlator:
     def commit(self, outcomes: Iterator[Outcome]) -> list[int]:
         """Take one batch's outcomes, and return how many pairs each of its slots gained.
 
-        Where there are several, their sums wait on disk for the last.
+        Their sums wait on disk for the last.
         """
         blocks: dict[int, list[tuple[Array, SlotResult]]] = {}
         while self._take(next(outcomes), blocks):
@@ -136,10 +136,8 @@ class Correlator:
 
     def _take(self, outcome: Outcome, blocks: dict[int, list[tuple[Array, SlotResult]]]) -> int:
         for result in outcome.results:
-            if outcome.to_come:
-                spooled = self.stacker.files.spool(map(Term.of, result.sums))
-                result = replace(result, sums=[spooled])
-            blocks.setdefault(result.start_ns, []).append((outcome.station_ids, result))
+            spooled = replace(result, sums=list(map(self.stacker.files.adopt, result.sums)))
+            blocks.setdefault(result.start_ns, []).append((outcome.station_ids, spooled))
         return outcome.to_come
 
     def tidy(self, analysed_ns: int | None = LATEST) -> None:

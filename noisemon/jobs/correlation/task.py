@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Literal
 
 import numpy as np
@@ -14,6 +15,7 @@ from noisemon.science.preprocess import Recipe
 from noisemon.science.stack import Sums
 from noisemon.store.pairs import Pairs
 from noisemon.store.stacking import SlotResult
+from noisemon.store.sum_files import set_down
 from noisemon.times import SECOND
 
 
@@ -29,7 +31,9 @@ class Slot:
 @dataclass(frozen=True)
 class Task:
     """Neighbours are adjacent in `stations`, whose ids are below `sites`. For an aged day,
-    `slots` are all of its. `to_come` counts the later tasks that commit together with this one."""
+    `slots` are all of its. `to_come` counts the later tasks that commit together with this one.
+    A task on the store's own machine is given its folder, and leaves large results in its spool.
+    """
 
     recipe: Recipe
     gauge: Gauge
@@ -39,6 +43,7 @@ class Task:
     slots: Sequence[Slot]
     age: Literal["", "sealed", "merged"] = ""
     to_come: int = 0
+    store: Path | None = None
 
 
 @dataclass(frozen=True)
@@ -116,6 +121,7 @@ def _run_slot(
     row = np.full(task.sites, -1)
     row[[reader.station.id for reader in series.readers]] = np.arange(len(series.readers))
     sums = _correlate(task, series, row[pairs.a], row[pairs.b], pairs)
+    sums = set_down(sums, task.store) if task.store else sums
     for reader in readers:
         known = now[reader.station.id] or before[reader.station.id]
         if not known and (why := reader.excuse(slot.start_ns)):

@@ -51,9 +51,14 @@ def shifted_stations(envelopes: Envelopes, slower: float = 0.0) -> Array:
 
 def _by_station(gather: Gather, scores: Array, step_as_a: int) -> Array:
     """(stations, trials) means of (pairs, trials) scores. A step of -1 mirrors them for A."""
-    sums = np.zeros((len(gather.lat), scores.shape[1]))
-    np.add.at(sums, gather.b, scores)
-    np.add.at(sums, gather.a, scores[:, ::step_as_a])
+    from scipy import sparse
+
+    shape, columns = (len(gather.lat), len(scores)), np.arange(len(scores) + 1)
+    as_a, as_b = (
+        sparse.csc_array((np.ones(len(end)), end, columns), shape) @ scores
+        for end in (gather.a, gather.b)
+    )
+    sums = as_a[:, ::step_as_a] + as_b
     pairs = np.bincount(np.concatenate([gather.a, gather.b]), minlength=len(sums))
     return np.asarray(sums / pairs.clip(1)[:, None])
 
