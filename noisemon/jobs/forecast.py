@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from noisemon.jobs.correlation.blocks import RESULT_BYTES, SERIES_BYTES
 from noisemon.science.sensors import Epoch
 from noisemon.settings import Settings
 from noisemon.store.stacks import gauge_of, recipe_of
@@ -10,7 +11,7 @@ from noisemon.store.stacks import gauge_of, recipe_of
 _BYTES_PER_SAMPLE = 1.6  # Steim-2 in 512-byte records, on broadband noise
 _RESULT_BYTES_PER_CHANNEL_DAY = 40_000
 _FILE_BYTES = 900
-_PROCESS_BYTES = 150e6
+_PROCESS_BYTES, _PAIR_BYTES = 150e6, 1500
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,9 @@ def forecast(settings: Settings, epochs: Sequence[Epoch], pairs: Mapping[str, in
         )
         stacks += stack * (kept.slot_days * 86400 / profile.slot_s + kept.day_days + 3)
         yearly += 12 * stack
-        working = max(working, 10 * stack + 12 * stations * channels * recipe.slot_samples)
+        series = min(4 * stations * channels * recipe.slot_samples, SERIES_BYTES)
+        held = 6 * min(stack, RESULT_BYTES) + 2 * series + _PAIR_BYTES * pairs[name]
+        working = max(working, held)
     rates = {epoch.channel: epoch.rate_hz or 40.0 for epoch in epochs}
     recorded = sum(rates.values()) * 86400 * _BYTES_PER_SAMPLE * bool(settings.seedlink.servers)
     results = len(rates) * _RESULT_BYTES_PER_CHANNEL_DAY * kept.result_days
