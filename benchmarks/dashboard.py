@@ -3,6 +3,7 @@
 The store is filled directly, with a month of history, and a real `noisemon serve` reads it.
 """
 
+import logging
 import subprocess
 import sys
 import tempfile
@@ -145,5 +146,6 @@ def measure(project):
 
 
 def main():
+    logging.disable(logging.WARNING)
     with tempfile.TemporaryDirectory() as folder:
         measure(build(Path(folder)))

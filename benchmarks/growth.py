@@ -3,7 +3,9 @@
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
+from functools import partial
 
 from benchmarks._array import PROFILE, write_array
 from benchmarks._measure import CACHE, NOISEMON, measure, options
@@ -54,13 +56,19 @@ def cluster(workers):
 
 
 def workers():
-    job, wall_s = (24, 480, {"pairs.all": "true"}), {"processes": [], "dask": []}
+    """Two separate backfills side by side show what the machine's second core is worth."""
+    job = partial(backfill, 24, 480, {"pairs.all": "true"}, rate_hz=20.0)
+    job("--end", "2024-03-02")
+    wall_s = {"processes": [job("--workers", count).wall_s for count in (1, 2)], "dask": []}
+    with ThreadPoolExecutor(2) as pool:
+        side_by_side = [pool.submit(job, "--workers", 1) for _ in range(2)]
+    each_s = max(run.result().wall_s for run in side_by_side) / 2
+    wall_s["separate backfills"] = [wall_s["processes"][0], each_s]
     for count in (1, 2):
-        wall_s["processes"].append(backfill(*job, "--workers", count, rate_hz=20.0).wall_s)
         with cluster(count) as address:
-            wall_s["dask"].append(backfill(*job, "--scheduler", address, rate_hz=20.0).wall_s)
+            wall_s["dask"].append(job("--scheduler", address).wall_s)
     for kind, (one_s, two_s) in wall_s.items():
-        print(f"{kind}: {one_s:.1f} s on one worker, {two_s:.1f} on two: {one_s / two_s:.2f} times")
+        print(f"{kind}: {one_s:.1f} s on one core, {two_s:.1f} on two: {one_s / two_s:.2f} times")
 
 
 def main():

@@ -1,4 +1,4 @@
-"""Process-wide settings for speed. Only noisemon's own processes get them, not a notebook's."""
+"""Process-wide settings for speed. noisemon's processes and workers get them, not a notebook's."""
 
 import ctypes
 import os

@@ -28,6 +28,8 @@ def serve(runtime: Runtime) -> None:
             f"web.host, web.port: cannot listen on {web.host}:{web.port}: {error.strerror}"
         ) from None
     with listener:
+        # Connections inherit this. Without it, each reply waits 40 ms for an acknowledgement.
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         host = f"[{web.host}]" if ":" in web.host else web.host
         runtime.address = f"http://{host}:{listener.getsockname()[1]}"
         log.info("serving on %s", runtime.address)

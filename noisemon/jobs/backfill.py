@@ -2,18 +2,19 @@
 
 import logging
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
+from functools import partial
 
 from noisemon.errors import InputError
 from noisemon.formats.inventory import DATES_HINT, selected
 from noisemon.jobs.correlation.correlator import Correlator
 from noisemon.jobs.correlation.network import usable_channels
-from noisemon.jobs.correlation.task import run_task
+from noisemon.jobs.correlation.task import Outcome, run_task
 from noisemon.jobs.metadata import refresh_metadata
 from noisemon.jobs.scan import scan_archive
-from noisemon.jobs.workers import open_workers
+from noisemon.jobs.workers import Workers, open_workers
 from noisemon.science.sensors import is_seismic, station_of
 from noisemon.store.project import Project
 from noisemon.times import DAY, EARLIEST, LATEST, floor_to
@@ -47,25 +48,17 @@ def backfill(
         for role in ("correlate", "analyse") if analysis else ("correlate",):
             held.enter_context(project.lock(role))
         refresh_metadata(project, strict=True)
-        scan_archive(project, start_ns, end_ns, lambda *done: progress("Indexing files", *done))
-        _check_coverage(project)
-        correlators = [Correlator(project, name) for name in project.settings.profiles]
-        batches = _plan(correlators, start_ns, min(end_ns, time.time_ns()))
-        if analysis:
-            _start_over_if_needed(project, batches)
-        total, done, slots, pair_slots, jobs_held = sum(len(b) for _, b in batches), 0, 0, 0, True
-        busy = sum(
-            each.count_tasks(starts)
-            for each, starts in batches[:64]
-            if project.held(starts[0], starts[-1] + each.stacks.slot_ns)
-        )
-        with open_workers(min(project.workers, busy), project.scheduler) as pool:
-            remote = bool(project.scheduler)
-            tasks = (task for each, starts in batches for task in each.tasks(starts, remote))
-            outcomes = pool.map(run_task, tasks)
+        with open_workers(project.workers, project.scheduler) as pool:
+            scan_archive(project, start_ns, end_ns, partial(progress, "Indexing files"), pool)
+            _check_coverage(project)
+            correlators = [Correlator(project, name) for name in project.settings.profiles]
+            batches = _plan(correlators, start_ns, min(end_ns, time.time_ns()))
+            if analysis:
+                _start_over_if_needed(project, batches)
+            outcomes = _outcomes(project, batches, pool)
+            total, done, pairs, jobs_held = sum(len(b) for _, b in batches), 0, [], True
             for k, (correlator, starts) in enumerate(batches):
-                pairs = correlator.commit(outcomes)
-                slots, pair_slots = slots + sum(map(bool, pairs)), pair_slots + sum(pairs)
+                pairs += correlator.commit(outcomes)
                 done += len(starts)
                 if k + 1 < len(batches) and batches[k + 1][1][0] // DAY != starts[0] // DAY:
                     jobs_held &= _catch_up(
@@ -75,7 +68,7 @@ def backfill(
         jobs_held &= _catch_up(project, correlators, analysis)
         if analysis:
             jobs_held &= _run_slow_jobs(project, progress)
-    return Backfilled(slots, pair_slots, jobs_held)
+    return Backfilled(sum(map(bool, pairs)), sum(pairs), jobs_held)
 
 
 def _plan(
@@ -88,6 +81,20 @@ def _plan(
         starts = correlator.pending(floor_to(start_ns, slot_ns), -floor_to(-end_ns, slot_ns))
         batches += [(correlator, batch) for batch in correlator.batches(starts, _TASKS_A_COMMIT)]
     return sorted(batches, key=lambda batch: batch[1][0] // DAY)
+
+
+def _outcomes(
+    project: Project, batches: list[tuple[Correlator, list[int]]], pool: Workers
+) -> Iterator[Outcome]:
+    """A lone task is not worth starting a worker for."""
+    remote = bool(project.scheduler)
+    busy = sum(
+        each.count_tasks(starts)
+        for each, starts in batches[:64]
+        if project.held(starts[0], starts[-1] + each.stacks.slot_ns)
+    )
+    tasks = (task for each, starts in batches for task in each.tasks(starts, remote))
+    return (pool if remote or busy > 1 else Workers()).map(run_task, tasks)
 
 
 def _start_over_if_needed(project: Project, batches: list[tuple[Correlator, list[int]]]) -> None:

@@ -3,18 +3,22 @@
 import logging
 import os
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 from noisemon.errors import InputError
 from noisemon.formats.sds import day_of
 from noisemon.formats.waveforms import index_file, spans_of
-from noisemon.store.holdings import Held, Holdings
+from noisemon.jobs.workers import Workers
+from noisemon.store.holdings import Held
 from noisemon.store.project import Project
 from noisemon.times import DAY, EARLIEST, LATEST
 
 log = logging.getLogger(__name__)
 
-_BATCH = 200
+_BATCH = 50
+_WORTH_WORKERS_BYTES = 2**30
+"""Less is indexed in about the time that workers take to start."""
 _NOT_WAVEFORMS = {".xml", ".csv", ".md", ".toml", ".json", ".png", ".pdf", ".pz", ".db", ".npys"}
 
 
@@ -23,6 +27,7 @@ def scan_archive(
     start_ns: int = EARLIEST,
     end_ns: int = LATEST,
     progress: Callable[[int, int], None] = lambda done, total: None,
+    workers: Workers | None = None,
 ) -> None:
     """Read the headers of files that are new or changed. SDS files outside the span are left."""
     holdings = project.external
@@ -43,13 +48,22 @@ def scan_archive(
         for path in known.keys() - present.keys():
             holdings.forget(path)
             holdings.db.run("delete from files where path = ?", path)
-    for first in range(0, len(changed), _BATCH):
-        progress(first, len(changed))
+    batches = [changed[first : first + _BATCH] for first in range(0, len(changed), _BATCH)]
+    worthwhile = sum(present[path][0] for path in changed) > _WORTH_WORKERS_BYTES
+    index = partial(_index_files, holdings.root)
+    progress(0, len(changed))
+    for k, found in enumerate(
+        (workers if workers and worthwhile else Workers()).map(index, batches)
+    ):
         with holdings.db.writing():
-            for path in changed[first : first + _BATCH]:
-                row = path, *present[path], _index(holdings, path)
+            for path, (held, problem) in zip(batches[k], found, strict=True):
+                holdings.forget(path)
+                holdings.add(held)
+                row = path, *present[path], problem
                 holdings.db.run("insert or replace into files values (?, ?, ?, ?)", *row)
-    progress(len(changed), len(changed))
+                if problem:
+                    log.warning("skipped %s", problem)
+        progress(k * _BATCH + len(found), len(changed))
 
 
 def waveform_files(root: Path, project: Path) -> Iterator[tuple[str, tuple[int, int]]]:
@@ -75,14 +89,14 @@ def _may_overlap(path: str, start_ns: int, end_ns: int) -> bool:
     return day is None or start_ns - 2 * DAY < day < end_ns + DAY
 
 
-def _index(holdings: Holdings, path: str) -> str | None:
-    """Returns what is wrong with the file, if anything."""
-    holdings.forget(path)
-    file = holdings.root / path
-    try:
-        index = index_file(file)
-    except (OSError, InputError) as error:
-        log.warning("skipped %s", error)
-        return str(error)
-    holdings.add(Held(path, s.channel, s.start_ns, s.end_ns) for s in spans_of(file, index))
-    return None
+def _index_files(root: Path, paths: list[str]) -> list[tuple[list[Held], str | None]]:
+    """What each file holds, and what is wrong with it, if anything."""
+    found: list[tuple[list[Held], str | None]] = []
+    for path in paths:
+        try:
+            spans = list(spans_of(root / path, index_file(root / path)))
+        except (OSError, InputError) as error:
+            found.append(([], str(error)))
+        else:
+            found.append(([Held(path, s.channel, s.start_ns, s.end_ns) for s in spans], None))
+    return found

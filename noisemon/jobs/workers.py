@@ -90,5 +90,6 @@ def _cluster(address: str) -> Iterator[Workers]:
         raise InputError(f"--scheduler {address}: cannot connect ({error})") from None
     with client:
         client.wait_for_workers(1)
+        client.run(tune_process, on_error="ignore")
         places = 2 * sum(client.nthreads().values())
         yield Workers(lambda f, task: client.submit(f, task, pure=False, retries=2), places)

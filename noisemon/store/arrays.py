@@ -16,6 +16,8 @@ from numpy.lib import format as npy
 
 from noisemon.science.arrays import Array
 
+MAPPED_BYTES = 2**18
+"""A smaller file is read whole."""
 _ALIGNMENT = 64
 
 _maps: "WeakSet[mmap.mmap]" = WeakSet()
@@ -62,7 +64,7 @@ def sync(path: Path) -> None:
 def read_arrays(path: Path) -> list[Array]:
     """Read-only views of the file. Only the parts that are used are read from the disk."""
     with path.open("rb") as file:
-        if os.fstat(file.fileno()).st_size < 2**18:
+        if os.fstat(file.fileno()).st_size < MAPPED_BYTES:
             return from_blob(file.read())
         mapped = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
     with _maps_lock:

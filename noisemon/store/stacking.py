@@ -10,9 +10,10 @@ import numpy as np
 from noisemon.science.arrays import Array
 from noisemon.science.corrections import Adjustment, Corrections
 from noisemon.science.stack import Sums
-from noisemon.store.stacks import Stacks, Term, Tier
+from noisemon.store.stacks import Stacks, Tier
 from noisemon.store.sum_files import MOST_TERMS, SumFiles
 from noisemon.store.tables import Table, Time
+from noisemon.store.terms import Term
 from noisemon.times import DAY, floor_to, from_datetime, to_datetime
 
 _TIMELESS = 0, 0

@@ -5,11 +5,11 @@ The arrays are immutable files that the catalogue names, so a change commits all
 """
 
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,14 +24,15 @@ from noisemon.science.preprocess import Recipe
 from noisemon.science.stack import Sums, combine
 from noisemon.settings import Profile
 from noisemon.store import pairs
-from noisemon.store.arrays import read_arrays, release_pages
+from noisemon.store.arrays import release_pages
 from noisemon.store.catalogue import Catalogue, define
+from noisemon.store.terms import LARGE_BYTES, StoredSums, Term
 from noisemon.times import DAY, EARLIEST, LATEST, SECOND, floor_to
 
 Tier = Literal["slot", "day", "month", "reference", "total"]
 
 _STEPS_PER_PERIOD = 64
-_SHEET_BYTES, _LARGE_BYTES, _SCATTERED_ROWS = 2 * 2**20, 256 * 2**20, 256
+_SHEET_BYTES = 2 * 2**20
 
 migrations = Migrations("stacks")
 
@@ -56,72 +57,6 @@ class Piece:
     start_ns: int
     end_ns: int
     sums: Sums
-
-
-@dataclass(frozen=True)
-class StoredSums(Sums):
-    """Read-only views of a whole file."""
-
-    path: Path
-    checksum: int
-
-    @classmethod
-    def read(cls, path: Path, checksum: int) -> "StoredSums":
-        pair_ids, seconds, slots, traces, power = read_arrays(path)
-        return cls(pair_ids, seconds, slots, traces, power, path, checksum)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        """Another process is sent the file's name."""
-        return StoredSums.read, (self.path, self.checksum)
-
-    def rows(self, which: Array | slice) -> Sums:
-        """Reading a row brings in many around it, so a large file is let go of on the way."""
-        if isinstance(which, slice) or self.traces.nbytes < _LARGE_BYTES:
-            return super().rows(which)
-        rows = np.arange(len(self))[which]
-        parts = [np.empty((len(rows), *part.shape[1:]), part.dtype) for part in self.parts]
-        for first in range(0, len(rows), _SCATTERED_ROWS):
-            some = slice(first, first + _SCATTERED_ROWS)
-            for copy, part in zip(parts, self.parts, strict=True):
-                copy[some] = part[rows[some]]
-            release_pages()
-        return Sums(*parts)
-
-
-@dataclass(frozen=True)
-class Term:
-    """Some `rows` of a sum, in order, which are read only when they are asked for.
-
-    `correct` is given the rows that were read, and the slice of `rows` that they are.
-    """
-
-    sums: Sums
-    rows: Array
-    correct: Callable[[Sums, slice], Sums] | None = None
-
-    @classmethod
-    def of(cls, sums: Sums, pair_ids: ArrayLike | None = None) -> "Term":
-        return cls(sums, np.arange(len(sums)) if pair_ids is None else sums.rows_of(pair_ids))
-
-    def __len__(self) -> int:
-        return len(self.rows)
-
-    @cached_property
-    def pair_ids(self) -> Array:
-        return np.asarray(self.sums.pair_ids[self.rows])
-
-    @property
-    def whole(self) -> Sums | None:
-        """The sum itself, if the term is no different."""
-        return self.sums if len(self) == len(self.sums) and not self.correct else None
-
-    def read(self, span: slice = slice(None)) -> Sums:
-        sums = self.sums.ascending_rows(self.rows[span])
-        return self.correct(sums, span) if self.correct and len(sums) else sums
-
-    def within(self, sheet: Array) -> Sums:
-        """From the first of these pair ids to the last."""
-        return self.read(slice(*np.searchsorted(self.pair_ids, [sheet[0], sheet[-1] + 1])))
 
 
 def _adjustments(text: str | None) -> dict[str, Adjustment]:
@@ -258,7 +193,7 @@ class Stacks:
         """
         total = self.empty
         for terms in self.terms(start_ns, end_ns, pair_ids, known):
-            most = _LARGE_BYTES // (self.pair_bytes * max(map(len, terms), default=0) + 1) + 1
+            most = LARGE_BYTES // (self.pair_bytes * max(map(len, terms), default=0) + 1) + 1
             for first in range(0, len(terms), most):
                 total = combine([total, *(term.read() for term in terms[first : first + most])])
         return total

@@ -14,13 +14,14 @@ from numpy.typing import DTypeLike
 
 from noisemon.science.arrays import Array
 from noisemon.science.stack import Sums, combine
-from noisemon.store.arrays import sync, write_rows
-from noisemon.store.stacks import Stacks, StoredSums, Term, Tier
+from noisemon.store.arrays import MAPPED_BYTES, sync, write_rows
+from noisemon.store.stacks import Stacks, Tier
+from noisemon.store.terms import StoredSums, Term
 from noisemon.times import to_datetime
 
 MOST_TERMS = 96
 """Each term of a sum may hold a file open."""
-_SPOOL, _WORTH_A_FILE = "spool", 2**18
+_SPOOL = "spool"
 
 
 class SumFiles:
@@ -113,7 +114,7 @@ class SumFiles:
 
 def set_down(sums: Sums, store: Path) -> Sums:
     """Put a large result in the spool of the store's folder. Any process may."""
-    if sums.traces.nbytes < _WORTH_A_FILE:
+    if sums.traces.nbytes < MAPPED_BYTES:
         return sums
     path = store / _new_name(store, _SPOOL)
     return StoredSums.read(path, write_rows(path, len(sums), [sums.parts]))

@@ -4,6 +4,7 @@ import shutil
 from itertools import pairwise
 
 import numpy as np
+import psutil
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
@@ -155,7 +156,8 @@ def test_corrections_reach_back_to_their_onset_and_can_be_withdrawn(tmp_path):
     assert worst_difference(exported(project), raw) < 1e-5
 
 
-def test_worker_processes_give_the_same_stacks(tmp_path):
+def test_worker_processes_give_the_same_stacks(tmp_path, monkeypatch):
+    monkeypatch.setattr("noisemon.jobs.scan._WORTH_WORKERS_BYTES", 0)
     record(tmp_path, "ABC", 20, 30)
     project = init(tmp_path / "project", tmp_path / "stations.xml", tmp_path / "sds", *FAST)
     again(project, "--workers", 2)
@@ -179,7 +181,7 @@ def leave_little_memory(patch):
     patch.setattr("noisemon.jobs.correlation.blocks.SERIES_BYTES", 3 * 4 * 2 * 21600)
     patch.setattr("noisemon.jobs.correlation.correlator._TASK_BYTES", 1)
     patch.setattr("noisemon.store.stacks._SHEET_BYTES", 2000)
-    patch.setattr("noisemon.store.sum_files._WORTH_A_FILE", 1)
+    patch.setattr("noisemon.store.sum_files.MAPPED_BYTES", 1)
     patch.setattr("noisemon.store.sum_files.MOST_TERMS", 3)
 
 
@@ -220,6 +222,17 @@ def test_records_that_arrive_between_two_blocks_are_not_missed(tmp_path, monkeyp
     correlator.commit(iter([early, *map(run_task, others)]))
     again(project.root)
     assert_same(project.root, afresh(tmp_path))
+
+
+def test_one_pairs_slots_hold_no_file_open(tmp_path, monkeypatch):
+    monkeypatch.setattr("noisemon.store.arrays.MAPPED_BYTES", 0)
+    record(tmp_path, "ABC", 0, 12)
+    stacks = Project(backfilled(tmp_path, *FAST, analysis=False)).stacks()
+    slots = list(stacks.pieces("slot", pair_ids=[2]))
+    assert len(slots) == 12
+    assert not [
+        file for file in psutil.Process().open_files() if str(stacks.folder / "slot") in file.path
+    ]
 
 
 @pytest.fixture(scope="module")
