@@ -19,11 +19,11 @@ from noisemon.store.tables import select
 from noisemon.times import DAY, HOUR, parse_time
 
 HEALTHY = [
-    Weather(4, 45, 1, size_km=150),
-    Weather(7, 50, 2, dvv=((35, 0.002),)),
-    Weather(10, 45, 3, size_km=400),
-    Weather(12, 40, 4, size_km=400, dvv=((20, -0.002),)),
-    Weather(16, 35, 5, size_km=300),
+    Weather(4, 45, 701, size_km=150),
+    Weather(7, 50, 702, dvv=((35, 0.002),)),
+    Weather(10, 45, 703, size_km=400),
+    Weather(12, 40, 704, size_km=400, dvv=((20, -0.002),)),
+    Weather(16, 35, 705, size_km=300),
 ]
 STEPS_S = [0.3, 0.5, 1.0, 3.0, 10.0, 60.0]
 DRIFTS_S_PER_DAY = [0.03, 0.1, 1.0]

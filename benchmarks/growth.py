@@ -7,6 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from functools import partial
 
+import numpy as np
+
 from benchmarks._array import PROFILE, write_array
 from benchmarks._measure import CACHE, NOISEMON, measure, options
 from tests.support import free_port
@@ -55,20 +57,32 @@ def cluster(workers):
         yield address
 
 
-def workers():
-    """Two separate backfills side by side show what the machine's second core is worth."""
-    job = partial(backfill, 24, 480, {"pairs.all": "true"}, rate_hz=20.0)
-    job("--end", "2024-03-02")
-    wall_s = {"processes": [job("--workers", count).wall_s for count in (1, 2)], "dask": []}
+def side_by_side(job):
+    """The time for each of two separate runs, which is what the machine's second core is worth."""
     with ThreadPoolExecutor(2) as pool:
-        side_by_side = [pool.submit(job, "--workers", 1) for _ in range(2)]
-    each_s = max(run.result().wall_s for run in side_by_side) / 2
-    wall_s["separate backfills"] = [wall_s["processes"][0], each_s]
-    for count in (1, 2):
-        with cluster(count) as address:
-            wall_s["dask"].append(job("--scheduler", address).wall_s)
-    for kind, (one_s, two_s) in wall_s.items():
-        print(f"{kind}: {one_s:.1f} s on one core, {two_s:.1f} on two: {one_s / two_s:.2f} times")
+        runs = [pool.submit(job, "--workers", 1) for _ in range(2)]
+    return max(run.result().wall_s for run in runs) / 2
+
+
+def on_cluster(job, count):
+    with cluster(count) as address:
+        return job("--scheduler", address).wall_s
+
+
+def workers(rounds=3):
+    """The best of some rounds, since a busy host only ever adds time."""
+    job = partial(backfill, 24, 480, {"pairs.all": "true"}, rate_hz=20.0)
+    runs = {
+        "one process": lambda: job("--workers", 1).wall_s,
+        "two processes": lambda: job("--workers", 2).wall_s,
+        "two separate backfills, each": lambda: side_by_side(job),
+        "one dask worker": lambda: on_cluster(job, 1),
+        "two dask workers": lambda: on_cluster(job, 2),
+    }
+    wall_s = np.array([[run() for run in runs.values()] for _ in range(rounds)]).T
+    for name, own_s, single in zip(runs, wall_s, (0, 0, 0, 3, 3), strict=True):
+        ratio = wall_s[single].min() / own_s.min()
+        print(f"{name:30}{own_s.min():6.1f} s of {own_s.round(1)}: {ratio:.2f} times one")
 
 
 def main():
