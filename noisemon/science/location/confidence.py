@@ -67,10 +67,8 @@ def confidence(
     Near the least absolute misfit, an arrival pulls in proportion to its weight squared.
     """
     stations, first = np.unique(arrivals.station, return_index=True)
-    member, weight = (
-        stations[:, None] == arrivals.station,
-        1 / expected_error_s(arrivals, offset_km),
-    )
+    member = stations[:, None] == arrivals.station
+    weight = 1 / expected_error_s(arrivals, offset_km)
     pull = member @ weight**2
     share = member * weight**2 / pull[:, None]
     middle_s = np.concatenate([weighted_median(residual_s[own], weight[own]) for own in member])
