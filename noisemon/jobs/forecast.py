@@ -30,14 +30,11 @@ def forecast(settings: Settings, epochs: Sequence[Epoch], pairs: Mapping[str, in
     stacks = yearly = working = 0.0
     for name, profile in settings.profiles.items():
         gauge, recipe = gauge_of(profile), recipe_of(profile)
-        channels = 3 if recipe.horizontals else 1
-        stack = (
-            pairs[name] * channels**2 * (4 * len(gauge.lags_s) + 8 * gauge.measures + 16)
-            + _FILE_BYTES
-        )
+        pair = recipe.pair_bytes + recipe.channels**2 * (8 * gauge.measures + 16)
+        stack = pairs[name] * pair + _FILE_BYTES
         stacks += stack * (kept.slot_days * 86400 / profile.slot_s + kept.day_days + 3)
         yearly += 12 * stack
-        series = min(4 * stations * channels * recipe.slot_samples, SERIES_BYTES)
+        series = min(stations * recipe.station_bytes, SERIES_BYTES)
         held = 6 * min(stack, RESULT_BYTES) + 2 * series + _PAIR_BYTES * pairs[name]
         working = max(working, held)
     rates = {epoch.channel: epoch.rate_hz or 40.0 for epoch in epochs}

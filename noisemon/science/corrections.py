@@ -95,12 +95,12 @@ def pair_faults(
 
 
 def adjust(slot: Sums, shift_s: Array, sign: Array, distance_km: Array, gauge: Gauge) -> Sums:
-    """Undo the `pair_faults` of one slot's rows. Those of sign 0 are dropped."""
-    rows = np.flatnonzero(((shift_s != 0) | (sign != 1)) & (sign != 0))
+    """Undo the `pair_faults` of one slot's rows. None of them may have sign 0."""
+    rows = np.flatnonzero((shift_s != 0) | (sign != 1))
     if len(rows):
         traces = delay(slot.traces[rows], gauge.rate_hz, -shift_s[rows, None])
         traces *= sign[rows, None, None]
         moved = slot_sums(slot.pair_ids[rows], traces, slot.seconds[rows], distance_km[rows], gauge)
         slot = replace(slot, traces=slot.traces.copy(), power=slot.power.copy())
         slot.traces[rows], slot.power[rows] = moved.traces, moved.power
-    return slot if sign.all() else slot.rows(sign != 0)
+    return slot

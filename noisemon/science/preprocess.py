@@ -41,6 +41,20 @@ class Recipe:
         return round(self.max_lag_s * self.rate_hz)
 
     @property
+    def channels(self) -> int:
+        return 3 if self.horizontals else 1
+
+    @property
+    def station_bytes(self) -> int:
+        """Of one station's prepared slot."""
+        return 4 * self.channels * self.slot_samples
+
+    @property
+    def pair_bytes(self) -> int:
+        """Of one pair's correlations."""
+        return 4 * self.channels**2 * (2 * self.lag_samples + 1)
+
+    @property
     def pad_samples(self) -> int:
         """Data taken beyond each end of the slot, so that tapers and filters spare the slot."""
         return 2 * taper_samples(self.band_s, self.rate_hz)

@@ -91,7 +91,6 @@ class Stacks:
         self.recipe, self.gauge = recipe_of(profile), gauge_of(profile)
         self.components = NINE if self.recipe.horizontals else VERTICAL
         self.slot_ns = profile.slot_s * SECOND
-        self.pair_bytes = 4 * len(self.components) * len(self.gauge.lags_s)
         self._pairs: tuple[int, pairs.Pairs] | None = None
 
     @cached_property
@@ -158,7 +157,7 @@ class Stacks:
     def sheets(self, pair_ids: Array) -> Iterator[Array]:
         """As many pairs at a time as stay in the processor's cache. Between sheets, the memory
         of the files that were read is given back."""
-        size = max(_SHEET_BYTES // self.pair_bytes, 1)
+        size = max(_SHEET_BYTES // self.recipe.pair_bytes, 1)
         for first in range(0, len(pair_ids), size):
             if first:
                 release_pages()
@@ -193,7 +192,7 @@ class Stacks:
         """
         total = self.empty
         for terms in self.terms(start_ns, end_ns, pair_ids, known):
-            most = LARGE_BYTES // (self.pair_bytes * max(map(len, terms), default=0) + 1) + 1
+            most = LARGE_BYTES // (self.recipe.pair_bytes * max(map(len, terms), default=0) + 1) + 1
             for first in range(0, len(terms), most):
                 total = combine([total, *(term.read() for term in terms[first : first + most])])
         return total

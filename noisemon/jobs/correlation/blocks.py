@@ -19,9 +19,7 @@ _DISPUTED = 2
 
 def blocks_of(task: Task) -> list[Task]:
     """Each pair is in one block, and each station in at least one."""
-    components = 3 if task.recipe.horizontals else 1
-    pair_bytes = 4 * len(task.slots) * components**2 * len(task.gauge.lags_s)
-    station_bytes = 4 * components * task.recipe.slot_samples
+    pair_bytes, station_bytes = len(task.slots) * task.recipe.pair_bytes, task.recipe.station_bytes
     most = max(RESULT_BYTES // pair_bytes, 1), max(SERIES_BYTES // station_bytes, 2)
     if len(task.pairs) <= most[0] and len(task.stations) <= most[1]:
         return [task]

@@ -98,7 +98,7 @@ class Correlator:
 
     @property
     def _slot_bytes(self) -> int:
-        return self.stacks.pair_bytes * max(int(self.stacks.pairs.active.sum()), 1)
+        return self.stacks.recipe.pair_bytes * max(int(self.stacks.pairs.active.sum()), 1)
 
     @property
     def _slots_in_task(self) -> int:

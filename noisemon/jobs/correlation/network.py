@@ -102,6 +102,6 @@ def stations_between(project: Project, stacks: Stacks, start_ns: int, end_ns: in
         if station := stations.get(station_of(channel)):
             station.files[channel] = files
     lat, lon = np.array([(s.lat, s.lon) for s in read_sites(stacks.db)]).reshape(-1, 2).T
-    tile = TILE_CHANNELS // (3 if stacks.recipe.horizontals else 1)
+    tile = TILE_CHANNELS // stacks.recipe.channels
     listed = list(stations.values())
     return [listed[k] for k in spatial_order(unit_vectors(lat, lon), tile)]

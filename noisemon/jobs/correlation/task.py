@@ -90,7 +90,7 @@ class _Series:
 
     def __init__(self, readers: list[StationReader], recipe: Recipe, slot_ns: int) -> None:
         self.readers, self.slot_ns = readers, slot_ns
-        self.shape = len(readers), 3 if recipe.horizontals else 1, recipe.slot_samples
+        self.shape = len(readers), recipe.channels, recipe.slot_samples
         self.valid = np.zeros((*self.shape[:2], -(-self.shape[2] // 8)), np.uint8)
         self.coverage: list[tuple[str, str, float, str | None]] = []
         self._samples = np.empty((0, *self.shape[1:]), np.float32)
@@ -106,9 +106,11 @@ class _Series:
             self.coverage.append(
                 (reader.station.code, prepared.sensor, prepared.used_s, prepared.note)
             )
-            samples[:] = prepared.motion.samples if prepared.motion else 0
             if prepared.motion:
+                samples[:] = prepared.motion.samples
                 self.valid[row] = np.packbits(prepared.motion.valid, axis=1)
+            else:
+                samples[:] = 0
         return self._samples[: len(rows)]
 
 
