@@ -39,9 +39,11 @@ def fill_stacks(project, rng):
     stacks = project.stacks()
     links = [(a, CODES[k - step]) for k, a in enumerate(CODES) for step in range(1, PARTNERS + 1)]
     pairs.register(stacks.db, project.metadata.sites(), {}, links)
-    ids, gauge = stacks.pairs.ids, stacks.gauge
-    traces = rng.standard_normal((len(ids), 1, len(gauge.lags_s)), np.float32)
-    sums = slot_sums(ids, traces, np.full((len(ids), 1), 3600.0), stacks.pairs.distance_km, gauge)
+    ids, lag_windows = stacks.pairs.ids, stacks.lag_windows
+    traces = rng.standard_normal((len(ids), 1, len(lag_windows.lags_s)), np.float32)
+    sums = slot_sums(
+        ids, traces, np.full((len(ids), 1), 3600.0), stacks.pairs.distance_km, lag_windows
+    )
     result = SlotResult(NOW_NS - HOUR, ids, [sums], np.ones(STATIONS, "<u8"), int(ids[-1]))
     Stacker(stacks, DAYS).commit([result], Corrections([]))
     hours = range(NOW_NS - DAYS * DAY, NOW_NS, HOUR)

@@ -62,7 +62,7 @@ def stacks(
     for k, component in zip(*np.nonzero(sums.slots), strict=True):
         a = End(str(pairs.station_a[k]), pairs.lat_a[k], pairs.lon_a[k])
         b = End(str(pairs.station_b[k]), pairs.lat_b[k], pairs.lon_b[k])
-        stack = means[k, component], store.gauge.rate_hz, sums.seconds[k, component]
+        stack = means[k, component], store.lag_windows.rate_hz, sums.seconds[k, component]
         write_correlation(out, a, b, store.components[component], *stack)
     print(f"Wrote {np.count_nonzero(sums.slots)} stacks to {out}.")
 

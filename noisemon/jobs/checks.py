@@ -16,7 +16,7 @@ from noisemon.jobs.scan import waveform_files
 from noisemon.science.geodesy import geodesics
 from noisemon.settings.inputs import split_address
 from noisemon.store.project import Project
-from noisemon.store.stacks import gauge_of
+from noisemon.store.stacks import lag_windows_of
 
 
 def _some(names: Collection[str]) -> str:
@@ -87,7 +87,7 @@ def _profiles(project: Project) -> Iterator[Remark]:
             distance_km = geodesics(
                 *zip(*(sites[a] + sites[b] for a, b in pairs), strict=True)
             ).distance_km
-            if far := (~gauge_of(profile).holds_signal(distance_km)).sum():
+            if far := (~lag_windows_of(profile).holds_signal(distance_km)).sum():
                 yield "warning", f"profile {name}: {far} pairs are too far apart for max_lag_s"
     need = forecast(project.settings, project.metadata.epochs(), counts)
     free, memory = (

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from noisemon.jobs.correlation.blocks import RESULT_BYTES, SERIES_BYTES
 from noisemon.science.sensors import Epoch
 from noisemon.settings import Settings
-from noisemon.store.stacks import gauge_of, recipe_of
+from noisemon.store.stacks import lag_windows_of, recipe_of
 
 _BYTES_PER_SAMPLE = 1.6  # Steim-2 in 512-byte records, on broadband noise
 _RESULT_BYTES_PER_CHANNEL_DAY = 40_000
@@ -29,8 +29,8 @@ def forecast(settings: Settings, epochs: Sequence[Epoch], pairs: Mapping[str, in
     kept, stations = settings.retention, len({epoch.station for epoch in epochs})
     stacks = yearly = working = 0.0
     for name, profile in settings.profiles.items():
-        gauge, recipe = gauge_of(profile), recipe_of(profile)
-        pair = recipe.pair_bytes + recipe.channels**2 * (8 * gauge.measures + 16)
+        lag_windows, recipe = lag_windows_of(profile), recipe_of(profile)
+        pair = recipe.pair_bytes + recipe.channels**2 * (8 * lag_windows.measures + 16)
         stack = pairs[name] * pair + _FILE_BYTES
         stacks += stack * (kept.slot_days * 86400 / profile.slot_s + kept.day_days + 3)
         yearly += 12 * stack

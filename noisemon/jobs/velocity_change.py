@@ -40,7 +40,7 @@ def track_velocity(project: Project, now_ns: int) -> None:
     watch = Watch(project)
     layout, lags, saved = (
         watch.monitor.layout,
-        len(watch.stacks.gauge.lags_s),
+        len(watch.stacks.lag_windows.lags_s),
         watch.recalled("dvv"),
     )
     end_ns = (watch.monitor.now + 1) * watch.tick_ns

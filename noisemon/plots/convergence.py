@@ -38,7 +38,7 @@ def _growth(project: Project, view: View) -> tuple[Array, Convergence]:
     running = (np.cumsum(np.concatenate(c)[:, [view.column]], axis=0, dtype=float) for c in columns)
     sums = Sums(np.arange(len(parts)), *running)
     distance_km = np.repeat(view.pair.distance_km, len(sums))
-    found = convergence(sums, distance_km, stacks.gauge, project.settings.stacks.target_snr)
+    found = convergence(sums, distance_km, stacks.lag_windows, project.settings.stacks.target_snr)
     return sums.seconds[:, 0] / 86400, found
 
 

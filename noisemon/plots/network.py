@@ -59,7 +59,7 @@ def _station_map(project: Project, _: Chosen) -> Figure:
 def _section(project: Project, chosen: Chosen) -> Figure:
     """Of many pairs it shows the longest stack in each step of distance."""
     stacks, band = stacks_of(project, chosen), band_of(project, chosen)
-    total, gauge = stacks.total(), stacks.gauge
+    total, lag_windows = stacks.total(), stacks.lag_windows
     column = stacks.components.index(chosen["component"])
     held = np.flatnonzero(total.slots[:, column])
     if not len(held):
@@ -71,9 +71,11 @@ def _section(project: Project, chosen: Chosen) -> Figure:
     shown = shown if len(held) > _TRACES else np.arange(len(held))
     traces, distance_km = total.traces[held[shown], column], distance_km[shown]
     if band:
-        traces = bandpass(traces, gauge.rate_hz, gauge.bands_s[band])
-    reach_s = min(1.1 * gauge.signal_window_s(distance_km, band)[1].max(), gauge.lags_s[-1])
-    near, far_km = np.abs(gauge.lags_s) <= reach_s, 1.05 * distance_km.max()
+        traces = bandpass(traces, lag_windows.rate_hz, lag_windows.bands_s[band])
+    reach_s = min(
+        1.1 * lag_windows.signal_window_s(distance_km, band)[1].max(), lag_windows.lags_s[-1]
+    )
+    near, far_km = np.abs(lag_windows.lags_s) <= reach_s, 1.05 * distance_km.max()
     height_km = step_km * np.clip(0.5 * _TRACES / len(shown), 1.2, 2.5)
     guides = [
         Line(
@@ -83,9 +85,11 @@ def _section(project: Project, chosen: Chosen) -> Figure:
             dash="dot",
             width=1.2,
         )
-        for speed in gauge.velocity_km_s
+        for speed in lag_windows.velocity_km_s
     ]
-    wiggles = Wiggles(gauge.lags_s[near], traces[:, near], distance_km, height_km, colour="black")
+    wiggles = Wiggles(
+        lag_windows.lags_s[near], traces[:, near], distance_km, height_km, colour="black"
+    )
     return Figure(
         f"Record section, {chosen['component']}",
         Axis("Lag", "s", limits=(-reach_s, reach_s)),

@@ -36,18 +36,18 @@ class View:
     def __init__(self, project: Project, chosen: Chosen) -> None:
         self.stacks, self.pair = stacks_of(project, chosen), pair_of(project, chosen)
         self.column = self.stacks.components.index(chosen["component"])
-        self.band, gauge = band_of(project, chosen), self.stacks.gauge
+        self.band, lag_windows = band_of(project, chosen), self.stacks.lag_windows
         self.stations = str(self.pair.station_a[0]), str(self.pair.station_b[0])
         self.name = f"{' to '.join(self.stations)}, {chosen['component']}"
         self.faults = [row for code in self.stations for row in segments(project, code)]
         self.window_s = [
-            float(s[0]) for s in gauge.signal_window_s(self.pair.distance_km, self.band)
+            float(s[0]) for s in lag_windows.signal_window_s(self.pair.distance_km, self.band)
         ]
         moved_s = max((abs(row["offset_s"] or 0) for row in self.faults), default=0)
-        reach_s = min(1.15 * self.window_s[1] + moved_s, gauge.lags_s[-1])
-        self._factor = int(np.clip(_SAMPLES / (2 * reach_s * gauge.rate_hz), 1, 8))
-        lags_s = gauge.lags_s[0] + np.arange(self._factor * len(gauge.lags_s)) / (
-            self._factor * gauge.rate_hz
+        reach_s = min(1.15 * self.window_s[1] + moved_s, lag_windows.lags_s[-1])
+        self._factor = int(np.clip(_SAMPLES / (2 * reach_s * lag_windows.rate_hz), 1, 8))
+        lags_s = lag_windows.lags_s[0] + np.arange(self._factor * len(lag_windows.lags_s)) / (
+            self._factor * lag_windows.rate_hz
         )
         self._shown = np.abs(lags_s) <= reach_s
         self.lag_s = lags_s[self._shown]
@@ -57,9 +57,9 @@ class View:
 
     def traces(self, traces: Array) -> Array:
         """In the band, interpolated, and each scaled to a peak of 1. Empty ones become NaN."""
-        gauge = self.stacks.gauge
+        lag_windows = self.stacks.lag_windows
         if self.band:
-            traces = bandpass(traces, gauge.rate_hz, gauge.bands_s[self.band])
+            traces = bandpass(traces, lag_windows.rate_hz, lag_windows.bands_s[self.band])
         fine = fft.irfft(fft.rfft(traces), self._factor * traces.shape[-1])[..., self._shown]
         peaks = np.abs(fine).max(axis=-1, keepdims=True)
         return np.asarray(fine / np.where(peaks > 0, peaks, np.nan))
@@ -76,7 +76,7 @@ def correlogram(project: Project, chosen: Chosen) -> Figure:
         raise NotEnoughDataError(f"{view.name} has no correlations in that span")
     step_ns = _step_ns(pieces[-1].end_ns - pieces[0].start_ns, DAY if sealed else stacks.slot_ns)
     rows = np.array([piece.start_ns // step_ns for piece in pieces])
-    sums = np.zeros((rows[-1] - rows[0] + 1, len(stacks.gauge.lags_s)))
+    sums = np.zeros((rows[-1] - rows[0] + 1, len(stacks.lag_windows.lags_s)))
     np.add.at(sums, rows - rows[0], [piece.sums.traces[0, view.column] for piece in pieces])
     edges_ns = step_ns * np.arange(rows[0], rows[-1] + 2)
     scale = Scale("Amplitude", "of each row's peak", "diverging", limits=(-1, 1))

@@ -46,7 +46,7 @@ def _components(project: Project, chosen: Chosen) -> list[str]:
 
 
 def band_of(project: Project, chosen: Chosen) -> int:
-    """The index of `BAND` among the bands of the profile's gauge."""
+    """The index of `BAND` among the bands of the profile's lag_windows."""
     return list(_bands(project, chosen)).index(chosen["band"])
 
 
@@ -58,7 +58,7 @@ def lengths(lengths_s: Iterable[int], usual_s: int = 86400) -> dict[str, str]:
 
 
 def _bands(project: Project, chosen: Chosen) -> dict[str, str]:
-    bands_s = stacks_of(project, chosen).gauge.bands_s
+    bands_s = stacks_of(project, chosen).lag_windows.bands_s
     return {f"{short:.3g}-{long:.3g}": f"{short:.3g} to {long:.3g} s" for short, long in bands_s}
 
 

@@ -11,25 +11,13 @@ import numpy as np
 
 from noisemon.science.arrays import Array
 from noisemon.science.geodesy import unit_vectors
+from noisemon.science.robust import bracket_quantile, median
 
 LEAST_HOURS = 20
 _HABITUAL_SHARE = 0.95
 _DOUBT_HOURS = 24
 _NEWEST_HOURS = 72
 _LASTING_SHARE = 0.8
-
-
-def quantile(values: Array, share: float, axis: int) -> tuple[Array, Array]:
-    """The values just below and above a quantile, ignoring NaN; NaN where there are none."""
-    ordered = np.sort(np.moveaxis(values, axis, -1))
-    place = share * np.maximum(np.isfinite(ordered).sum(axis=-1, keepdims=True) - 1, 0)
-    low, high = (np.take_along_axis(ordered, f(place).astype(int), -1) for f in (np.floor, np.ceil))
-    return low[..., 0], high[..., 0]
-
-
-def median(values: Array, axis: int) -> Array:
-    low, high = quantile(values, 0.5, axis)
-    return np.asarray((low + high) / 2)
 
 
 def nearest(lat: Array, lon: Array, site: Array, family: Array, count: int) -> Array:
@@ -58,7 +46,9 @@ def among_neighbours(values: Array, neighbours: Array, sound: Array | None = Non
     common = np.empty_like(values)
     for first in range(0, len(values), 256):
         rows = slice(first, first + 256)
-        common[rows] = np.clip(values[rows], *quantile(padded[neighbours[rows]], 0.5, axis=1))
+        common[rows] = np.clip(
+            values[rows], *bracket_quantile(padded[neighbours[rows]], 0.5, axis=1)
+        )
     return common
 
 
@@ -100,7 +90,7 @@ def fit_baseline(levels_db: Array, first_hour: int, neighbours: Array) -> Baseli
     offset *= learnt < 0.9 * longest
     usual, excess = usual + offset[:, None], excess - offset[:, None]
     doubt = 1 + _DOUBT_HOURS / np.maximum(learnt, 1)
-    reach = quantile(np.abs(excess), _HABITUAL_SHARE, axis=1)[0] * doubt
+    reach = bracket_quantile(np.abs(excess), _HABITUAL_SHARE, axis=1)[0] * doubt
     sigma = 1.48 * median(np.abs(excess), axis=1) * doubt
     return Baseline(*(each.astype(np.float32) for each in (usual, reach, sigma)))
 
@@ -117,8 +107,8 @@ def lasting(values: Array) -> Array:
 
     It is zero where they keep no sign, and NaN unless two thirds of the hours are known.
     """
-    least = quantile(values, 1 - _LASTING_SHARE + 1e-9, axis=1)[0]
-    most = quantile(values, _LASTING_SHARE - 1e-9, axis=1)[1]
+    least = bracket_quantile(values, 1 - _LASTING_SHARE + 1e-9, axis=1)[0]
+    most = bracket_quantile(values, _LASTING_SHARE - 1e-9, axis=1)[1]
     enough = 3 * np.isfinite(values).sum(axis=1) >= 2 * values.shape[1]
     return np.where(enough, np.maximum(least, 0) + np.minimum(most, 0), np.nan)
 

@@ -24,7 +24,7 @@ _CHUNK = 128
 
 
 @dataclass(frozen=True)
-class Gauge:
+class LagWindows:
     """Where power is measured: in four lag windows of each band, and in bins of frequency.
 
     The first band is the whole band of the correlations.
@@ -88,25 +88,27 @@ class Gauge:
         return [traces, *(each[..., : traces.shape[-1]] for each in narrower)]
 
 
-def power(traces: Array, distance_km: Array, gauge: Gauge) -> Array:
+def power(traces: Array, distance_km: Array, lag_windows: LagWindows) -> Array:
     """Mean squares of (pairs, components, lags) traces, as (pairs, components, measures).
 
     Four windows for each band come first. Then comes the spectrum, scaled so that white noise
     has its variance in every bin.
     """
-    return np.concatenate([each.power for each in _in_chunks(traces, distance_km, gauge)])
+    return np.concatenate([each.power for each in _in_chunks(traces, distance_km, lag_windows)])
 
 
 class _Banded:
     """Traces in each band, at a peak of 1: velocities would underflow when squared in float32."""
 
-    def __init__(self, traces: Array, distance_km: Array, gauge: Gauge) -> None:
-        self.gauge, peak = gauge, np.abs(traces).max(axis=-1, keepdims=True).clip(1e-30)
+    def __init__(self, traces: Array, distance_km: Array, lag_windows: LagWindows) -> None:
+        self.lag_windows, peak = lag_windows, np.abs(traces).max(axis=-1, keepdims=True).clip(1e-30)
         unit, self.scale = traces / peak, peak.astype(float) ** 2
-        self.spectra = scipy.fft.rfft(unit, gauge.size)
-        self.bands = gauge.in_bands(unit, self.spectra)
+        self.spectra = scipy.fft.rfft(unit, lag_windows.size)
+        self.bands = lag_windows.in_bands(unit, self.spectra)
         self.squares = [np.square(traces) for traces in self.bands]
-        self.windows = [_window_lags(distance_km, band, gauge) for band in range(len(self.bands))]
+        self.windows = [
+            _window_lags(distance_km, band, lag_windows) for band in range(len(self.bands))
+        ]
 
     @cached_property
     def means(self) -> list[Array]:
@@ -118,7 +120,7 @@ class _Banded:
 
     @property
     def power(self) -> Array:
-        edges = self.gauge.bin_edges
+        edges = self.lag_windows.bin_edges
         squares = np.square(self.spectra[..., : edges[-1]].view(self.spectra.real.dtype))
         bins = np.add.reduceat(squares, 2 * edges[:-1], axis=-1) / np.diff(edges)
         columns = [*self.means, bins / self.bands[0].shape[-1]]
@@ -126,7 +128,7 @@ class _Banded:
 
     def sides(self, band: int) -> tuple[Array, Array]:
         """Signal rms and classical SNR, each (pairs, components, acausal/causal/folded)."""
-        traces, zero, (start, end) = self.bands[band], self.gauge.max_lag, self.windows[band]
+        traces, zero, (start, end) = self.bands[band], self.lag_windows.max_lag, self.windows[band]
         folded, edges = (
             np.square((traces[..., zero:] + traces[..., zero::-1]) / 2),
             [0 * end, start, end],
@@ -139,19 +141,19 @@ class _Banded:
 
     def _edges(self, start: Array, end: Array) -> list[Array]:
         """Where the four windows, and the stretch between the sides, begin."""
-        zero = self.gauge.max_lag
+        zero = self.lag_windows.max_lag
         return [0 * end, zero - end + 1, zero - start + 1, zero + start, zero + end]
 
 
-def _in_chunks(traces: Array, distance_km: Array, gauge: Gauge) -> Iterator[_Banded]:
+def _in_chunks(traces: Array, distance_km: Array, lag_windows: LagWindows) -> Iterator[_Banded]:
     size = max(_CHUNK // traces.shape[1], 1)
     for first in range(0, max(len(traces), 1), size):
-        yield _Banded(traces[first : first + size], distance_km[first : first + size], gauge)
+        yield _Banded(traces[first : first + size], distance_km[first : first + size], lag_windows)
 
 
-def _window_lags(distance_km: Array, band: int, gauge: Gauge) -> list[Array]:
-    window_s = gauge.signal_window_s(distance_km, band)
-    return [np.ceil(each * gauge.rate_hz - 1e-6).astype(int) for each in window_s]
+def _window_lags(distance_km: Array, band: int, lag_windows: LagWindows) -> list[Array]:
+    window_s = lag_windows.signal_window_s(distance_km, band)
+    return [np.ceil(each * lag_windows.rate_hz - 1e-6).astype(int) for each in window_s]
 
 
 def _flat_edges(shape: tuple[int, ...], edges: list[Array]) -> Array:
@@ -173,11 +175,11 @@ def _peaks(values: Array, edges: list[Array]) -> Array:
 
 
 def slot_sums(
-    pair_ids: Array, traces: Array, seconds: Array, distance_km: Array, gauge: Gauge
+    pair_ids: Array, traces: Array, seconds: Array, distance_km: Array, lag_windows: LagWindows
 ) -> Sums:
     """One slot's sums, from `traces` = T * C."""
     weight = np.divide(1, seconds, out=np.zeros_like(seconds), where=seconds > 0)
-    weighted_power = power(traces, distance_km, gauge) * weight[..., None]
+    weighted_power = power(traces, distance_km, lag_windows) * weight[..., None]
     return Sums(pair_ids, seconds, (seconds > 0).astype(np.int64), traces, weighted_power)
 
 
@@ -186,7 +188,7 @@ class NoiseLevels:
     """ONL, in units of the correlation times sqrt(s), and the rms of the stack beside it.
 
     `onl` and `rms` are (pairs, components, bands, WINDOWS). The spectra are (pairs, components,
-    bins), at `Gauge.bin_periods_s`. ONL is NaN for fewer than two slots.
+    bins), at `LagWindows.bin_periods_s`. ONL is NaN for fewer than two slots.
     """
 
     onl: Array
@@ -195,15 +197,15 @@ class NoiseLevels:
     stack_spectrum: Array
 
 
-def noise_levels(sums: Sums, distance_km: Array, gauge: Gauge) -> NoiseLevels:
-    return _levels(sums, power(sums.mean(), distance_km, gauge), gauge)
+def noise_levels(sums: Sums, distance_km: Array, lag_windows: LagWindows) -> NoiseLevels:
+    return _levels(sums, power(sums.mean(), distance_km, lag_windows), lag_windows)
 
 
-def _levels(sums: Sums, of_mean: Array, gauge: Gauge) -> NoiseLevels:
+def _levels(sums: Sums, of_mean: Array, lag_windows: LagWindows) -> NoiseLevels:
     freedom = np.where(sums.slots > 1, sums.slots - 1, np.nan)[..., None]
     onl = np.sqrt(np.maximum(sums.power - sums.seconds[..., None] * of_mean, 0) / freedom)
-    rms, split = np.sqrt(of_mean), 4 * len(gauge.bands_s)
-    shape = (*onl.shape[:2], len(gauge.bands_s), 4)
+    rms, split = np.sqrt(of_mean), 4 * len(lag_windows.bands_s)
+    shape = (*onl.shape[:2], len(lag_windows.bands_s), 4)
     return NoiseLevels(
         onl[..., :split].reshape(shape),
         rms[..., :split].reshape(shape),
@@ -229,16 +231,18 @@ class Convergence:
     needed_s: Array
 
 
-def convergence(sums: Sums, distance_km: Array, gauge: Gauge, target_snr: float) -> Convergence:
+def convergence(
+    sums: Sums, distance_km: Array, lag_windows: LagWindows, target_snr: float
+) -> Convergence:
     """Classical SNR (Lin et al. 2007, 3), ONL-based SNR (Chen, eq. 4.5) and its forecast (4.7).
 
     The forecast takes the noise out of the measured signal first. Where what remains is not
     significant, there is no forecast.
     """
-    of_mean, rms, classical = _sides(sums.mean(), distance_km, gauge)
-    levels, seconds = _levels(sums, of_mean, gauge), sums.seconds[..., None]
+    of_mean, rms, classical = _sides(sums.mean(), distance_km, lag_windows)
+    levels, seconds = _levels(sums, of_mean, lag_windows), sums.seconds[..., None]
     onl = np.sqrt(np.mean(levels.onl[..., 1:3] ** 2, axis=-1))
-    samples = _independent_samples(distance_km, gauge)
+    samples = _independent_samples(distance_km, lag_windows)
     with np.errstate(divide="ignore", invalid="ignore"):
         ratios = rms * (np.sqrt(seconds) / onl)[..., None] * [1, 1, 2**0.5]
         signal = np.sqrt(np.maximum(ratios[..., :2] ** 2 - 1, 0))
@@ -248,32 +252,32 @@ def convergence(sums: Sums, distance_km: Array, gauge: Gauge, target_snr: float)
         onl_snr, snr = (np.take_along_axis(x, side, -1)[..., 0] for x in (ratios, classical))
         excess = np.where(onl_snr**2 - 1 > 2 * np.sqrt(2 / samples), onl_snr**2 - 1, np.nan)
         needed_s = np.maximum(seconds * ((target_snr**2 - 1) / excess - 1), 0)
-    known = np.where(gauge.holds_signal(distance_km), 1, np.nan)[:, None, None]
+    known = np.where(lag_windows.holds_signal(distance_km), 1, np.nan)[:, None, None]
     verdict = np.where(np.isnan(onl), np.nan, fold)
     return Convergence(
         levels, onl, *(x * known for x in (snr, onl_snr, asymmetry, verdict, needed_s))
     )
 
 
-def _sides(mean: Array, distance_km: Array, gauge: Gauge) -> list[Array]:
+def _sides(mean: Array, distance_km: Array, lag_windows: LagWindows) -> list[Array]:
     """The `power`; then signal rms and classical SNR, each (pairs, components, bands, sides)."""
     chunks = []
-    for each in _in_chunks(mean, distance_km, gauge):
-        by_band = zip(*map(each.sides, range(len(gauge.bands_s))), strict=True)
+    for each in _in_chunks(mean, distance_km, lag_windows):
+        by_band = zip(*map(each.sides, range(len(lag_windows.bands_s))), strict=True)
         chunks.append([each.power, *(np.stack(values, axis=2) for values in by_band)])
     return [np.concatenate(parts) for parts in zip(*chunks, strict=True)]
 
 
-def _independent_samples(distance_km: Array, gauge: Gauge) -> Array:
+def _independent_samples(distance_km: Array, lag_windows: LagWindows) -> Array:
     """In a signal window, as (pairs, 1, bands)."""
     samples = []
-    for band, (short, long) in enumerate(gauge.bands_s):
-        start_s, end_s = gauge.signal_window_s(distance_km, band)
+    for band, (short, long) in enumerate(lag_windows.bands_s):
+        start_s, end_s = lag_windows.signal_window_s(distance_km, band)
         samples.append(2 * (1 / short - 1 / long) * (end_s - start_s))
     return np.stack(samples, axis=1)[:, None]
 
 
-def stability(earlier: Array, later: Array, distance_km: Array, gauge: Gauge) -> Array:
+def stability(earlier: Array, later: Array, distance_km: Array, lag_windows: LagWindows) -> Array:
     """The correlation of two independent stacks in the signal windows: (pairs, components, bands).
 
     A high SNR alone does not show that the waveform has settled (Chen, ch. 5).
@@ -281,8 +285,10 @@ def stability(earlier: Array, later: Array, distance_km: Array, gauge: Gauge) ->
     both = np.stack([earlier, later])
     both /= np.abs(both).max(axis=-1, keepdims=True).clip(1e-30)
     values = []
-    for band, traces in enumerate(gauge.in_bands(both, scipy.fft.rfft(both, gauge.size))):
-        a, b = traces * gauge.signal_mask(distance_km, band)[:, None]
+    for band, traces in enumerate(
+        lag_windows.in_bands(both, scipy.fft.rfft(both, lag_windows.size))
+    ):
+        a, b = traces * lag_windows.signal_mask(distance_km, band)[:, None]
         norm = np.sqrt((a * a).sum(axis=-1) * (b * b).sum(axis=-1))
         values.append((a * b).sum(axis=-1) / np.where(norm > 0, norm, np.nan))
     return np.stack(values, axis=-1)

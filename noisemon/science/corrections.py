@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from noisemon.science.arrays import Array
-from noisemon.science.convergence import Gauge, slot_sums
+from noisemon.science.convergence import LagWindows, slot_sums
 from noisemon.science.filters import delay
 from noisemon.science.stack import Sums
 from noisemon.times import DAY
@@ -76,7 +76,7 @@ def pair_faults(
     adjustments: Mapping[str, Adjustment],
     stations: tuple[Array, Array],
     distance_km: Array,
-    gauge: Gauge,
+    lag_windows: LagWindows,
 ) -> tuple[Array, Array]:
     """Each pair's shift in seconds, and its sign. `stations` holds the codes of A and of B.
 
@@ -89,18 +89,24 @@ def pair_faults(
             own = codes == station
             shift_s[own] += side * adjustment.error_s
             sign[own] *= adjustment.sign
-    spare_s = gauge.max_lag / gauge.rate_hz - gauge.signal_window_s(distance_km)[1]
+    spare_s = (
+        lag_windows.max_lag / lag_windows.rate_hz - lag_windows.signal_window_s(distance_km)[1]
+    )
     sign[np.abs(shift_s) > spare_s] = 0
     return shift_s, sign
 
 
-def adjust(slot: Sums, shift_s: Array, sign: Array, distance_km: Array, gauge: Gauge) -> Sums:
+def adjust(
+    slot: Sums, shift_s: Array, sign: Array, distance_km: Array, lag_windows: LagWindows
+) -> Sums:
     """Undo the `pair_faults` of one slot's rows. None of them may have sign 0."""
     rows = np.flatnonzero((shift_s != 0) | (sign != 1))
     if len(rows):
-        traces = delay(slot.traces[rows], gauge.rate_hz, -shift_s[rows, None])
+        traces = delay(slot.traces[rows], lag_windows.rate_hz, -shift_s[rows, None])
         traces *= sign[rows, None, None]
-        moved = slot_sums(slot.pair_ids[rows], traces, slot.seconds[rows], distance_km[rows], gauge)
+        moved = slot_sums(
+            slot.pair_ids[rows], traces, slot.seconds[rows], distance_km[rows], lag_windows
+        )
         slot = replace(slot, traces=slot.traces.copy(), power=slot.power.copy())
         slot.traces[rows], slot.power[rows] = moved.traces, moved.power
     return slot

@@ -34,8 +34,8 @@ def geodesics(lat_a: ArrayLike, lon_a: ArrayLike, lat_b: ArrayLike, lon_b: Array
     The coordinates are in degrees, and broadcast to the shape of the results. Azimuths run from
     0 up to 360. Where A and B coincide, B is taken to lie due north.
     """
-    ends = _broadcast(lon_a, lat_a, lon_b, lat_b)
-    azimuth_deg, back_azimuth_deg, distance_m = _ellipsoid().inv(*ends)
+    lat_a, lon_a, lat_b, lon_b = _broadcast(lat_a, lon_a, lat_b, lon_b)
+    azimuth_deg, back_azimuth_deg, distance_m = _ellipsoid().inv(lon_a, lat_a, lon_b, lat_b)
     coincide = np.asarray(distance_m) == 0
     return Geodesics(
         distance_km=np.asarray(distance_m)[()] / METRES_PER_KM,
@@ -52,8 +52,8 @@ def destination(
     Angles are in degrees, with azimuths clockwise from north. The arguments broadcast to the
     shape of the results.
     """
-    distance_m = np.multiply(distance_km, METRES_PER_KM)
-    end_lon, end_lat, _ = _sphere().fwd(*_broadcast(lon, lat, azimuth_deg, distance_m))
+    lat, lon, azimuth_deg, distance_km = _broadcast(lat, lon, azimuth_deg, distance_km)
+    end_lon, end_lat, _ = _sphere().fwd(lon, lat, azimuth_deg, distance_km * METRES_PER_KM)
     return np.asarray(end_lat)[()], wrap_signed_deg(end_lon)[()]
 
 

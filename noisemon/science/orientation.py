@@ -24,7 +24,7 @@ def votes(layout: Layout, traces: Array, template: Array) -> Array:
 
     `traces` is (pairs, NINE, lags) and `template` a clean ZZ. Motion is taken to be retrograde.
     """
-    quadrature = -analytic(template).imag * np.sign(layout.gauge.lags_s)
+    quadrature = -analytic(template).imag * np.sign(layout.lag_windows.lags_s)
     probe = np.fft.rfft(
         quadrature / (np.abs(quadrature).max(axis=1, keepdims=True) + 1e-30), layout.size
     )

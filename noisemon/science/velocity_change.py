@@ -68,11 +68,11 @@ def velocity_changes(
 
 
 def _measure(layout: Layout, current: Array, mean: Array, clean: Array, floor_rad: float) -> Array:
-    gauge, lags_s = layout.gauge, layout.gauge.lags_s
+    lag_windows, lags_s = layout.lag_windows, layout.lag_windows.lags_s
     spectra = fft.rfft(clean, layout.size)
     power = np.abs(spectra) ** 2
     omega = np.maximum(power @ layout.omega / (power.sum(axis=1) + 1e-30), layout.omega[1])
-    change = _best_stretch(current, clean, gauge.max_lag, lags_s, omega)
+    change = _best_stretch(current, clean, lag_windows.max_lag, lags_s, omega)
     model, plain = stretch(clean, change), stretch(mean, change)
     scale = (current * model).sum(axis=1) / ((plain * model).sum(axis=1) + 1e-30)
     residual = current - scale[:, None] * plain
@@ -123,9 +123,13 @@ def _moving_windows(
     layout: Layout, current: Array, mean: Array, clean: Array, precision: Array, omega: Array
 ) -> tuple[Array, Array]:
     """The advance in each window from the slope of its cross-spectral phase, then a line."""
-    gauge = layout.gauge
+    lag_windows = layout.lag_windows
     hop = int(
-        np.clip(4 * np.sqrt(np.prod(gauge.bands_s[0])) * gauge.rate_hz, 4, gauge.max_lag // 2)
+        np.clip(
+            4 * np.sqrt(np.prod(lag_windows.bands_s[0])) * lag_windows.rate_hz,
+            4,
+            lag_windows.max_lag // 2,
+        )
     )
     taper = np.sin(np.pi * (np.arange(2 * hop) + 0.5) / (2 * hop)).astype(np.float32)
 
@@ -134,7 +138,7 @@ def _moving_windows(
         return np.lib.stride_tricks.sliding_window_view(padded, 2 * hop, axis=1)[:, ::hop]
 
     now, before, model = (fft.rfft(frames(x) * taper) for x in (current, mean, clean))
-    angular = 2 * np.pi * fft.rfftfreq(2 * hop, 1 / gauge.rate_hz)
+    angular = 2 * np.pi * fft.rfftfreq(2 * hop, 1 / lag_windows.rate_hz)
     cross, own = (
         running_mean(p.real, 3) + 1j * running_mean(p.imag, 3)
         for p in (now * model.conj(), before * model.conj())
@@ -142,7 +146,9 @@ def _moving_windows(
     phase, weights = np.angle(cross * own.conj()), np.abs(cross)
     advance_s = (weights * phase) @ angular / (weights @ angular**2 + 1e-30)
     shares = frames(precision) * taper**2
-    centres_s = (shares * frames(gauge.lags_s[None])).sum(axis=2) / (shares.sum(axis=2) + 1e-30)
+    centres_s = (shares * frames(lag_windows.lags_s[None])).sum(axis=2) / (
+        shares.sum(axis=2) + 1e-30
+    )
     shares = shares.sum(axis=2) * (shares.sum(axis=2) > (2 * omega[:, None]) ** 2)
     w, t, tt = ((shares * centres_s**k).sum(axis=1) for k in range(3))
     w = w + (omega / _CLOCK_SIGMA_RAD) ** 2

@@ -17,7 +17,7 @@ from sqlite_utils import Database, Migrations
 
 from noisemon.errors import NoisemonError
 from noisemon.science.arrays import Array
-from noisemon.science.convergence import Gauge
+from noisemon.science.convergence import LagWindows
 from noisemon.science.corrections import Adjustment, Corrections, adjust, pair_faults
 from noisemon.science.correlate import NINE, VERTICAL
 from noisemon.science.preprocess import Recipe
@@ -77,9 +77,9 @@ def recipe_of(profile: Profile) -> Recipe:
     )
 
 
-def gauge_of(profile: Profile) -> Gauge:
+def lag_windows_of(profile: Profile) -> LagWindows:
     max_lag = recipe_of(profile).lag_samples
-    return Gauge(profile.sampling_rate_hz, max_lag, profile.all_bands_s, profile.velocity_km_s)
+    return LagWindows(profile.sampling_rate_hz, max_lag, profile.all_bands_s, profile.velocity_km_s)
 
 
 class Stacks:
@@ -88,14 +88,16 @@ class Stacks:
     def __init__(self, folder: Path, name: str, profile: Profile) -> None:
         self.folder, self.name, self.profile = folder, name, profile
         self.db = Catalogue(folder / "catalogue.db", migrations)
-        self.recipe, self.gauge = recipe_of(profile), gauge_of(profile)
+        self.recipe, self.lag_windows = recipe_of(profile), lag_windows_of(profile)
         self.components = NINE if self.recipe.horizontals else VERTICAL
         self.slot_ns = profile.slot_s * SECOND
         self._pairs: tuple[int, pairs.Pairs] | None = None
 
     @cached_property
     def empty(self) -> Sums:
-        return Sums.empty(len(self.components), len(self.gauge.lags_s), self.gauge.measures)
+        return Sums.empty(
+            len(self.components), len(self.lag_windows.lags_s), self.lag_windows.measures
+        )
 
     @property
     def pairs(self) -> pairs.Pairs:
@@ -252,11 +254,11 @@ class Stacks:
             return term
         own = self.pairs.of(term.pair_ids)
         stations = own.station_a, own.station_b
-        shift_s, sign = pair_faults(adjustments, stations, own.distance_km, self.gauge)
+        shift_s, sign = pair_faults(adjustments, stations, own.distance_km, self.lag_windows)
         kept = [each[sign != 0] for each in (shift_s, sign, own.distance_km)]
 
         def correct(sums: Sums, span: slice) -> Sums:
-            return adjust(sums, kept[0][span], kept[1][span], kept[2][span], self.gauge)
+            return adjust(sums, kept[0][span], kept[1][span], kept[2][span], self.lag_windows)
 
         return Term(slot, term.rows[sign != 0], correct)
 

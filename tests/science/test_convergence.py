@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from noisemon.science.convergence import Gauge, convergence, onl_by_random_stacks, slot_sums
+from noisemon.science.convergence import LagWindows, convergence, onl_by_random_stacks, slot_sums
 from noisemon.science.stack import combine
 
-GAUGE = Gauge(2.0, 600, ((2.0, 30.0), (4.0, 10.0)), (1.5, 4.5))
+GAUGE = LagWindows(2.0, 600, ((2.0, 30.0), (4.0, 10.0)), (1.5, 4.5))
 DISTANCE, ONL = np.array([150.0]), 3.0
 
 

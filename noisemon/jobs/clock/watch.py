@@ -46,7 +46,7 @@ class Watch:
     def __init__(self, project: Project) -> None:
         self.project, self.stacks, settings = project, project.stacks(), project.settings
         stacks, pairs = self.stacks, self.stacks.pairs
-        pairs = pairs.rows(pairs.active & stacks.gauge.holds_signal(pairs.distance_km))
+        pairs = pairs.rows(pairs.active & stacks.lag_windows.holds_signal(pairs.distance_km))
         if not len(pairs):
             raise NotEnoughDataError("there is no pair of stations within the lag range")
         self.codes = [site.station for site in read_sites(stacks.db)]
@@ -57,7 +57,9 @@ class Watch:
         self.lengths = sorted({max(round(s * SECOND / self.tick_ns), 1) for s in lengths_s})
         self.day_ticks = max(round(DAY / self.tick_ns), 1)
         own = self.pairs
-        layout = Layout(len(self.codes), own.a, own.b, own.distance_km, self._trust(), stacks.gauge)
+        layout = Layout(
+            len(self.codes), own.a, own.b, own.distance_km, self._trust(), stacks.lag_windows
+        )
         reference_ticks = settings.stacks.reference_days * self.day_ticks
         self._ticks = _Ticks(stacks, self.pairs.ids, self.tick_ns)
         self.monitor = Monitor(
@@ -95,7 +97,7 @@ class Watch:
                 "pair": len(layout.a),
                 "station": layout.stations,
                 "side": 2,
-                "lag": len(layout.gauge.lags_s),
+                "lag": len(layout.lag_windows.lags_s),
                 "frequency": len(layout.omega),
                 "shift": layout.size,
                 "scale": len(SCALES),
@@ -141,8 +143,8 @@ class Watch:
 
         The shapes are (pairs, components, lags) and (pairs, components).
         """
-        monitor, gauge = self.monitor, self.stacks.gauge
-        traces = np.zeros((len(self.pairs), components, len(gauge.lags_s)), np.float32)
+        monitor, lag_windows = self.monitor, self.stacks.lag_windows
+        traces = np.zeros((len(self.pairs), components, len(lag_windows.lags_s)), np.float32)
         seconds = np.zeros(traces.shape[:2])
         for tick in filter(monitor.holds, range(start_ns // self.tick_ns, end_ns // self.tick_ns)):
             sums, (shift_s, sign) = (
@@ -151,7 +153,7 @@ class Watch:
             )
             still = (shift_s == 0) & (sign == 1)
             np.add(traces, sums.traces, out=traces, where=still[:, None, None])
-            moved = delay(sums.traces[~still], gauge.rate_hz, -shift_s[~still, None])
+            moved = delay(sums.traces[~still], lag_windows.rate_hz, -shift_s[~still, None])
             traces[~still] += moved * sign[~still, None, None]
             seconds += sums.seconds
         return traces, seconds

@@ -116,7 +116,9 @@ class Correlator:
         pairs, age = stacks.pairs.rows(stacks.pairs.active), stacks.age_of(floor_to(starts[0], DAY))
         slots = [Slot(start, *stacks.signatures(start)) for start in starts]
         step = len(slots) if age else self._slots_in_task
-        whole = Task(stacks.recipe, stacks.gauge, stations, len(stations), pairs, slots[:step], age)
+        whole = Task(
+            stacks.recipe, stacks.lag_windows, stations, len(stations), pairs, slots[:step], age
+        )
         whole = whole if remote else replace(whole, store=stacks.folder)
         parts = list(product(range(0, len(slots), step), blocks_of(whole)))
         for k, (first, block) in enumerate(parts, 1):

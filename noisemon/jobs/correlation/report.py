@@ -55,13 +55,13 @@ def _spectra(project: Project) -> Iterator[Row]:
     stacks = project.stacks()
     total = stacks.total()
     pairs = stacks.pairs.of(total.pair_ids)
-    levels = noise_levels(total, pairs.distance_km, stacks.gauge)
+    levels = noise_levels(total, pairs.distance_km, stacks.lag_windows)
     for row, column in zip(*np.nonzero(total.slots), strict=True):
         yield {
             "station_a": pairs.station_a[row],
             "station_b": pairs.station_b[row],
             "component": stacks.components[column],
-            "period_s": stacks.gauge.bin_periods_s,
+            "period_s": stacks.lag_windows.bin_periods_s,
             "onl": levels.onl_spectrum[row, column],
             "amplitude": levels.stack_spectrum[row, column],
         }
@@ -101,14 +101,14 @@ def _later_span(stacks: Stacks) -> tuple[int, int] | None:
 
 def _columns(stacks: Stacks, sums: Sums, later: Sums, target_snr: float) -> dict[str, Array]:
     """Arrays that broadcast to (pairs, components, bands)."""
-    pairs, gauge = stacks.pairs.of(sums.pair_ids), stacks.gauge
-    found = convergence(sums, pairs.distance_km, gauge, target_snr)
+    pairs, lag_windows = stacks.pairs.of(sums.pair_ids), stacks.lag_windows
+    found = convergence(sums, pairs.distance_km, lag_windows, target_snr)
     steady = np.full(found.snr.shape, np.nan)
     if len(later):
         parts = combine([sums], [later], np.float64), later
         means = (part.aligned(sums.pair_ids).mean() for part in parts)
-        steady = stability(next(means), next(means), pairs.distance_km, gauge)
-    bands, stacked_s = np.array(gauge.bands_s), sums.seconds[..., None]
+        steady = stability(next(means), next(means), pairs.distance_km, lag_windows)
+    bands, stacked_s = np.array(lag_windows.bands_s), sums.seconds[..., None]
     return {
         "station_a": pairs.station_a[:, None, None],
         "station_b": pairs.station_b[:, None, None],
@@ -134,7 +134,9 @@ def _reasons(stacks: Stacks, pairs: Pairs, sums: Sums, needed_s: Array) -> Array
     reasons = np.full(needed_s.shape, None, object)
     reasons[np.isnan(needed_s)] = "no signal above the noise yet"
     reasons[sums.slots < 2] = "ONL needs at least two slots"
-    reasons[~stacks.gauge.holds_signal(pairs.distance_km)] = "the surface wave is beyond max_lag_s"
+    reasons[~stacks.lag_windows.holds_signal(pairs.distance_km)] = (
+        "the surface wave is beyond max_lag_s"
+    )
     return reasons
 
 

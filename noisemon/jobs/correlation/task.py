@@ -9,7 +9,7 @@ import numpy as np
 
 from noisemon.jobs.correlation.station import Station, StationReader
 from noisemon.science.arrays import Array
-from noisemon.science.convergence import Gauge, slot_sums
+from noisemon.science.convergence import LagWindows, slot_sums
 from noisemon.science.correlate import common_samples, correlate, rotate
 from noisemon.science.preprocess import Recipe
 from noisemon.science.stack import Sums
@@ -36,7 +36,7 @@ class Task:
     """
 
     recipe: Recipe
-    gauge: Gauge
+    lag_windows: LagWindows
     stations: Sequence[Station]
     sites: int
     pairs: Pairs
@@ -145,4 +145,4 @@ def _correlate(task: Task, series: _Series, first: Array, second: Array, pairs: 
         traces = rotate(traces, pairs.azimuth_deg, pairs.back_azimuth_deg)
     traces = traces.reshape(len(pairs), components, traces.shape[-1])
     seconds = seconds.reshape(len(pairs), components)
-    return slot_sums(pairs.ids, traces, seconds, pairs.distance_km, task.gauge)
+    return slot_sums(pairs.ids, traces, seconds, pairs.distance_km, task.lag_windows)

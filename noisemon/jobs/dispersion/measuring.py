@@ -91,7 +91,9 @@ class Plan:
 
     def correlation(self, trace: Array, distance_km: float) -> Correlation:
         search = self.stacks.profile.band_s, self.velocity_km_s
-        return Correlation(sides(trace), self.stacks.gauge.rate_hz, float(distance_km), *search)
+        return Correlation(
+            sides(trace), self.stacks.lag_windows.rate_hz, float(distance_km), *search
+        )
 
     def survey(self, component: str, pairs: Pairs, measured: list[Array] | Array) -> Survey:
         ends_deg = np.stack([pairs.lat_a, pairs.lon_a, pairs.lat_b, pairs.lon_b], axis=1)
@@ -164,9 +166,9 @@ def measure_stacks(plan: Plan, sums: Sums, which: Array) -> Iterator[tuple[int, 
 
 def correlations(plan: Plan, sums: Sums, which: Array) -> Iterator[tuple[int, int, Correlation]]:
     """With their ONL, and a fixed number of sub-stacks from across the whole history."""
-    stacks, gauge, means = plan.stacks, plan.stacks.gauge, sums.mean()
+    stacks, lag_windows, means = plan.stacks, plan.stacks.lag_windows, sums.mean()
     distance_km = stacks.pairs.of(sums.pair_ids).distance_km
-    onl = noise_levels(sums, distance_km, gauge).onl_spectrum
+    onl = noise_levels(sums, distance_km, lag_windows).onl_spectrum
     spans = stored_spans(stacks)
     spans = [spans[k] for k in np.linspace(0, len(spans) - 1, min(len(spans), _REPEATS), dtype=int)]
     parts, seconds = substacks(stacks, spans, sums.pair_ids)
@@ -175,7 +177,7 @@ def correlations(plan: Plan, sums: Sums, which: Array) -> Iterator[tuple[int, in
         repeats = Repeats(
             sides(parts[row, column, held]),
             seconds[row, column, held] / stacked_s,
-            gauge.bin_periods_s[::-1],
+            lag_windows.bin_periods_s[::-1],
             onl[row, column, ::-1] / stacked_s**0.5,
         )
         correlation = plan.correlation(means[row, column], distance_km[row])

@@ -32,7 +32,10 @@ def stored_spans(stacks: Stacks, start_ns: int = EARLIEST, end_ns: int = LATEST)
 def substacks(stacks: Stacks, spans: list[Span], pair_ids: Array) -> tuple[Array, Array]:
     """Corrected (pairs, components, spans, lags) stacks, and their (pairs, components, spans) s."""
     shape = len(pair_ids), len(stacks.components), len(spans)
-    traces, seconds = np.zeros((*shape, len(stacks.gauge.lags_s)), np.float32), np.zeros(shape)
+    traces, seconds = (
+        np.zeros((*shape, len(stacks.lag_windows.lags_s)), np.float32),
+        np.zeros(shape),
+    )
     for k, span in enumerate(spans):
         sums = stacks.stack(*span, pair_ids).aligned(pair_ids)
         traces[:, :, k], seconds[:, :, k] = sums.mean(), sums.seconds

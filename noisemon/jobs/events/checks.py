@@ -33,7 +33,7 @@ def _prospects(project: Project) -> Iterator[Row]:
     for code, others in partners.items():
         rays = Point(*sites[code]).to(*np.array([sites[b] for b in others]).reshape(-1, 2).T)
         long = rays.distance_km >= FEWEST_WAVELENGTHS * wavelength_km
-        azimuth_deg = rays.azimuth_deg[long & stacks.gauge.holds_signal(rays.distance_km)]
+        azimuth_deg = rays.azimuth_deg[long & stacks.lag_windows.holds_signal(rays.distance_km)]
         row = {"station": code, "lat": sites[code][0], "lon": sites[code][1], "possible": True}
         try:
             require_coverage(azimuth_deg, settings.max_gap_deg)

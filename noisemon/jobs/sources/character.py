@@ -54,18 +54,22 @@ def run(project: Project, now_ns: int) -> None:
         with reasons:
             total = stacks.total()
             distance_km = stacks.pairs.of(total.pair_ids).distance_km
-            rows = np.flatnonzero(stacks.gauge.holds_signal(distance_km) & (total.slots[:, 0] > 1))
+            rows = np.flatnonzero(
+                stacks.lag_windows.holds_signal(distance_km) & (total.slots[:, 0] > 1)
+            )
             if not len(rows):
                 raise NotEnoughDataError("ONL needs two slots of a pair within reach of max_lag_s")
             rows = rows[some_of(len(rows), common.MOST_PAIRS)]
             total, distance_km = total.rows(rows), distance_km[rows]
             found = convergence(
-                total, distance_km, stacks.gauge, project.settings.stacks.target_snr
+                total, distance_km, stacks.lag_windows, project.settings.stacks.target_snr
             )
-            each = source_spectra(found.levels, total.seconds[:, 0], distance_km, stacks.gauge)
+            each = source_spectra(
+                found.levels, total.seconds[:, 0], distance_km, stacks.lag_windows
+            )
             spectra += _by_period(stacks, each)
             bands += _by_microseism(stacks, each)
-            for band in range(len(stacks.gauge.bands_s)):
+            for band in range(len(stacks.lag_windows.bands_s)):
                 with reasons:
                     measured = found.onl_snr[:, 0, band], distance_km, total.seconds[:, 0]
                     forecasts += _forecast(stacks, measured, band)
@@ -105,9 +109,9 @@ def _by_microseism(stacks: Stacks, spectra: SourceSpectra) -> Iterator[Row]:
 
 def _forecast(stacks: Stacks, measured: tuple[Array, Array, Array], band: int) -> Iterator[Row]:
     near = (measured[1].min() / 2.5 < _DISTANCES_KM) & (2 * measured[1].max() > _DISTANCES_KM)
-    distances_km = _DISTANCES_KM[near & stacks.gauge.holds_signal(_DISTANCES_KM)]
-    snr = expected_snr(measured, (distances_km, _DURATIONS_S), stacks.gauge, band)
-    about = {"profile": stacks.name} | common.band_row(stacks.gauge.bands_s[band])
+    distances_km = _DISTANCES_KM[near & stacks.lag_windows.holds_signal(_DISTANCES_KM)]
+    snr = expected_snr(measured, (distances_km, _DURATIONS_S), stacks.lag_windows, band)
+    about = {"profile": stacks.name} | common.band_row(stacks.lag_windows.bands_s[band])
     for distance_km, (low, middle, high) in zip(distances_km, snr.transpose(0, 2, 1), strict=True):
         columns = {"stacked_s": _DURATIONS_S, "snr_low": low, "snr": middle, "snr_high": high}
         yield from common.rows_of(about | {"distance_km": distance_km}, columns)

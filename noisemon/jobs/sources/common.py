@@ -84,7 +84,7 @@ def waves_of(stacks: Stacks) -> list[str]:
 def stacked(stacks: Stacks, sums: Sums, wave: str = "rayleigh", most: int | None = None) -> Stacked:
     """The pairs that have data, and whose surface waves fall within the lag range."""
     column, pairs = stacks.components.index(COMPONENTS[wave]), stacks.pairs.of(sums.pair_ids)
-    usable = (sums.slots[:, column] > 0) & stacks.gauge.holds_signal(pairs.distance_km)
+    usable = (sums.slots[:, column] > 0) & stacks.lag_windows.holds_signal(pairs.distance_km)
     rows = np.flatnonzero(usable & (pairs.distance_km > 0))
     if not len(rows):
         raise NotEnoughDataError("no pair has a stack with its surface waves within max_lag_s")
@@ -105,7 +105,7 @@ def stacked(stacks: Stacks, sums: Sums, wave: str = "rayleigh", most: int | None
 def sample(stacks: Stacks) -> Array | None:
     """The ids of plenty of pairs from which to draw MOST_PAIRS that have data. None is all."""
     pairs = stacks.pairs
-    ids = pairs.ids[stacks.gauge.holds_signal(pairs.distance_km)]
+    ids = pairs.ids[stacks.lag_windows.holds_signal(pairs.distance_km)]
     return ids[some_of(len(ids), 4 * MOST_PAIRS)] if len(ids) > 4 * MOST_PAIRS else None
 
 
@@ -115,7 +115,7 @@ def examined(stacks: Stacks) -> Array | None:
     pairs = stacks.pairs
     if len(pairs) <= _MOST_EXAMINED:
         return None
-    pairs = pairs.rows(pairs.active & stacks.gauge.holds_signal(pairs.distance_km))
+    pairs = pairs.rows(pairs.active & stacks.lag_windows.holds_signal(pairs.distance_km))
     each = max(_MOST_EXAMINED // (len(np.union1d(pairs.a, pairs.b)) or 1), 1)
     chosen = nearest_pairs(pairs.a, pairs.b, pairs.distance_km, each)
     chosen[some_of(len(pairs), MOST_PAIRS)] = True

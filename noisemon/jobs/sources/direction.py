@@ -56,7 +56,7 @@ class Findings:
     directions: list[Row] = field(default_factory=list)
 
     def add(self, stacks: Stacks, held: Stacked, about: Row) -> None:
-        for band_s in stacks.gauge.bands_s:
+        for band_s in stacks.lag_windows.bands_s:
             row = about | common.band_row(band_s) | {"profile": stacks.name}
             try:
                 found = noise_direction(held.gather.envelopes(band_s))
@@ -113,7 +113,7 @@ def run(project: Project, now_ns: int) -> None:
 
 def _asymmetries(stacks: Stacks, held: Stacked, wave: str) -> list[Row]:
     rows: list[Row] = []
-    for band_s in stacks.gauge.bands_s:
+    for band_s in stacks.lag_windows.bands_s:
         sides = measure_sides(held.gather.envelopes(band_s))
         columns = held.names() | common.attributes(sides, ASYMMETRY)
         columns["distance_km"], columns["asymmetry"] = held.gather.distance_km, sides.asymmetry

@@ -25,7 +25,7 @@ def run(project: Project, now_ns: int) -> None:
         for wave in common.waves_of(stacks):
             with reasons:
                 gather = common.total_of(stacks, wave).gather
-                for band_s in stacks.gauge.bands_s:
+                for band_s in stacks.lag_windows.bands_s:
                     with reasons:
                         envelopes = gather.envelopes(band_s)
                         grid = grid_around(envelopes, settings.map_margin_km, settings.map_cell_km)

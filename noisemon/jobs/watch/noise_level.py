@@ -10,7 +10,8 @@ from noisemon.jobs.channels.hours import revised_stations
 from noisemon.jobs.channels.tables import CHANNEL_HOURS
 from noisemon.jobs.watch.levels import Learnt, learnt_baseline, read_levels, watched_bands
 from noisemon.science.arrays import Array
-from noisemon.science.baseline import among_neighbours, lasting, limits, median, strain
+from noisemon.science.baseline import among_neighbours, lasting, limits, strain
+from noisemon.science.robust import median
 from noisemon.store.project import Project
 from noisemon.store.tables import Row
 from noisemon.times import DAY, HOUR, floor_to, iso

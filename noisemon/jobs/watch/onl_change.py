@@ -10,8 +10,8 @@ from noisemon.alerts.lifecycle import ALERT_LOG, Finding, open_alerts, stations_
 from noisemon.errors import NotEnoughDataError
 from noisemon.jobs.watch.levels import faulty_spans
 from noisemon.science.arrays import Array
-from noisemon.science.baseline import median, quantile
 from noisemon.science.convergence import noise_levels
+from noisemon.science.robust import bracket_quantile, median
 from noisemon.store.pairs import Pairs
 from noisemon.store.project import Project
 from noisemon.store.tables import Table, Time
@@ -100,7 +100,7 @@ def _onl_db(project: Project, ids: Array, start_ns: int, end_ns: int) -> tuple[A
         stacks.stack(start_ns, end_ns, ids, project.results.corrections()).aligned(ids),
         stacks.components.index("ZZ"),
     )
-    levels = noise_levels(sums, stacks.pairs.of(ids).distance_km, stacks.gauge)
+    levels = noise_levels(sums, stacks.pairs.of(ids).distance_km, stacks.lag_windows)
     onl2 = np.square(levels.onl[:, zz, 0][:, _CODA]).mean(axis=1)
     seconds = sums.seconds[:, zz]
     onl2[~((seconds * SECOND >= (end_ns - start_ns) / 2) & (onl2 > 0))] = np.nan
@@ -144,8 +144,8 @@ def _station_changes(
     for station, own in rows.items():
         own, others = own[np.isfinite(change_db[own])], np.delete(change_db, own)
         if len(own) >= 2 and np.isfinite(others).any():
-            moved = float(np.clip(0, *quantile(change_db[own], 0.5, axis=0)))
-            excess = moved - float(np.clip(moved, *quantile(others, 0.5, axis=0)))
+            moved = float(np.clip(0, *bracket_quantile(change_db[own], 0.5, axis=0)))
+            excess = moved - float(np.clip(moved, *bracket_quantile(others, 0.5, axis=0)))
             shared = float(np.clip(excess, min(moved, 0), max(moved, 0)))
             found[station] = round(shared, 2), round(float(np.median(spread_db[own])), 2), len(own)
     return found

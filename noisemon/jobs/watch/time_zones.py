@@ -106,7 +106,7 @@ def _score(project: Project, station: str, step: Row, end_ns: int) -> float:
     whole = (recent.seconds[:, zz] * SECOND >= 0.75 * length_ns) & (reference.slots[:, zz] > 0)
     if not whole.any():
         return np.nan
-    window = stacks.gauge.signal_mask(stacks.pairs.of(ids).distance_km)[whole]
+    window = stacks.lag_windows.signal_mask(stacks.pairs.of(ids).distance_km)[whole]
     traces, expected = _unit(recent.mean()[whole, zz]), _unit(reference.mean()[whole, zz]) * window
     spectrum = (np.fft.rfft(traces) * np.fft.rfft(expected).conj()).sum(axis=0)
     match = np.abs(np.fft.irfft(spectrum, traces.shape[1]))

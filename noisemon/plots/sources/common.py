@@ -17,7 +17,8 @@ from noisemon.store.tables import Row, Table
 
 def _bands(project: Project, chosen: Chosen) -> dict[str, str]:
     return {
-        f"{a:g}-{b:g}": f"{a:g} to {b:g} s" for a, b in stacks_of(project, chosen).gauge.bands_s
+        f"{a:g}-{b:g}": f"{a:g} to {b:g} s"
+        for a, b in stacks_of(project, chosen).lag_windows.bands_s
     }
 
 
@@ -43,9 +44,9 @@ def stored(
     equal: Row = {n: chosen[n] for n in ("profile", "wave") if n in chosen and n in table.columns}
     if "band" in chosen and "period_min_s" in table.columns:
         place = list(_bands(project, chosen)).index(chosen["band"])
-        equal["period_min_s"], equal["period_max_s"] = stacks_of(project, chosen).gauge.bands_s[
-            place
-        ]
+        equal["period_min_s"], equal["period_max_s"] = stacks_of(
+            project, chosen
+        ).lag_windows.bands_s[place]
     sql = " and ".join([where, *(f"{name} = ?" for name in equal)])
     order = f" order by {', '.join(table.key)}"
     if rows := table.get(project.results.db, sql + order, *values, *equal.values()):

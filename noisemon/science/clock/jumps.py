@@ -78,7 +78,7 @@ def find_jump(
     )
     best, landscape = float(snr[first, flipped, peak]), score[first]
     summits = (landscape >= np.roll(landscape, 1, 1)) & (landscape >= np.roll(landscape, -1, 1))
-    summits[flipped, np.abs(shifts_s - error_s) < layout.gauge.bands_s[0][0] / 2] = False
+    summits[flipped, np.abs(shifts_s - error_s) < layout.lag_windows.bands_s[0][0] / 2] = False
     either_side = np.maximum(held[first], said.mirrored[first:].sum(axis=0)).sum()
     innocent = max(either_side, 0) / np.sqrt(variance[first])
     amplitude = best / np.sqrt(variance[first])
@@ -92,7 +92,7 @@ def find_jump(
     ):
         return None
     support = said.support(layout, first, error_s, 1 - 2 * flipped)
-    far = penalty[0, peak] > 3 and abs(error_s - track_s) > layout.gauge.bands_s[0][1] / 4
+    far = penalty[0, peak] > 3 and abs(error_s - track_s) > layout.lag_windows.bands_s[0][1] / 4
     if _contradicted(support, power[first], amplitude):
         return None
     if far and not _seconded(support, power[first], best):
@@ -102,13 +102,14 @@ def find_jump(
 
 def _penalty(layout: Layout, shifts_s: Array, track_s: float, sign: float) -> Array:
     """Minus the log prior, by sign and error. A clock is likely to stay, or to come right."""
-    near_s = layout.gauge.bands_s[0][0] / 4
+    near_s = layout.lag_windows.bands_s[0][0] / 4
     special = (np.abs(shifts_s) < near_s) | (np.abs(shifts_s - track_s) < near_s)
     penalty = np.tile(np.where(special, 0.0, 5.0), (2, 1))
     penalty[int(sign > 0)] = np.where(special, 3.0, 14.0)
-    penalty[:, np.abs(shifts_s - track_s) > 0.9 * layout.gauge.max_lag / layout.gauge.rate_hz] = (
-        np.inf
-    )
+    penalty[
+        :,
+        np.abs(shifts_s - track_s) > 0.9 * layout.lag_windows.max_lag / layout.lag_windows.rate_hz,
+    ] = np.inf
     return penalty
 
 
@@ -133,7 +134,7 @@ def _seconded(support: Array, power: Array, snr: float) -> bool:
 
 def locate_step(layout: Layout, said: Testimony, error_s: float, sign: float) -> Jump:
     """The onset of a step to an error that is already known roughly, and the error since."""
-    near_s = error_s + np.linspace(-0.5, 0.5, 41) * layout.gauge.bands_s[0][0]
+    near_s = error_s + np.linspace(-0.5, 0.5, 41) * layout.lag_windows.bands_s[0][0]
     turns = np.exp(1j * layout.omega[:, None] * near_s) * (2 * sign / layout.size)
     by_tick = (said.cross.sum(axis=1) @ turns).real
     since, held, power = (

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import fft
 
 from noisemon.science.arrays import Array
-from noisemon.science.convergence import Gauge
+from noisemon.science.convergence import LagWindows
 
 
 @dataclass(frozen=True)
@@ -19,21 +19,23 @@ class Layout:
     b: Array
     distance_km: Array
     trust: Array
-    gauge: Gauge
+    lag_windows: LagWindows
 
     @cached_property
     def size(self) -> int:
         """An FFT length at which no shift within the lag range wraps an arrival into it."""
-        return int(fft.next_fast_len(3 * self.gauge.max_lag + 2, real=True))
+        return int(fft.next_fast_len(3 * self.lag_windows.max_lag + 2, real=True))
 
     @cached_property
     def omega(self) -> Array:
-        return np.asarray(2 * np.pi * fft.rfftfreq(self.size, 1 / self.gauge.rate_hz), np.float32)
+        return np.asarray(
+            2 * np.pi * fft.rfftfreq(self.size, 1 / self.lag_windows.rate_hz), np.float32
+        )
 
     def shifts_s(self, oversampling: int = 1) -> Array:
         """The shift at each sample of an inverse FFT."""
         count = self.size * oversampling
-        return np.asarray(fft.fftfreq(count, 1 / count) / (self.gauge.rate_hz * oversampling))
+        return np.asarray(fft.fftfreq(count, 1 / count) / (self.lag_windows.rate_hz * oversampling))
 
     def pairs_of(self, station: int) -> Array:
         return np.flatnonzero((self.a == station) | (self.b == station))
@@ -61,7 +63,7 @@ class Layout:
         return spectra
 
     def traces(self, spectra: Array) -> Array:
-        return np.asarray(fft.irfft(spectra, self.size)[..., : 2 * self.gauge.max_lag + 1])
+        return np.asarray(fft.irfft(spectra, self.size)[..., : 2 * self.lag_windows.max_lag + 1])
 
 
 def nearest_pairs(a: Array, b: Array, distance_km: Array, count: int) -> Array:

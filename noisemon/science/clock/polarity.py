@@ -34,14 +34,15 @@ def old_reversals(layout: Layout, reference: Array) -> list[int]:
 def _fits(layout: Layout, reference: Array) -> tuple[Array, Array]:
     """The correlation of each pair's real spectrum with J0, as (pairs, trial curves), over the
     longest two octaves; and which pairs are short enough to have one."""
-    gauge, (slow, fast) = layout.gauge, layout.gauge.velocity_km_s
-    low = 2 * np.pi / gauge.bands_s[0][1]
+    lag_windows, (slow, fast) = layout.lag_windows, layout.lag_windows.velocity_km_s
+    low = 2 * np.pi / lag_windows.bands_s[0][1]
     bins = np.flatnonzero((layout.omega >= low) & (layout.omega <= 4 * low))
     bins = bins[:: len(bins) // 48 + 1]
-    omega, end_s = layout.omega[bins], gauge.signal_window_s(layout.distance_km)[1]
-    near = np.abs(gauge.lags_s) < end_s[:, None]
+    omega, end_s = layout.omega[bins], lag_windows.signal_window_s(layout.distance_km)[1]
+    near = np.abs(lag_windows.lags_s) < end_s[:, None]
     real = (
-        fft.rfft(reference * near, layout.size)[:, bins] * np.exp(1j * omega * gauge.lags_s[-1])
+        fft.rfft(reference * near, layout.size)[:, bins]
+        * np.exp(1j * omega * lag_windows.lags_s[-1])
     ).real
     inside = layout.distance_km[:, None] * omega / np.sqrt(slow * fast) < _FARTHEST_RAD
     usable = inside.sum(axis=1) >= len(bins) / 3

@@ -35,7 +35,10 @@ def static_errors(layout: Layout, reference: Array) -> list[StaticError]:
     """
     lags = reference.shape[1]
     power = (
-        np.abs(fft.rfft(reference * layout.gauge.signal_mask(layout.distance_km), layout.size)) ** 2
+        np.abs(
+            fft.rfft(reference * layout.lag_windows.signal_mask(layout.distance_km), layout.size)
+        )
+        ** 2
     )
     omega = np.maximum(power @ layout.omega / (power.sum(axis=1) + 1e-20), layout.omega[1])
     likeness = np.concatenate(
@@ -45,7 +48,7 @@ def static_errors(layout: Layout, reference: Array) -> list[StaticError]:
         ]
     )
     centres_s = (np.arange(likeness.shape[1]) / _OVERSAMPLING - (lags - 1)) / (
-        2 * layout.gauge.rate_hz
+        2 * layout.lag_windows.rate_hz
     )
     two_sided, found = likeness.max(axis=1) >= _LEAST_LIKENESS, []
     likeness *= two_sided[:, None]
@@ -66,20 +69,23 @@ def _likeness(layout: Layout, rows: Array, reference: Array) -> Array:
     The fold is taken at every half sample, then interpolated. A side that is much the weaker
     counts for less, since noise alone can resemble anything over a short window.
     """
-    gauge, traces = (
-        layout.gauge,
+    lag_windows, traces = (
+        layout.lag_windows,
         reference[rows] / (np.abs(reference[rows]).max(axis=1, keepdims=True) + 1e-20),
     )
-    fast = gauge.velocity_km_s[1]
-    least = np.maximum(layout.distance_km[rows] / fast, np.sqrt(np.prod(gauge.bands_s[0])) / 2)
-    most = gauge.signal_window_s(layout.distance_km[rows])[1]
+    fast = lag_windows.velocity_km_s[1]
+    least = np.maximum(
+        layout.distance_km[rows] / fast, np.sqrt(np.prod(lag_windows.bands_s[0])) / 2
+    )
+    most = lag_windows.signal_window_s(layout.distance_km[rows])[1]
     lags = traces.shape[1]
     product, left, right = np.zeros((3, len(rows), 2 * lags - 1), np.float32)
     squares = traces**2
     for gap in range(
-        int(2 * least.min() * gauge.rate_hz), min(int(2 * most.max() * gauge.rate_hz), lags)
+        int(2 * least.min() * lag_windows.rate_hz),
+        min(int(2 * most.max() * lag_windows.rate_hz), lags),
     ):
-        half_s = gap / 2 / gauge.rate_hz
+        half_s = gap / 2 / lag_windows.rate_hz
         used = np.flatnonzero((half_s >= least) & (half_s <= most))
         centres = slice(gap, 2 * lags - 1 - gap, 2)
         product[used, centres] += traces[used, : lags - gap] * traces[used, gap:]

@@ -33,17 +33,17 @@ def denoised(
     does under a large clock error that is older than the reference. With `coda`, later
     lags are kept too, where they stand clear of the noise.
     """
-    gauge, lags = layout.gauge, reference.shape[1]
+    lag_windows, lags = layout.lag_windows, reference.shape[1]
     mean = reference / np.maximum(weight, 1e-3).astype(np.float32)[:, None]
     share = np.clip(1 - np.mean(mean**2, axis=1), 0.05, 1) / np.maximum(weight - 1, 0.5)
     noise = share.astype(np.float32)[:, None]
-    width = round(2 * np.sqrt(np.prod(gauge.bands_s[0])) * gauge.rate_hz)
-    window = gauge.signal_mask(layout.distance_km[rows])
+    width = round(2 * np.sqrt(np.prod(lag_windows.bands_s[0])) * lag_windows.rate_hz)
+    window = lag_windows.signal_mask(layout.distance_km[rows])
     bright = np.maximum(running_mean(mean**2, width) - 4 * noise, 0)
     window |= ((bright * window).sum(axis=1) < 0.3 * bright.sum(axis=1))[:, None] & (bright > 0)
     if coda:
-        window |= (bright > 0) & np.cumsum(window[:, gauge.max_lag :], axis=1, dtype=bool)[
-            :, np.abs(np.arange(lags) - gauge.max_lag)
+        window |= (bright > 0) & np.cumsum(window[:, lag_windows.max_lag :], axis=1, dtype=bool)[
+            :, np.abs(np.arange(lags) - lag_windows.max_lag)
         ]
     power = running_mean(np.abs(fft.rfft(mean * window, layout.size)) ** 2, layout.size // 24)
     floor = colour * noise * window.mean(axis=1, keepdims=True, dtype=np.float32)
@@ -63,7 +63,7 @@ def make_templates(
     Uneven sources shift an arrival by a time that falls as the square of its frequency, so the
     short periods that stand above the noise are the better witnesses.
     """
-    clean, lags_s = denoised(layout, rows, reference, weight, colour), layout.gauge.lags_s
+    clean, lags_s = denoised(layout, rows, reference, weight, colour), layout.lag_windows.lags_s
     sides = clean[:, None] * np.stack([lags_s < 0, lags_s > 0])
     emphasis = layout.omega / layout.omega[-1]
     plain = fft.rfft(sides, layout.size)
@@ -87,7 +87,7 @@ def matched(layout: Layout, spectra: Array, templates: Array) -> Array:
     """
     cross: Array = spectra * templates.conj()
     energy = np.square(cross.view(np.float32)).sum(axis=-1, keepdims=True) * 2 / layout.size
-    cross /= np.sqrt(energy / (2 * layout.gauge.max_lag + 1) + _TINY)
+    cross /= np.sqrt(energy / (2 * layout.lag_windows.max_lag + 1) + _TINY)
     return cross
 
 

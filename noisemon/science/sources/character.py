@@ -9,7 +9,7 @@ import numpy as np
 
 from noisemon.errors import NotEnoughDataError
 from noisemon.science.arrays import Array
-from noisemon.science.convergence import Gauge, NoiseLevels
+from noisemon.science.convergence import LagWindows, NoiseLevels
 from noisemon.science.filters import Band
 from noisemon.science.sources.direction import REFERENCE_KM
 
@@ -43,7 +43,7 @@ class SourceSpectra:
 
 
 def source_spectra(
-    levels: NoiseLevels, seconds: Array, distance_km: Array, gauge: Gauge
+    levels: NoiseLevels, seconds: Array, distance_km: Array, lag_windows: LagWindows
 ) -> SourceSpectra:
     """Of the first component. A high ONL over signal means many weak sources (Chen, 4.4.1)."""
     onl, stack = levels.onl_spectrum[:, 0], levels.stack_spectrum[:, 0]
@@ -52,11 +52,14 @@ def source_spectra(
         raise NotEnoughDataError("ONL needs at least two slots")
     power = np.maximum(stack[known] ** 2 - onl[known] ** 2 / seconds[known, None], 0)
     signal = np.sqrt(power * distance_km[known, None] / REFERENCE_KM)
-    return SourceSpectra(gauge.bin_periods_s, onl[known], signal)
+    return SourceSpectra(lag_windows.bin_periods_s, onl[known], signal)
 
 
 def expected_snr(
-    measured: tuple[Array, Array, Array], planned: tuple[Array, Array], gauge: Gauge, band: int
+    measured: tuple[Array, Array, Array],
+    planned: tuple[Array, Array],
+    lag_windows: LagWindows,
+    band: int,
 ) -> Array:
     """ONL-based SNR, as (distances, durations, QUARTILES over the pairs) (Chen, eq. 4.7).
 
@@ -66,7 +69,7 @@ def expected_snr(
     """
 
     def dilution(distance_km: Array) -> Array:
-        start_s, end_s = gauge.signal_window_s(distance_km, band)
+        start_s, end_s = lag_windows.signal_window_s(distance_km, band)
         return np.asarray(distance_km * (end_s - start_s))
 
     snr, distance_km, seconds = (x[np.isfinite(measured[0])] for x in measured)

@@ -57,7 +57,7 @@ def _find(stacks: Stacks, one: str, other: str, component: str) -> tuple[Pairs, 
         station_b=pair.station_b[0],
         component=component,
         distance_km=pair.distance_km[0],
-        lag_s=stacks.gauge.lags_s.tolist(),
+        lag_s=stacks.lag_windows.lags_s.tolist(),
     )
     return pair, stacks.components.index(component), described
 

@@ -3,7 +3,7 @@ import pytest
 from scipy import special
 
 from noisemon.errors import NotEnoughDataError
-from noisemon.science.convergence import Gauge, convergence, slot_sums
+from noisemon.science.convergence import LagWindows, convergence, slot_sums
 from noisemon.science.sources.character import (
     associate,
     expected_snr,
@@ -17,7 +17,7 @@ from tests.science.sources import fields
 PLACES = fields.scattered(20, 200)
 DISTANCE_KM = np.abs(fields.baselines(PLACES))
 AKI = special.j0(2 * np.pi * fields.FREQUENCY_HZ * DISTANCE_KM[:, None] / 3.2)
-GAUGE = Gauge(fields.RATE_HZ, fields.MAX_LAG, ((2.0, 30.0),), (1.5, 4.5))
+GAUGE = LagWindows(fields.RATE_HZ, fields.MAX_LAG, ((2.0, 30.0),), (1.5, 4.5))
 
 
 @pytest.mark.parametrize(
