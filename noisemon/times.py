@@ -4,6 +4,13 @@ from datetime import UTC, datetime, timedelta
 
 from noisemon.errors import InputError
 
+# Lengths of time in seconds, for settings, rates and messages.
+MINUTE_S = 60
+HOUR_S = 3600
+DAY_S = 86_400
+HOURS_PER_DAY = 24
+
+# The same lengths in nanoseconds, for arithmetic on times.
 SECOND = 1_000_000_000
 MINUTE = 60 * SECOND
 HOUR = 60 * MINUTE
