@@ -11,20 +11,37 @@ from dataclasses import replace
 import numpy as np
 
 from noisemon.science.arrays import Array
-from noisemon.science.location.group_times import Calibrated, Key, Scene, fit
+from noisemon.science.location.group_times import Calibrated, Fan, Key, Scene, fit
 from noisemon.science.location.measure import Picks
-from noisemon.science.location.mechanism import turned
 from noisemon.science.location.modes import Layer, Mode, fundamental_mode
-from noisemon.science.location.solution import Arrivals, Location, UnlocatedError, Wave
+from noisemon.science.location.radiation import DEPTH_ERROR_FACTOR, Radiation
+from noisemon.science.location.solution import (
+    Arrivals,
+    Location,
+    Point,
+    Status,
+    UnlocatedError,
+    Wave,
+)
 from noisemon.science.location.spectra import Spectra
 
-_NODAL = 0.3
-"""Below this share of the strongest radiation, a small error of mechanism flips the phase."""
-_WORST_SCALE = 1.3
-_TURN_DEG, _DEEPER = 11, 1.2
-"""The standard errors assumed of a mechanism, about each axis, and of a depth."""
-_WORST_CYCLES = 0.25
-"""The mean residual, in cycles, of phases that have nothing to do with the synthetics."""
+_BAND_MARGIN = 1.5
+"""Modes are computed this factor beyond both ends of the band, where the filters still reach."""
+_MAX_VELOCITY_RATIO = 1.3
+"""A model that is faster or slower than the stacks by this factor is taken to be of other ground.
+Scaling would mend its velocities, but not the phase of a source in it."""
+
+_FAR_FIELD_PHASE_RAD = np.pi / 4
+"""The phase by which a cylindrical wave's Green's function lags a plane wave, far away."""
+_LEAST_PHASE_ERROR_RAD = 0.1
+"""No phase is trusted further than this, so that one very clear station cannot rule the fit."""
+_TINY_SNR = 1e-9
+"""Keeps the error finite at a period that no stack measures."""
+_TRIAL_LAGS_PER_PERIOD = 8
+"""Enough to find the right cycle of the shortest period. The phases give the rest of the lag."""
+
+_RANDOM_RESIDUAL_CYCLES = 0.25
+"""The mean residual of phases that have nothing to do with the synthetics."""
 
 
 def locate_by_double_differences(
@@ -34,104 +51,152 @@ def locate_by_double_differences(
     tensor: Array,
     layers: Sequence[Layer],
 ) -> Location:
-    """`first`, the solution by group times, places the synthetics and so settles the cycles."""
-    depth_km, waves = scene.measuring.depth_km, {wave for _, wave in picked}
-    modes = {
-        wave: [_scaled_mode(scene, layers, wave, km) for km in (depth_km, _DEEPER * depth_km)]
-        for wave in waves
-    }
-    parts = [_difference(scene, k, own, first, modes[k[1]], tensor) for k, own in picked.items()]
+    """Locate an event of known moment `tensor` by the phases of its surface waves.
+
+    `first`, the solution by group times, places the synthetics and so settles the cycles.
+    `picked` are its picks. Raises UnlocatedError if the synthetics do not fit.
+    """
+    depth_km = scene.measuring.depth_km
+    radiation = {}
+    for wave in {wave for _, wave in picked}:
+        mode = _scaled_mode(scene, layers, wave, depth_km)
+        deeper_mode = _scaled_mode(scene, layers, wave, DEPTH_ERROR_FACTOR * depth_km)
+        radiation[wave] = Radiation(tensor, mode, deeper_mode)
+
+    parts = []
+    for (remote, wave), picks in picked.items():
+        parts.append(_phase_arrivals(scene, (remote, wave), picks, first, radiation[wave]))
     location = fit(parts, scene.start, scene.search)
-    cycles = location.weight @ np.abs(location.residual_s / location.arrivals.period_s)
-    apart_km = location.epicentre.km_to(first.epicentre)
-    if cycles > _WORST_CYCLES * scene.search.tolerance:
-        reason = f"the synthetics miss by {cycles:.2f} cycles"
-    elif apart_km > 2 * scene.search.tolerance * (
-        location.ellipse.major_km + first.ellipse.major_km
-    ):
-        reason = f"the solution lies {apart_km:.1f} km from that by group times"
-    else:
-        return location
-    raise UnlocatedError("poor-fit", f"{reason}; the mechanism or the depth may be wrong")
+    _require_plausible(location, first, scene.search.tolerance)
+    return location
+
+
+def phase_lags_s(
+    cross_spectra: Array, frequency_hz: Array, periods_s: Array, usable: Array
+) -> Array:
+    """Each period's delay, on the cycle of the peak of the whole band's cross-correlation.
+
+    `cross_spectra` is (periods, frequencies), each row filtered about its period. A delay t has
+    the phase -2 pi f t. The result is NaN at the periods that are not `usable`.
+    """
+    if not usable.any():
+        return np.full(len(periods_s), np.nan)
+    omega = 2 * np.pi * frequency_hz
+    longest_s = periods_s[usable].max()
+    step_s = periods_s[usable].min() / _TRIAL_LAGS_PER_PERIOD
+    trial_lags_s = np.arange(-longest_s / 2, longest_s / 2, step_s)
+
+    bands = cross_spectra[usable]
+    equalised = bands / np.abs(bands).sum(axis=1, keepdims=True)
+    advances = np.exp(1j * np.outer(trial_lags_s, omega))
+    correlation = (advances @ equalised.sum(axis=0)).real
+    # Of two like peaks, this prefers the one nearer the solution by group times.
+    preference = np.cos(np.pi * trial_lags_s / longest_s)
+    peak_s = trial_lags_s[np.argmax(correlation * preference)]
+
+    remaining_rad = np.angle(cross_spectra @ np.exp(1j * omega * peak_s))
+    return np.where(usable, peak_s - remaining_rad * periods_s / (2 * np.pi), np.nan)
 
 
 def _scaled_mode(scene: Scene, layers: Sequence[Layer], wave: Wave, depth_km: float) -> Mode:
-    """With velocities scaled to the stacks', since they carry the wave from source to reference."""
-    short_s, long_s = scene.measuring.band_s
-    mode = fundamental_mode(layers, wave, depth_km, (short_s / 1.5, long_s * 1.5))
-    measured = np.concatenate([f.slowness_s_km for (_, w), f in scene.fans.items() if w == wave])
-    scale = float(np.nanmedian(measured / mode.group_slowness_s_km(1 / scene.measuring.periods_s)))
-    if not 1 / _WORST_SCALE < scale < _WORST_SCALE:
-        reason = f"the layered model's {wave} waves are {scale:.2f} times as fast as the stacks'"
-        raise UnlocatedError("skipped", reason)
-    return replace(mode, phase_km_s=mode.phase_km_s / scale)
+    """The model's mode, with its velocities scaled to the stacks'.
+
+    The model's errors cancel along the shared path, but not between source and reference.
+    """
+    shortest_s, longest_s = scene.measuring.band_s
+    band_s = (shortest_s / _BAND_MARGIN, longest_s * _BAND_MARGIN)
+    mode = fundamental_mode(layers, wave, depth_km, band_s)
+
+    fans = [fan for (_, fan_wave), fan in scene.fans.items() if fan_wave == wave]
+    measured_s_km = np.concatenate([fan.slowness_s_km for fan in fans])
+    modelled_s_km = mode.group_slowness_s_km(1 / scene.measuring.periods_s)
+    ratio = float(np.nanmedian(measured_s_km / modelled_s_km))
+    if not 1 / _MAX_VELOCITY_RATIO < ratio < _MAX_VELOCITY_RATIO:
+        reason = f"the layered model's {wave} waves are {ratio:.2f} times as fast as the stacks'"
+        raise UnlocatedError(Status.SKIPPED, reason)
+    return replace(mode, phase_km_s=mode.phase_km_s / ratio)
 
 
-def _difference(
-    scene: Scene, key: Key, picks: Picks, first: Location, modes: Sequence[Mode], tensor: Array
+def _phase_arrivals(
+    scene: Scene, key: Key, picks: Picks, first: Location, radiation: Radiation
 ) -> Calibrated:
-    """`modes` are for the source's depth, and for one standard error deeper."""
-    mode = modes[0]
-    (remote, wave), fan, record = key, scene.fans[key], scene.records[key[0]]
-    epicentre, periods_s = first.epicentre, scene.measuring.periods_s
-    ray, weight = epicentre.to(*record.place), fan.nearness(epicentre)
-    spectra = Spectra(scene.measuring, max(np.nanmax(p.picks.time_s) for p in fan.paths))
-    omega = 2 * np.pi * spectra.frequency_hz
-    wavenumber = omega * mode.slowness_s_km(spectra.frequency_hz)
+    """One station's arrivals: the synthetic's phase times, plus the double differences."""
+    remote, wave = key
+    fan = scene.fans[key]
+    place = scene.records[remote].place
+    periods_s = scene.measuring.periods_s
+    ray = first.epicentre.to(*place)
+    azimuth_deg = float(ray.azimuth_deg)
+    weight = fan.nearness(first.epicentre)
 
-    def behind_model(trace: Array, start_s: float, own: Picks, distance_km: float) -> Array:
-        synthetic = np.exp(-1j * (wavenumber * distance_km + np.pi / 4))
-        return np.asarray(spectra.of(trace, start_s, own) * synthetic.conj())
+    spectra = Spectra(scene.measuring, fan.latest_arrival_s)
+    spectrum = spectra.of_record(scene.records[remote], wave, first.epicentre, picks)
+    event = _event_delay(spectrum, spectra.frequency_hz, first, place, radiation)
+    stacks = _stack_delays(spectra, fan, weight, radiation.mode)
+    double_difference = spectra.gains * event * stacks.conj()
 
-    trace = record.trace(wave, epicentre)
-    assert trace is not None
-    source = mode.excitation(tensor, float(ray.azimuth_deg), spectra.frequency_hz)
-    event = behind_model(trace, record.start_s, picks, float(ray.distance_km))
-    event *= np.exp(1j * (omega * first.time_s - np.angle(source)))
-    stacks = np.array([behind_model(p.green, 0, p.picks, p.distance_km) for p in fan.paths])
-    double = spectra.gains * event * (np.nan_to_num(weight).T @ stacks).conj()
+    calibrated = np.isfinite(weight[0])
+    usable = picks.good & calibrated & radiation.clear_of_nodes(azimuth_deg, periods_s)
+    lag_s = phase_lags_s(double_difference, spectra.frequency_hz, periods_s, usable)
+    slowness_s_km = radiation.mode.slowness_s_km(1 / periods_s)
+    time_s = first.time_s + ray.distance_km * slowness_s_km + lag_s
 
-    usable = (
-        picks.good & np.isfinite(weight[0]) & _radiates(mode, tensor, ray.azimuth_deg, periods_s)
+    sigma_s = _phase_sigma_s(picks, fan, weight, periods_s)
+    source_s = radiation.phase_error_cycles(azimuth_deg, periods_s) * periods_s
+    arrivals = Arrivals.at(
+        remote, place, wave, periods_s, time_s, slowness_s_km, sigma_s, source_s=source_s
     )
-    lag_s = _lags_s(double, omega, periods_s, usable)
-    slowness_s_km = mode.slowness_s_km(1 / periods_s)
-    stack_snr = np.nansum(weight * [path.picks.snr for path in fan.paths], axis=0) + 1e-9
-    sigma_s = periods_s / (2 * np.pi) * np.hypot(np.hypot(1 / picks.snr, 1 / stack_snr), 0.1)
-    measured = periods_s, first.time_s + ray.distance_km * slowness_s_km + lag_s, slowness_s_km
-    source_s = _phase_error(modes, tensor, float(ray.azimuth_deg), periods_s) * periods_s
-    arrivals = Arrivals.at(remote, record.place, wave, *measured, sigma_s, source_s=source_s)
-    return Calibrated(arrivals, fan.blend(weight, epicentre)[2])
+    return Calibrated(arrivals, fan.blend(weight, first.epicentre).offset_km)
 
 
-def _phase_error(
-    modes: Sequence[Mode], tensor: Array, azimuth_deg: float, periods_s: Array
+def _event_delay(
+    spectrum: Array, frequency_hz: Array, first: Location, station: Point, radiation: Radiation
 ) -> Array:
-    """In cycles, from the errors of mechanism and depth. The mechanism is turned by twice its
-    error, so that a nearby node shows."""
-    stated, deeper = (mode.excitation(tensor, azimuth_deg, 1 / periods_s) for mode in modes)
-    others = [
-        modes[0].excitation(each, azimuth_deg, 1 / periods_s)
-        for each in turned(tensor, 2 * _TURN_DEG)
-    ]
-    by_turn, by_depth = (np.angle(np.array(each) * stated.conj()) ** 2 for each in (others, deeper))
-    return np.asarray(np.sqrt(by_turn.sum(axis=0) / 8 + by_depth) / (2 * np.pi))
+    """The cross-spectrum of the event's record with the synthetic of the first solution."""
+    ray = first.epicentre.to(*station)
+    synthetic = _synthetic(radiation.mode, frequency_hz, float(ray.distance_km))
+    origin_rad = 2 * np.pi * frequency_hz * first.time_s
+    source_rad = radiation.phase_rad(float(ray.azimuth_deg), frequency_hz)
+    return np.asarray(spectrum * synthetic.conj() * np.exp(1j * (origin_rad - source_rad)))
 
 
-def _radiates(mode: Mode, tensor: Array, azimuth_deg: Array, periods_s: Array) -> Array:
-    around = [float(azimuth_deg), *range(0, 180, 15)]
-    strength = np.abs([mode.excitation(tensor, each, 1 / periods_s) for each in around])
-    return np.asarray(strength[0] > _NODAL * strength.max(axis=0) + 1e-6)
+def _stack_delays(spectra: Spectra, fan: Fan, weight: Array, mode: Mode) -> Array:
+    """The mean cross-spectrum of the stacks with their synthetics, (periods, frequencies).
+
+    `weight` is (paths, periods), so each period has a mean of its own.
+    """
+    cross_spectra = []
+    for path in fan.paths:
+        synthetic = _synthetic(mode, spectra.frequency_hz, path.distance_km)
+        cross_spectra.append(spectra.of(path.green, 0, path.picks) * synthetic.conj())
+    return np.asarray(np.nan_to_num(weight).T @ np.array(cross_spectra))
 
 
-def _lags_s(double: Array, omega: Array, periods_s: Array, usable: Array) -> Array:
-    """Each period's delay, on the cycle of the peak of the whole band's cross-correlation."""
-    if not usable.any():
-        return np.full(len(periods_s), np.nan)
-    longest_s, step_s = periods_s[usable].max(), periods_s[usable].min() / 8
-    trials_s = np.arange(-longest_s / 2, longest_s / 2, step_s)
-    whole = (double[usable] / np.abs(double[usable]).sum(axis=1, keepdims=True)).sum(axis=0)
-    correlation = (np.exp(1j * np.outer(trials_s, omega)) @ whole).real
-    peak_s = trials_s[np.argmax(correlation * np.cos(np.pi * trials_s / longest_s))]
-    rest_rad = np.angle(double @ np.exp(1j * omega * peak_s))
-    return np.where(usable, peak_s - rest_rad * periods_s / (2 * np.pi), np.nan)
+def _synthetic(mode: Mode, frequency_hz: Array, distance_km: float) -> Array:
+    """The phase of the model's Green's function at distance x: exp(-i (k x + pi / 4))."""
+    wavenumber = 2 * np.pi * frequency_hz * mode.slowness_s_km(frequency_hz)
+    return np.asarray(np.exp(-1j * (wavenumber * distance_km + _FAR_FIELD_PHASE_RAD)))
+
+
+def _phase_sigma_s(picks: Picks, fan: Fan, weight: Array, periods_s: Array) -> Array:
+    """Each period's error from noise, which turns a phase by 1 / SNR radians."""
+    path_snr = np.array([path.picks.snr for path in fan.paths])
+    stack_snr = np.nansum(weight * path_snr, axis=0) + _TINY_SNR
+    noise_rad = np.hypot(1 / picks.snr, 1 / stack_snr)
+    return np.asarray(periods_s / (2 * np.pi) * np.hypot(noise_rad, _LEAST_PHASE_ERROR_RAD))
+
+
+def _require_plausible(location: Location, first: Location, tolerance: float) -> None:
+    """Raise UnlocatedError if the phases fit poorly, or contradict the group times."""
+    advice = "the mechanism or the depth may be wrong"
+    residual_cycles = location.weight @ np.abs(location.residual_s / location.arrivals.period_s)
+    if residual_cycles > _RANDOM_RESIDUAL_CYCLES * tolerance:
+        reason = f"the synthetics miss by {residual_cycles:.2f} cycles; {advice}"
+        raise UnlocatedError(Status.POOR_FIT, reason)
+
+    # At the default tolerance of one half, ellipses further apart than this cannot touch.
+    allowed_km = 2 * tolerance * (location.ellipse.major_km + first.ellipse.major_km)
+    apart_km = location.epicentre.km_to(first.epicentre)
+    if apart_km > allowed_km:
+        reason = f"the solution lies {apart_km:.1f} km from that by group times; {advice}"
+        raise UnlocatedError(Status.POOR_FIT, reason)

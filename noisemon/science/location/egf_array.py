@@ -1,83 +1,156 @@
-"""Location by Green's functions interpolated across an array (Xie 2017, 6.3, method 1)."""
+"""Location by empirical Green's functions interpolated across an array (Xie 2017, 6.3, method 1).
 
-from collections.abc import Mapping
+References around the event give, for each remote station, the envelopes that a source at a trial
+epicentre would send there. The event's envelopes are slid along those, and the lags locate it.
+"""
+
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from noisemon.science.angles import HALF_TURN_DEG
 from noisemon.science.arrays import Array
 from noisemon.science.location.coverage import FEWEST_STATIONS, azimuthal_gap_deg
 from noisemon.science.location.group_times import Calibrated, Fan, Key, Scene, fit
 from noisemon.science.location.measure import Picks
-from noisemon.science.location.solution import Arrivals, Location, Point, UnlocatedError
+from noisemon.science.location.solution import Arrivals, Location, Point, Status, UnlocatedError
 from noisemon.science.location.spectra import Spectra, peak_position
 
-_STEP, _HALF, _REACH = 0.05, 40, 30
-"""Envelopes are sampled every _STEP periods, _HALF times each way, and slid by up to _REACH."""
-_MOST_LEVERAGE = 2.0
+_FEWEST_REFERENCES = 3
+"""It takes three points to fix a plane."""
+_MAX_TRIALS = 3
+"""The trial epicentre starts at the solution by group times, so it has not far to go."""
+_SETTLED_SHARE = 0.2
+"""A move under this share of the ellipse's minor semi-axis is too small to matter."""
+
+_STEP_PERIODS = 0.05
+"""Envelopes are sampled this finely. They are a few periods long, so a parabola fits their peak."""
+_HALF_WINDOW_STEPS = 40
+"""Two periods either side of the arrival hold most of an envelope, and little noise."""
+_MAX_LAG_STEPS = 30
+"""The event's envelope is slid by up to 1.5 periods. One that peaks further off is not used."""
+
+_MAX_LEVERAGE = 2.0
 """The sum of the absolute weights, beyond which interpolation has become extrapolation."""
+_PLANE_TOLERANCE = 1e-6
+"""Weights that reproduce a plane do so to rounding. Collinear references miss by far more."""
+_TINY_KM = 1e-9
+"""Keeps the scale of the offsets above zero where the only reference is at the epicentre."""
 
 
 def locate_by_array(scene: Scene, first: Location, picked: Mapping[Key, Picks]) -> Location:
-    """From the solution by group times, move the trial epicentre until it settles."""
-    places = {path.source for key in picked for path in scene.fans[key].paths}
-    towards = first.epicentre.to(*np.array(sorted(places)).T).azimuth_deg
-    if len(places) < 3 or azimuthal_gap_deg(towards) > 180:
-        reason = f"it needs three references around the event; in reach: {len(places)}"
-        reason += ", all to one side" * (len(places) >= 3)
-        raise UnlocatedError("skipped", reason)
+    """From `first`, the solution by group times, move the trial epicentre until it settles.
+
+    `picked` are that solution's picks. Raises UnlocatedError unless references surround it.
+    """
+    _require_array([scene.fans[key] for key in picked], first.epicentre)
     location = first
-    for _ in range(3):
+    for _ in range(_MAX_TRIALS):
         trial = location
-        parts = [_match(scene, key, picks, trial) for key, picks in picked.items()]
-        if len({s for part in parts for s in part.arrivals.station}) < FEWEST_STATIONS:
-            reason = "too few remote stations have good stacks with references on all sides"
-            raise UnlocatedError("unconverged", reason)
+        parts = [_match_envelopes(scene, key, picks, trial) for key, picks in picked.items()]
+        _require_stations(parts)
         location = fit(parts, scene.start, scene.search, scene.measuring.depth_km)
-        if location.epicentre.km_to(trial.epicentre) < 0.2 * location.ellipse.minor_km:
+        move_km = location.epicentre.km_to(trial.epicentre)
+        if move_km < _SETTLED_SHARE * location.ellipse.minor_km:
             break
     return location
 
 
 def plane_weights(fan: Fan, epicentre: Point) -> Array:
-    """(paths, periods) weights that give a plane's value at the epicentre, nearer references
-    counting more. They are NaN at periods whose references do not surround it."""
-    offsets_km, nearness = fan.offsets_km(epicentre), np.nan_to_num(fan.nearness(epicentre)).T
-    design = np.column_stack([np.ones(len(offsets_km)), offsets_km / (offsets_km.std() + 1e-9)])
-    root = np.sqrt(nearness)
-    weight = np.linalg.pinv(root[..., None] * design)[:, 0] * root
-    exact = np.abs(weight @ design - [1, 0, 0]).max(axis=1) < 1e-6
-    return np.where(exact & (np.abs(weight).sum(axis=1) <= _MOST_LEVERAGE), weight.T, np.nan)
+    """The weights, (paths, periods), that interpolate the references' values to the epicentre.
 
-
-def _match(scene: Scene, key: Key, picks: Picks, trial: Location) -> Calibrated:
-    """Slide the event's envelopes along those of the Green's function at the trial epicentre.
-
-    Each reference's envelopes are moved to the trial distance at its own group velocities.
+    They give the value there of the plane a + b east + c north that fits the references best, the
+    nearer counting more. They are NaN at periods whose references do not surround the epicentre.
     """
-    (remote, wave), fan, record = key, scene.fans[key], scene.records[key[0]]
-    epicentre, periods_s = trial.epicentre, scene.measuring.periods_s
-    weight, distance_km = plane_weights(fan, epicentre), epicentre.km_to(record.place)
-    slowness_s_km, sigma_s, offset_km = fan.blend(weight, epicentre)
-    travel_s = np.nan_to_num(distance_km * slowness_s_km)[:, None]
-    spectra = Spectra(scene.measuring, max(np.nanmax(p.picks.time_s) for p in fan.paths))
-    around_s = _STEP * periods_s[:, None] * np.arange(-_HALF - _REACH, _HALF + _REACH + 1)
-    composite = np.zeros((len(periods_s), 2 * _HALF + 1))
-    for path, share in zip(fan.paths, np.nan_to_num(weight), strict=True):
-        further_s = np.nan_to_num((distance_km - path.distance_km) * path.slowness_s_km)[:, None]
-        times_s = travel_s - further_s + around_s[:, _REACH:-_REACH]
-        composite += share[:, None] * spectra.envelopes(
-            spectra.of(path.green, 0, path.picks), times_s
-        )
-    trace = record.trace(wave, epicentre)
-    assert trace is not None
-    seen = spectra.envelopes(
-        spectra.of(trace, record.start_s, picks), trial.time_s + travel_s + around_s
+    offsets_km = fan.offsets_km(epicentre)
+    scaled_offsets = offsets_km / (offsets_km.std() + _TINY_KM)
+    design = np.column_stack([np.ones(len(offsets_km)), scaled_offsets])
+    root_nearness = np.sqrt(np.nan_to_num(fan.nearness(epicentre)).T)
+
+    # The first row of each period's inverse gives a, which is the value at the epicentre.
+    inverse = np.linalg.pinv(root_nearness[..., None] * design)
+    weight = inverse[:, 0] * root_nearness
+
+    # Weights that reproduce every plane sum to 1 and have their centroid at the epicentre.
+    plane_error = np.abs(weight @ design - [1, 0, 0]).max(axis=1)
+    leverage = np.abs(weight).sum(axis=1)
+    interpolates = (plane_error < _PLANE_TOLERANCE) & (leverage <= _MAX_LEVERAGE)
+    return np.where(interpolates, weight.T, np.nan)
+
+
+def _require_array(fans: Sequence[Fan], epicentre: Point) -> None:
+    """Raise UnlocatedError unless the epicentre lies within the references' convex hull."""
+    places = {path.source for fan in fans for path in fan.paths}
+    reason = f"it needs three references around the event; in reach: {len(places)}"
+    if len(places) < _FEWEST_REFERENCES:
+        raise UnlocatedError(Status.SKIPPED, reason)
+    lat, lon = np.array(sorted(places)).T
+    if azimuthal_gap_deg(epicentre.to(lat, lon).azimuth_deg) > HALF_TURN_DEG:
+        raise UnlocatedError(Status.SKIPPED, f"{reason}, all to one side")
+
+
+def _require_stations(parts: Sequence[Calibrated]) -> None:
+    stations = {station for part in parts for station in part.arrivals.station}
+    if len(stations) < FEWEST_STATIONS:
+        reason = "too few remote stations have good stacks with references on all sides"
+        raise UnlocatedError(Status.UNCONVERGED, reason)
+
+
+def _match_envelopes(scene: Scene, key: Key, picks: Picks, trial: Location) -> Calibrated:
+    """One station's arrivals: the times predicted from the trial source, plus the event's lags."""
+    remote, wave = key
+    fan = scene.fans[key]
+    record = scene.records[remote]
+    periods_s = scene.measuring.periods_s
+    spectra = Spectra(scene.measuring, fan.latest_arrival_s)
+
+    weight = plane_weights(fan, trial.epicentre)
+    blend = fan.blend(weight, trial.epicentre)
+    distance_km = trial.epicentre.km_to(record.place)
+    travel_s = np.nan_to_num(distance_km * blend.slowness_s_km)
+    expected = _interpolated_envelopes(spectra, fan, weight, distance_km, travel_s)
+
+    predicted_s = trial.time_s + travel_s
+    times_s = predicted_s[:, None] + _window_s(periods_s, _HALF_WINDOW_STEPS + _MAX_LAG_STEPS)
+    observed = spectra.envelopes(spectra.of_record(record, wave, trial.epicentre, picks), times_s)
+
+    time_s = np.where(picks.good, predicted_s + _lags_s(observed, expected, periods_s), np.nan)
+    sigma_s = np.hypot(blend.sigma_s, picks.sigma_s)
+    arrivals = Arrivals.at(
+        remote, record.place, wave, periods_s, time_s, blend.slowness_s_km, sigma_s
     )
-    slid = sliding_window_view(seen**2, composite.shape[1], axis=1)
-    lag_s = (
-        (peak_position(np.einsum("pkt,pt->pk", slid, composite**2)) - _REACH) * _STEP * periods_s
-    )
-    time_s = np.where(picks.good, trial.time_s + travel_s[:, 0] + lag_s, np.nan)
-    measured = periods_s, time_s, slowness_s_km, np.hypot(sigma_s, picks.sigma_s)
-    return Calibrated(Arrivals.at(remote, record.place, wave, *measured), offset_km)
+    return Calibrated(arrivals, blend.offset_km)
+
+
+def _interpolated_envelopes(
+    spectra: Spectra, fan: Fan, weight: Array, distance_km: float, travel_s: Array
+) -> Array:
+    """The envelopes, (periods, times), of a source `distance_km` away, centred on `travel_s`.
+
+    Each reference's envelopes are moved to that distance at its own group velocities.
+    """
+    window_s = _window_s(spectra.measuring.periods_s, _HALF_WINDOW_STEPS)
+    envelopes = np.zeros(window_s.shape)
+    for path, path_weight in zip(fan.paths, np.nan_to_num(weight), strict=True):
+        moveout_s = np.nan_to_num((distance_km - path.distance_km) * path.slowness_s_km)
+        times_s = (travel_s - moveout_s)[:, None] + window_s
+        spectrum = spectra.of(path.green, 0, path.picks)
+        envelopes += path_weight[:, None] * spectra.envelopes(spectrum, times_s)
+    return envelopes
+
+
+def _window_s(periods_s: Array, steps: int) -> Array:
+    """The times, (periods, 2 steps + 1), at which an envelope is sampled about its centre."""
+    return np.asarray(_STEP_PERIODS * periods_s[:, None] * np.arange(-steps, steps + 1))
+
+
+def _lags_s(observed: Array, expected: Array, periods_s: Array) -> Array:
+    """How much later each observed envelope is than the expected one; NaN if out of reach.
+
+    The envelopes are squared, so that their peaks count for more than their noisy flanks.
+    """
+    slid = sliding_window_view(observed**2, expected.shape[1], axis=1)
+    correlation = np.einsum("pkt,pt->pk", slid, expected**2)  # period, lag k, time
+    lag_steps = peak_position(correlation) - _MAX_LAG_STEPS
+    return np.asarray(lag_steps * _STEP_PERIODS * periods_s)

@@ -1,23 +1,38 @@
-"""Group times on Green's functions and on an event's records, by the same FTAN."""
+"""Group times on Green's functions and on an event's records.
 
-from dataclasses import dataclass
+Both are measured by the same frequency-time analysis (FTAN), so that its biases cancel.
+"""
+
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
+from noisemon.science.angles import opposite_deg
 from noisemon.science.arrays import Array
 from noisemon.science.dispersion import fold, ftan, greens_function
 from noisemon.science.filters import Band
-from noisemon.science.location.solution import Point, Wave, heading
+from noisemon.science.location.solution import RIGHT_ANGLE_DEG, Point, Wave, heading
+
+FEWEST_WAVELENGTHS = 2
+"""On a shorter path the wave is not clear of lag zero. A higher limit would cost long periods."""
 
 _PERIODS_PER_OCTAVE = 4
-FEWEST_WAVELENGTHS = 2
-_FEWEST_PERIODS = 3
+"""Neighbouring filters overlap, so closer periods would add more work than information."""
+_FEWEST_BAND_PERIODS = 4
+"""Even a narrow band is measured at this many periods, so that a trace can afford to lose one."""
+_FEWEST_GOOD_PERIODS = 3
+"""A trace with fewer is not used at all. Noise alone seldom passes at several periods."""
 
 
 @dataclass(frozen=True)
 class Measuring:
-    """What all traces share. A wave shorter than `depth_km` is not used: it is hardly excited."""
+    """How all the traces of one event are measured.
+
+    `velocity_km_s` is the slowest and the fastest group velocity sought in a stack.
+    `origin_error_s` is how wrong the catalogue's origin time may be. A wave shorter than the
+    source's `depth_km` is not used: it is hardly excited.
+    """
 
     rate_hz: float
     band_s: Band
@@ -28,14 +43,17 @@ class Measuring:
 
     @cached_property
     def periods_s(self) -> Array:
-        """The middles of equal steps in log period."""
-        count = max(round(np.log2(self.band_s[1] / self.band_s[0]) * _PERIODS_PER_OCTAVE), 4)
-        return np.geomspace(*self.band_s, 2 * count + 1)[1::2]
+        """The periods measured, ascending: the middles of equal steps in log period."""
+        shortest_s, longest_s = self.band_s
+        octaves = np.log2(longest_s / shortest_s)
+        count = max(round(octaves * _PERIODS_PER_OCTAVE), _FEWEST_BAND_PERIODS)
+        edges_and_middles_s = np.geomspace(shortest_s, longest_s, 2 * count + 1)
+        return edges_and_middles_s[1::2]
 
 
 @dataclass(frozen=True)
 class Picks:
-    """Group times at `Measuring.periods_s`, NaN where there is no good one."""
+    """Group times at `Measuring.periods_s`, NaN where there is no good one, and their quality."""
 
     time_s: Array
     sigma_s: Array
@@ -43,12 +61,16 @@ class Picks:
 
     @property
     def good(self) -> Array:
+        """For each period, whether it has a time."""
         return np.asarray(np.isfinite(self.time_s))
 
 
 @dataclass(frozen=True)
 class Path:
-    """The Green's function, from lag zero on, between a reference and a remote station."""
+    """The Green's function, from lag zero on, between a reference and a remote station.
+
+    `source` is the place of the reference, and `receiver` that of the remote station.
+    """
 
     reference: str
     source: Point
@@ -61,6 +83,7 @@ class Path:
 
     @property
     def slowness_s_km(self) -> Array:
+        """The group slowness at each period, NaN where unmeasured."""
         return self.picks.time_s / self.distance_km
 
 
@@ -77,13 +100,18 @@ class Record:
     samples: Array
 
     def trace(self, wave: Wave, epicentre: Point) -> Array | None:
-        """The vertical, or the transverse: 90 degrees clockwise of the direction of travel."""
+        """The component that carries the wave, or None if it was not recorded.
+
+        That is the vertical, or the transverse: 90 degrees clockwise of the direction of travel.
+        """
         if wave == "rayleigh":
             return np.asarray(self.samples[0])
-        if len(self.samples) < 3:
+        horizontals = self.samples[1:]
+        if len(horizontals) < 2:
             return None
-        east, north = heading(epicentre.to(*self.place).back_azimuth_deg + 270)
-        return np.asarray(north * self.samples[1] + east * self.samples[2])
+        travel_deg = opposite_deg(epicentre.to(*self.place).back_azimuth_deg)
+        east, north = heading(travel_deg + RIGHT_ANGLE_DEG)
+        return np.asarray(north * horizontals[0] + east * horizontals[1])
 
 
 def measure_path(
@@ -93,13 +121,23 @@ def measure_path(
     correlation: Array,
     measuring: Measuring,
 ) -> Path:
-    """From the ZZ or TT stack of the two stations, in either order, with lag zero in the middle."""
-    distance_km = reference[1].km_to(remote[1])
+    """The Green's function between two stations, each a code and a place, and its group times.
+
+    `correlation` is their ZZ or TT stack, shape (lags,), with lag zero in the middle. Its two
+    sides are folded together, so the stations may have been correlated in either order.
+    """
+    reference_code, source = reference
+    remote_code, receiver = remote
+    distance_km = source.km_to(receiver)
     green = greens_function(fold(correlation), measuring.rate_hz)
     picks = _pick(green, 0, distance_km, measuring.velocity_km_s, measuring)
+
     wavelengths = picks.time_s / measuring.periods_s
-    usable = (wavelengths >= FEWEST_WAVELENGTHS) & (distance_km >= wavelengths * measuring.depth_km)
-    return Path(*reference, *remote, wave, distance_km, green, _only(picks, usable))
+    far_enough = wavelengths >= FEWEST_WAVELENGTHS
+    # The wavelength, which is distance / wavelengths, must be at least the source's depth.
+    excited = distance_km >= wavelengths * measuring.depth_km
+    picks = _keep_only(picks, far_enough & excited)
+    return Path(reference_code, source, remote_code, receiver, wave, distance_km, green, picks)
 
 
 def pick_event(
@@ -109,10 +147,17 @@ def pick_event(
     window_s: tuple[float, float],
     measuring: Measuring,
 ) -> Picks:
-    """The strongest ridge within `window_s` after a trial origin time. All times but the window
-    count from the catalogue's origin time."""
-    picks = _pick(trace, start_s - origin_s, 1, (1 / window_s[1], 1 / window_s[0]), measuring)
-    return _only(Picks(picks.time_s + origin_s, picks.sigma_s, picks.snr), picks.good)
+    """The group times of the strongest ridge within `window_s` after a trial origin time.
+
+    The trace's `start_s`, the trial `origin_s` and the picks all count from the catalogue's origin
+    time.
+    """
+    # FTAN takes its window as velocities. Over a distance of 1 km, they are the inverse times.
+    earliest_s, latest_s = window_s
+    velocity_km_s = (1 / latest_s, 1 / earliest_s)
+    from_trial = _pick(trace, start_s - origin_s, 1, velocity_km_s, measuring)
+    from_catalogue = replace(from_trial, time_s=from_trial.time_s + origin_s)
+    return _keep_only(from_catalogue, from_trial.good)
 
 
 def _pick(
@@ -122,6 +167,7 @@ def _pick(
     velocity_km_s: tuple[float, float],
     measuring: Measuring,
 ) -> Picks:
+    """The group times that FTAN accepts. Samples that are not finite count as zeros."""
     found = ftan(
         np.nan_to_num(trace, posinf=0, neginf=0),
         measuring.rate_hz,
@@ -132,10 +178,12 @@ def _pick(
         min_snr=measuring.min_snr,
         band_s=measuring.band_s,
     )
-    return Picks(np.where(found.accepted, found.time_s, np.nan), found.time_sigma_s, found.snr)
+    time_s = np.where(found.accepted, found.time_s, np.nan)
+    return Picks(time_s, found.time_sigma_s, found.snr)
 
 
-def _only(picks: Picks, usable: Array) -> Picks:
-    """Noise alone seldom passes at several periods."""
-    usable = usable & (usable.sum() >= _FEWEST_PERIODS)
-    return Picks(np.where(usable, picks.time_s, np.nan), picks.sigma_s, picks.snr)
+def _keep_only(picks: Picks, usable: Array) -> Picks:
+    """The picks at the usable periods, or none at all if those are too few."""
+    if usable.sum() < _FEWEST_GOOD_PERIODS:
+        usable = np.zeros_like(usable)
+    return replace(picks, time_s=np.where(usable, picks.time_s, np.nan))

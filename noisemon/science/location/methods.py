@@ -1,39 +1,60 @@
 """All three methods on one event."""
 
 from collections.abc import Collection, Sequence
+from enum import StrEnum
 
 from noisemon.science.arrays import Array
 from noisemon.science.location.double_difference import locate_by_double_differences
 from noisemon.science.location.egf_array import locate_by_array
-from noisemon.science.location.group_times import Scene, locate_by_group_times
+from noisemon.science.location.group_times import GroupTimeSolution, Scene, locate_by_group_times
 from noisemon.science.location.modes import Layer
-from noisemon.science.location.solution import Location, UnlocatedError
+from noisemon.science.location.solution import Location, Status, UnlocatedError
 
 Outcomes = dict[str, Location | UnlocatedError]
+"""By the name of the method: its location, or why it has none."""
+
+
+class Method(StrEnum):
+    """The methods, by the names that settings and results give them."""
+
+    GROUP_TIME = "group-time"
+    EGF_ARRAY = "egf-array"
+    DOUBLE_DIFFERENCE = "double-difference"
 
 
 def locate_all(
     scene: Scene, methods: Collection[str], tensor: Array | None, layers: Sequence[Layer]
 ) -> Outcomes:
-    """Each method's location, or why it has none. The other two start from the group times'."""
+    """The outcome of each of the named methods.
+
+    The other two start from the solution by group times, so they share its failure. Only double
+    differences use the (3, 3) moment `tensor`, in axes of north, east and down, and the `layers`.
+    """
     try:
-        first, picked = locate_by_group_times(scene)
+        first = locate_by_group_times(scene)
     except UnlocatedError as error:
         return dict.fromkeys(methods, error)
-
-    def by(method: str) -> Location:
-        if method == "group-time":
-            return first
-        if method == "egf-array":
-            return locate_by_array(scene, first, picked)
-        if tensor is None:
-            raise UnlocatedError("skipped", "the event lacks a focal mechanism or a depth")
-        return locate_by_double_differences(scene, first, picked, tensor, layers)
 
     outcomes: Outcomes = {}
     for method in methods:
         try:
-            outcomes[method] = by(method)
+            outcomes[method] = _locate_by(method, scene, first, tensor, layers)
         except UnlocatedError as error:
             outcomes[method] = error
     return outcomes
+
+
+def _locate_by(
+    method: str,
+    scene: Scene,
+    first: GroupTimeSolution,
+    tensor: Array | None,
+    layers: Sequence[Layer],
+) -> Location:
+    if method == Method.GROUP_TIME:
+        return first.location
+    if method == Method.EGF_ARRAY:
+        return locate_by_array(scene, first.location, first.picks)
+    if tensor is None:
+        raise UnlocatedError(Status.SKIPPED, "the event lacks a focal mechanism or a depth")
+    return locate_by_double_differences(scene, first.location, first.picks, tensor, layers)

@@ -2,56 +2,88 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
+from enum import StrEnum
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from noisemon.errors import NotEnoughDataError
+from noisemon.science.angles import FULL_TURN_DEG, HALF_TURN_DEG, azimuth_of_deg
 from noisemon.science.arrays import Array
 from noisemon.science.geodesy import Geodesics, destination, geodesics
 
 Wave = Literal["rayleigh", "love"]
-Status = Literal[
-    "too-deep", "no-reference", "unconverged", "no-data", "poor-coverage", "poor-fit", "skipped"
-]
+
+RIGHT_ANGLE_DEG = HALF_TURN_DEG // 2
+
+_OUTLINE_POINTS = 73
+"""One every 5 degrees looks smooth in a plot. The last repeats the first, to close the line."""
+
+
+class Status(StrEnum):
+    """Why an event has no location. docs/events.md explains each."""
+
+    TOO_DEEP = "too-deep"
+    NO_REFERENCE = "no-reference"
+    UNCONVERGED = "unconverged"
+    NO_DATA = "no-data"
+    POOR_COVERAGE = "poor-coverage"
+    POOR_FIT = "poor-fit"
+    SKIPPED = "skipped"
 
 
 class UnlocatedError(NotEnoughDataError):
     """There is no trustworthy epicentre. `status` names the kind of reason."""
 
-    def __init__(self, status: Status, reason: str) -> None:
+    def __init__(self, status: Status | str, reason: str) -> None:
         super().__init__(reason)
         self.status = status
 
 
 class Point(NamedTuple):
-    """Degrees north and east."""
+    """A place, in degrees north and east."""
 
     lat: float
     lon: float
 
     def to(self, lat: Array | float, lon: Array | float) -> Geodesics:
+        """The distances and azimuths from here to other places, in the shape of their degrees."""
         return geodesics(self.lat, self.lon, lat, lon)
 
     def km_to(self, other: "Point") -> float:
+        """The distance to another place, on the ellipsoid."""
         return float(self.to(*other).distance_km)
 
     def offset_km(self, lat: Array | float, lon: Array | float) -> Array:
-        """East and north of here, shape (..., 2)."""
-        paths = self.to(lat, lon)
-        return np.asarray(paths.distance_km[..., None] * heading(paths.azimuth_deg))
+        """How far other places lie east and north of here, shape (..., 2)."""
+        rays = self.to(lat, lon)
+        return np.asarray(rays.distance_km[..., None] * heading(rays.azimuth_deg))
 
     def around(self, east_km: Array | float, north_km: Array | float) -> tuple[Array, Array]:
-        azimuth_deg = np.degrees(np.arctan2(east_km, north_km))
-        return destination(self.lat, self.lon, azimuth_deg, np.hypot(east_km, north_km))
+        """The latitudes and longitudes at these offsets from here, in the offsets' shape."""
+        azimuth_deg = azimuth_of_deg(east_km, north_km)
+        distance_km = np.hypot(east_km, north_km)
+        return destination(self.lat, self.lon, azimuth_deg, distance_km)
 
     def moved(self, east_km: float, north_km: float) -> "Point":
-        return Point(*map(float, self.around(east_km, north_km)))
+        """The place at this offset from here."""
+        lat, lon = self.around(east_km, north_km)
+        return Point(float(lat), float(lon))
 
 
 def heading(azimuth_deg: Array | float) -> Array:
-    """Unit vectors of east and north, shape (..., 2)."""
-    return np.stack([np.sin(np.radians(azimuth_deg)), np.cos(np.radians(azimuth_deg))], axis=-1)
+    """Unit vectors of east and north, shape (..., 2), for azimuths clockwise from north."""
+    azimuth_rad = np.radians(azimuth_deg)
+    return np.stack([np.sin(azimuth_rad), np.cos(azimuth_rad)], axis=-1)
+
+
+class StationIndex(NamedTuple):
+    """How arrivals group into stations, which are numbered in the order of their codes."""
+
+    first_arrival: Array
+    """For each station, the row of its first arrival."""
+    station_of_arrival: Array
+    """For each arrival, the number of its station."""
 
 
 @dataclass(frozen=True)
@@ -77,7 +109,14 @@ class Arrivals:
         return len(self.station)
 
     def rows(self, which: Array) -> "Arrivals":
-        return Arrivals(*(getattr(self, field.name)[which] for field in fields(self)))
+        """The arrivals that a mask or an array of indices selects."""
+        columns = [getattr(self, field.name)[which] for field in fields(self)]
+        return Arrivals(*columns)
+
+    def station_index(self) -> StationIndex:
+        """The indices that lead from stations to arrivals, and back."""
+        _, first, inverse = np.unique(self.station, return_index=True, return_inverse=True)
+        return StationIndex(first, inverse)
 
     @classmethod
     def at(
@@ -85,17 +124,29 @@ class Arrivals:
         station: str,
         place: Point,
         wave: Wave,
-        *measured: Array | float,
+        period_s: Array,
+        time_s: Array,
+        slowness_s_km: Array | float,
+        sigma_s: Array | float,
+        *,
         source_s: Array | float = 0.0,
     ) -> "Arrivals":
-        """From one station's periods, times, slownesses and sigmas. Any with a NaN is dropped."""
-        found = cls(*np.broadcast_arrays(station, *place, wave, *measured, source_s))
-        return found.rows(np.isfinite(found.time_s + found.slowness_s_km + found.sigma_s))
+        """One station's arrivals by period, less those whose time, slowness or sigma is NaN."""
+        columns = np.broadcast_arrays(
+            station, place.lat, place.lon, wave, period_s, time_s, slowness_s_km, sigma_s, source_s
+        )
+        arrivals = cls(*columns)
+        measured = np.isfinite(arrivals.time_s + arrivals.slowness_s_km + arrivals.sigma_s)
+        return arrivals.rows(measured)
 
     @classmethod
     def joined(cls, parts: Sequence["Arrivals"]) -> "Arrivals":
-        columns = ([getattr(part, field.name) for part in parts] for field in fields(cls))
-        return cls(*(np.concatenate(column) if parts else np.empty(0) for column in columns))
+        """The arrivals of all the parts, one after another. There may be none."""
+        columns = []
+        for field in fields(cls):
+            pieces = [getattr(part, field.name) for part in parts]
+            columns.append(np.concatenate(pieces) if pieces else np.empty(0))
+        return cls(*columns)
 
 
 @dataclass(frozen=True)
@@ -108,18 +159,26 @@ class Ellipse:
 
     def holds(self, east_km: float, north_km: float) -> bool:
         """Whether a point this far from the centre is inside."""
-        along, across = heading(self.azimuth_deg + np.array([0, 90])) @ [east_km, north_km]
-        return bool(np.hypot(along / self.major_km, across / self.minor_km) <= 1)
+        along_km, across_km = self._axes() @ [east_km, north_km]
+        return bool(np.hypot(along_km / self.major_km, across_km / self.minor_km) <= 1)
 
     def outline_km(self) -> Array:
-        """East and north of the centre, shape (73, 2)."""
-        circle = heading(np.linspace(0, 360, 73)) * [self.major_km, self.minor_km]
-        return np.asarray(circle @ heading(self.azimuth_deg + np.array([0, 90])))
+        """A closed line around the ellipse, east and north of its centre, shape (73, 2)."""
+        circle = heading(np.linspace(0, FULL_TURN_DEG, _OUTLINE_POINTS))
+        along_axes_km = circle * [self.major_km, self.minor_km]
+        return np.asarray(along_axes_km @ self._axes())
+
+    def _axes(self) -> Array:
+        """The unit vectors of the major and the minor axis, as rows of east and north."""
+        return heading(self.azimuth_deg + np.array([0, RIGHT_ANGLE_DEG]))
 
 
 @dataclass(frozen=True)
 class Location:
-    """`time_s` is the origin time less the catalogue's, and `time_sigma_s` its standard error.
+    """An epicentre and origin time, with their errors and the measurements behind them.
+
+    `time_s` is the origin time less the catalogue's, and `time_sigma_s` its standard error.
+    `gap_deg` is the widest angle between neighbouring stations, seen from the epicentre.
 
     `residual_s` is observed less predicted time, and `weight` the share in the misfit, for each
     of the `arrivals`. `misfit_s` is the weighted mean absolute residual (Xie 2017, eq. 6.2).
@@ -137,4 +196,5 @@ class Location:
 
     @property
     def stations(self) -> list[str]:
+        """The codes of the remote stations that were used, sorted."""
         return sorted(set(self.arrivals.station.tolist()))
