@@ -5,8 +5,8 @@ import csv
 import numpy as np
 from scipy.special import jv
 
+from noisemon.analyses.dispersion.files import Request, as_correlation
 from noisemon.formats.sac import SacCorrelation
-from noisemon.jobs.dispersion.files import Request, as_correlation
 from noisemon.science.dispersion.green import sides
 from noisemon.science.dispersion.measure import Measured, measure, standard_periods
 from noisemon.science.dispersion.selection import SERIES, Criteria, Survey, select

@@ -8,15 +8,15 @@ import numpy as np
 
 from benchmarks._measure import CACHE
 from benchmarks._weather import Weather
-from noisemon.jobs.backfill import backfill
-from noisemon.jobs.registry import find_job, find_table
-from noisemon.jobs.schedule import run_steps
-from noisemon.jobs.setup import create_project
+from noisemon.analyses.registry import find_job, find_table
+from noisemon.daemons.backfill import backfill
+from noisemon.schedule.runs import run_steps
 from noisemon.simulate.network import START_NS
 from noisemon.simulate.recorder import Fault
 from noisemon.store.project import Project
 from noisemon.store.tables import select
 from noisemon.times import DAY, HOUR, parse_time
+from noisemon.upkeep.init import create_project
 
 HEALTHY = [
     Weather(4, 45, 701, size_km=150),
@@ -42,7 +42,7 @@ def analysed(weather):
     project = Project(folder)
     backfill(project, analysis=False)
     names = ["clock", *["dvv"] * bool(weather.dvv), *["orientation"] * weather.horizontals]
-    with mock.patch("noisemon.jobs.schedule.jobs_of", return_value=list(map(find_job, names))):
+    with mock.patch("noisemon.schedule.runs.jobs_of", return_value=list(map(find_job, names))):
         if not run_steps(project):
             sys.exit("a job failed")
     return {n: select(project, find_table(n)) for n in ("alerts", "clock", "dvv", "orientation")}

@@ -15,11 +15,10 @@ import numpy as np
 import psutil
 
 from noisemon.alerts.lifecycle import Finding, update_alerts
-from noisemon.jobs.channels.tables import CHANNEL_HOURS, ensure_tables, pack_spectrum
-from noisemon.jobs.clock.tables import CLOCK
-from noisemon.jobs.correlation.report import write_report
-from noisemon.jobs.registry import all_tables
-from noisemon.jobs.setup import create_project
+from noisemon.analyses.channels.tables import CHANNEL_HOURS, ensure_tables, pack_spectrum
+from noisemon.analyses.convergence.report import write_report
+from noisemon.analyses.diagnosis.clock.tables import CLOCK
+from noisemon.analyses.registry import all_tables
 from noisemon.science.convergence import slot_sums
 from noisemon.science.corrections import Corrections
 from noisemon.science.noise import PowerSpectrum
@@ -28,7 +27,8 @@ from noisemon.store.heartbeat import read_heartbeat
 from noisemon.store.stacking import COVERAGE, SlotResult, Stacker
 from noisemon.store.streams import STREAMS, DataClock
 from noisemon.times import DAY, HOUR, parse_time
-from noisemon.web.page import all_pages
+from noisemon.upkeep.init import create_project
+from noisemon.views.page import all_pages
 
 STATIONS, PARTNERS, DAYS, ALERTS = 1000, 25, 30, 200
 NOW_NS = parse_time("2024-03-31")

@@ -6,20 +6,20 @@ from pathlib import Path
 
 import numpy as np
 
+from noisemon.analyses.channels.measure import measure_hours
+from noisemon.analyses.channels.tables import ensure_tables
+from noisemon.analyses.health import JOBS
 from noisemon.formats.miniseed import pack
 from noisemon.formats.sds import day_path
-from noisemon.jobs.channels.measure import measure_hours
-from noisemon.jobs.channels.tables import ensure_tables
-from noisemon.jobs.correlation.network import update_network
-from noisemon.jobs.job import Pace
-from noisemon.jobs.scan import scan_archive
-from noisemon.jobs.schedule import RUNS, run_job
-from noisemon.jobs.setup import create_project
-from noisemon.jobs.watch import JOBS
+from noisemon.pipeline.correlation.network import update_network
+from noisemon.pipeline.scan import scan_archive
+from noisemon.schedule.job import Pace
+from noisemon.schedule.runs import RUNS, run_job
 from noisemon.simulate.network import START_NS
 from noisemon.simulate.world import scattered_sites
 from noisemon.store.project import Project
 from noisemon.times import DAY, HOUR
+from noisemon.upkeep.init import create_project
 
 CHANNELS, RATE_HZ, HISTORY_DAYS = 1000, 40.0, 15
 NOON_NS = START_NS + 12 * HOUR

@@ -11,14 +11,14 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.location import TRUTH, ring
-from noisemon.jobs.backfill import backfill
-from noisemon.jobs.events.agenda import relocate
-from noisemon.jobs.events.tables import AGENDA, EVENTS
-from noisemon.jobs.setup import create_project
+from noisemon.analyses.events.agenda import relocate
+from noisemon.analyses.events.tables import AGENDA, EVENTS
+from noisemon.daemons.backfill import backfill
 from noisemon.science.location import Point
 from noisemon.simulate.earthquake import Earthquake, quakeml
 from noisemon.simulate.network import START_NS, Network
 from noisemon.times import HOUR
+from noisemon.upkeep.init import create_project
 
 HOURS = 12
 

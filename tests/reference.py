@@ -2,8 +2,8 @@
 
 import typer.main
 
+from noisemon.analyses.registry import all_jobs, public_tables
 from noisemon.cli import build_app
-from noisemon.jobs.registry import all_jobs, public_tables
 from noisemon.settings import Settings
 from noisemon.settings.file import sections, toml_value
 from noisemon.times import describe_duration

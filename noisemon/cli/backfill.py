@@ -26,7 +26,7 @@ def backfill(
     analysis: Annotated[bool, typer.Option(help="Also run the analyses and alert rules.")] = True,
 ) -> None:
     """Correlate and analyse archived data. Alerts are recorded, and nobody is paged."""
-    from noisemon.jobs.backfill import backfill
+    from noisemon.daemons.backfill import backfill
 
     project, times = open_project(folder), span(start, end)
     choose_workers(project, workers, scheduler)

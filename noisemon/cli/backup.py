@@ -14,7 +14,7 @@ def backup(
     ] = True,
 ) -> None:
     """Take a consistent copy of the project. The daemons may go on running."""
-    from noisemon.jobs.backup import back_up
+    from noisemon.upkeep.backup import back_up
 
     back_up(open_project(folder), out, archive)
     print(f"Copied the project to {out}.")

@@ -6,7 +6,7 @@ from noisemon.errors import NoisemonError
 
 def check(folder: Folder = HERE) -> None:
     """Check the settings, metadata and servers, and forecast disk and memory."""
-    from noisemon.jobs.registry import all_checks
+    from noisemon.analyses.registry import all_checks
 
     project, failures = open_project(folder), 0
     print("ok       settings are valid")

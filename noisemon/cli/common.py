@@ -60,7 +60,7 @@ def open_project(folder: Path, live: bool = False) -> "Project":
 
 
 def choose_workers(project: "Project", workers: int | None, scheduler: str | None) -> None:
-    from noisemon.jobs.workers import available_cores
+    from noisemon.schedule.workers import available_cores
 
     project.workers = workers or available_cores()
     project.scheduler = scheduler or (None if workers else project.scheduler)

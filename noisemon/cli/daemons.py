@@ -19,9 +19,9 @@ Until = Annotated[
 
 def run(folder: Folder = HERE, until: Until = None) -> None:
     """Run all the daemons, and restart any that fails. With --until, exit at that data time."""
+    from noisemon.daemons.backfill import backfill
     from noisemon.daemons.supervisor import supervise
-    from noisemon.jobs.backfill import backfill
-    from noisemon.jobs.metadata import refresh_metadata
+    from noisemon.pipeline.metadata import refresh_metadata
 
     os.environ["NOISEMON_ROLE"] = "run"
     project, until_ns = open_project(folder, live=True), parse_time(until) if until else None

@@ -24,14 +24,14 @@ def demo(
     leave: Annotated[bool, typer.Option("--exit", help="Exit once the data are analysed.")] = False,
 ) -> None:
     """Stream a simulated network, with a clock fault and an event, through the real daemons."""
+    from noisemon.analyses.events.folder import subfolder, write_whole
+    from noisemon.daemons.backfill import backfill
     from noisemon.daemons.supervisor import supervise
-    from noisemon.jobs.backfill import backfill
-    from noisemon.jobs.events.folder import subfolder, write_whole
-    from noisemon.jobs.setup import create_project
     from noisemon.simulate.demo import END_NS, EVENT, FAULT, HOURS, write_demo
     from noisemon.simulate.network import START_NS
     from noisemon.simulate.replay import ReplayServer
     from noisemon.simulate.ring import Ring
+    from noisemon.upkeep.init import create_project
 
     os.environ["NOISEMON_ROLE"] = "demo"
     with ExitStack() as cleanup:
@@ -75,7 +75,7 @@ class _Narrator:
 
     def watch(self) -> bool:
         from noisemon.alerts.lifecycle import open_alerts
-        from noisemon.jobs.events.tables import EVENTS
+        from noisemon.analyses.events.tables import EVENTS
         from noisemon.store.heartbeat import read_heartbeat
         from noisemon.web.access import project_token
 

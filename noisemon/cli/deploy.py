@@ -18,7 +18,7 @@ def deploy(
     force: Annotated[bool, typer.Option("--force", help="Replace files that differ.")] = False,
 ) -> None:
     """Write the systemd units, and the files for Prometheus, Alertmanager and Grafana."""
-    from noisemon.daemons.deployment import write_deployment
+    from noisemon.upkeep.deployment import write_deployment
 
     written = write_deployment(out, open_project(folder) if folder else None, user, force)
     print("\n".join(map(str, written)))

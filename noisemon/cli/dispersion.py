@@ -39,8 +39,8 @@ def dispersion(
     style: common.Formatted = common.Format.TABLE,
 ) -> None:
     """Measure group and phase velocities on correlations in SAC files."""
+    from noisemon.analyses.dispersion.files import FILE_COLUMNS, Request, measure_files
     from noisemon.formats.curves import read_curve
-    from noisemon.jobs.dispersion.files import FILE_COLUMNS, Request, measure_files
     from noisemon.science.dispersion.selection import Criteria
 
     limits = _numbers("--velocities", velocities)
@@ -78,8 +78,8 @@ def export(
     kind: Annotated[Kind, typer.Option(case_sensitive=False)] = Kind.PHASE,
 ) -> None:
     """Write each path's best accepted velocities, as `noisemon tomography` reads them."""
+    from noisemon.analyses.dispersion import accepted_paths
     from noisemon.formats.output import write_csv
-    from noisemon.jobs.dispersion import accepted_paths
 
     paths = accepted_paths(common.open_project(folder), wave.value, kind.value)
     if not len(paths):

@@ -15,7 +15,7 @@ def corrections(
     waveforms: Annotated[bool, typer.Option(help="Also copy the records, corrected.")] = True,
 ) -> None:
     """Write corrections.csv, and an SDS tree of corrected records. The originals stay as is."""
-    from noisemon.jobs.clock.export import export_corrections
+    from noisemon.analyses.diagnosis.clock.export import export_corrections
 
     project, span = common.open_project(folder), common.span(start, end)
     segments, records, changed = export_corrections(project, out, *span, station, waveforms)

@@ -36,8 +36,8 @@ def stacks(
     """Write the total stack, or that of a span, as NET.A_NET.B.ZZ.sac files."""
     import numpy as np
 
+    from noisemon.analyses.dispersion.substacks import restack
     from noisemon.formats.sac import End, write_correlation
-    from noisemon.jobs.dispersion.substacks import restack
     from noisemon.science.stack import combine
 
     if sum(map(bool, (start or end or raw, rolling_s, reference))) > 1:

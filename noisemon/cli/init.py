@@ -43,8 +43,8 @@ def init(
 ) -> None:
     """Make a project, with settings chosen for the network."""
     from noisemon.formats.inventory import is_url
-    from noisemon.jobs.setup import create_project
     from noisemon.settings.file import merged, parse_assignments
+    from noisemon.upkeep.init import create_project
 
     sources = [source if is_url(source) else str(Path(source).resolve()) for source in inventory]
     given: dict[str, Any] = {"inventory": {"paths": sources}}

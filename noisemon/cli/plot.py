@@ -16,7 +16,7 @@ def plot(
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="A PNG, PDF or SVG.")] = None,
 ) -> None:
     """Draw a figure. Each kind has options of its own, such as --station NET.STA."""
-    from noisemon.plots.plot import all_plots, find_plot
+    from noisemon.views.plot import all_plots, find_plot
 
     if kind is None:
         rows = [
@@ -33,7 +33,7 @@ def plot(
     given = _options(context.args, kind, [parameter.name for parameter in wanted.parameters])
     if out is None:
         raise InputError("give the file to write with --out")
-    from noisemon.plots.matplotlib_renderer import check_name, save
+    from noisemon.views.matplotlib_renderer import check_name, save
 
     check_name(out)
     save(wanted.figures(common.open_project(folder), given), out)

@@ -25,10 +25,10 @@ def refresh(
     scheduler: Scheduler = None,
 ) -> None:
     """Run scheduled jobs now."""
-    from noisemon.jobs.job import Pace
-    from noisemon.jobs.refresh import refresh_jobs
-    from noisemon.jobs.registry import all_jobs, find_job
-    from noisemon.jobs.schedule import RUNS
+    from noisemon.analyses.registry import all_jobs, find_job
+    from noisemon.daemons.refresh import refresh_jobs
+    from noisemon.schedule.job import Pace
+    from noisemon.schedule.runs import RUNS
 
     project = open_project(folder)
     choose_workers(project, workers, scheduler)

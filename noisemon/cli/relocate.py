@@ -29,10 +29,10 @@ def relocate(
     style: common.Formatted = common.Format.TABLE,
 ) -> None:
     """Relocate past events. Without files, those of events.service from --start to --end."""
+    from noisemon.analyses.events.export import relocated_documents
+    from noisemon.analyses.events.paths import measuring_of
+    from noisemon.analyses.events.tables import EVENTS
     from noisemon.formats.quakeml import join_quakeml
-    from noisemon.jobs.events.export import relocated_documents
-    from noisemon.jobs.events.paths import measuring_of
-    from noisemon.jobs.events.tables import EVENTS
     from noisemon.store.tables import Query, select
 
     project, (start_ns, end_ns) = common.open_project(folder), common.span(start, end)
@@ -58,7 +58,7 @@ def relocate(
 
 
 def _read(paths: list[Path]) -> tuple[list["Event"], list[str]]:
-    from noisemon.jobs.events.intake import read_file
+    from noisemon.analyses.events.intake import read_file
 
     files = [f for path in paths for f in (sorted(path.glob("[!.]*")) if path.is_dir() else [path])]
     read = [read_file(file, str(file)) for file in files if not file.is_dir()]
@@ -66,17 +66,17 @@ def _read(paths: list[Path]) -> tuple[list["Event"], list[str]]:
 
 
 def _fetch(project: "Project", start_ns: int, end_ns: int) -> tuple[list["Event"], list[str]]:
-    from noisemon.jobs.events.intake import read_events
-    from noisemon.jobs.events.service import ask_service
+    from noisemon.analyses.events.intake import read_events
+    from noisemon.analyses.events.service import ask_service
 
     return read_events(ask_service(project, start_ns, end_ns), "events.service")
 
 
 def _relocate(project: "Project", events: list["Event"]) -> list[str]:
-    from noisemon.jobs.events import agenda
-    from noisemon.jobs.events.intake import admit
-    from noisemon.jobs.events.tables import AGENDA
-    from noisemon.jobs.scan import scan_archive
+    from noisemon.analyses.events import agenda
+    from noisemon.analyses.events.intake import admit
+    from noisemon.analyses.events.tables import AGENDA
+    from noisemon.pipeline.scan import scan_archive
     from noisemon.store.project import BusyError
 
     if times := [event.hypocentre.time_ns for event in events if event.hypocentre]:
@@ -102,8 +102,8 @@ def events(
     end: common.End = None,
 ) -> None:
     """Write the relocated events as QuakeML, with the new origins beside the catalogue's."""
+    from noisemon.analyses.events.export import located_between, relocated_documents
     from noisemon.formats.quakeml import join_quakeml
-    from noisemon.jobs.events.export import located_between, relocated_documents
 
     project = common.open_project(folder)
     documents = relocated_documents(project, located_between(project, *common.span(start, end)))

@@ -10,7 +10,7 @@ from noisemon.cli.tomography import KindName, MaybeOut, Out, WaveName, settings_
 from noisemon.errors import InputError, NotEnoughDataError
 
 if TYPE_CHECKING:
-    from noisemon.jobs.shear.nodes import NodeResult, NodeTask
+    from noisemon.analyses.shear.nodes import NodeResult, NodeTask
 
 log = logging.getLogger(__name__)
 
@@ -48,11 +48,11 @@ def shear(
     """
     import numpy as np
 
+    from noisemon.analyses.shear import nodes
+    from noisemon.analyses.shear.tables import SHEAR, SHEAR_NODES, node_row, profile_rows
     from noisemon.formats.curves import read_curve
     from noisemon.formats.grids import check_name, write_shear
     from noisemon.formats.paths import read_maps
-    from noisemon.jobs.shear import nodes
-    from noisemon.jobs.shear.tables import SHEAR, SHEAR_NODES, node_row, profile_rows
     from noisemon.settings.shear import ShearSettings
 
     ratios = {"sediment_vp_vs": sediment_vp_vs, "rock_vp_vs": rock_vp_vs}
@@ -95,8 +95,8 @@ def shear(
 def _invert(tasks: "list[NodeTask]", quick: bool, workers: int | None) -> "list[NodeResult]":
     from dataclasses import replace
 
-    from noisemon.jobs.shear import nodes
-    from noisemon.jobs.workers import available_cores, open_workers
+    from noisemon.analyses.shear import nodes
+    from noisemon.schedule.workers import available_cores, open_workers
 
     invert, results = nodes.linearise_node if quick else nodes.sample_node, []
     tasks = [replace(task, rounds=task.settings.max_steps) for task in tasks]
@@ -127,8 +127,8 @@ def _tell(summaries: list[dict[str, Any]]) -> None:
 
 def export_shear(out: Out, folder: common.Folder = common.HERE) -> None:
     """Write the shear-velocity model as CSV or netCDF."""
+    from noisemon.analyses.shear.tables import SHEAR
     from noisemon.formats.grids import check_name, write_shear
-    from noisemon.jobs.shear.tables import SHEAR
     from noisemon.store.tables import select
 
     check_name(out)

@@ -22,7 +22,7 @@ def show(
     profile: common.ProfileName = None,
 ) -> None:
     """Print a table of results."""
-    from noisemon.jobs.registry import find_table, public_tables
+    from noisemon.analyses.registry import find_table, public_tables
     from noisemon.store.tables import Query, select
 
     if name is None:

@@ -9,7 +9,7 @@ def status(folder: Folder = HERE) -> None:
     from collections import Counter
 
     from noisemon.alerts.lifecycle import open_alerts
-    from noisemon.jobs.overview import STATIONS
+    from noisemon.analyses.overview.stations import STATIONS
     from noisemon.store.heartbeat import DAEMONS, read_heartbeat
     from noisemon.store.streams import SERVERS
     from noisemon.store.tables import select

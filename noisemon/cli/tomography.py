@@ -11,8 +11,8 @@ from noisemon.errors import InputError, NotEnoughDataError
 from noisemon.times import LATEST, parse_time
 
 if TYPE_CHECKING:
+    from noisemon.analyses.maps.tables import Version
     from noisemon.formats.paths import MapKey
-    from noisemon.jobs.maps.tables import Version
     from noisemon.settings.section import Section
 
 log = logging.getLogger(__name__)
@@ -69,10 +69,10 @@ def tomography(
 
     The columns are lat_a, lon_a, lat_b, lon_b, period_s, velocity_km_s and, if known, sigma_km_s.
     """
+    from noisemon.analyses.maps.tables import MAP_VERSIONS, MAPS, map_rows, summary
+    from noisemon.analyses.maps.update import make_map, plan_maps
     from noisemon.formats.grids import check_name, write_maps
     from noisemon.formats.paths import read_paths
-    from noisemon.jobs.maps.tables import MAP_VERSIONS, MAPS, map_rows, summary
-    from noisemon.jobs.maps.update import make_map, plan_maps
     from noisemon.settings.tomography import TomographySettings
 
     settings = settings_from(
@@ -128,7 +128,7 @@ def _tell(key: "MapKey", row: dict[str, Any]) -> None:
 
 
 def _versions(folder: Path, at: str | None) -> "dict[MapKey, Version]":
-    from noisemon.jobs.maps.tables import load_version, versions_at
+    from noisemon.analyses.maps.tables import load_version, versions_at
 
     db = common.open_project(folder).results.db
     rows = versions_at(db, parse_time(at) if at else LATEST)
@@ -141,8 +141,8 @@ def _versions(folder: Path, at: str | None) -> "dict[MapKey, Version]":
 
 def maps(out: Out, folder: common.Folder = common.HERE, at: At = None) -> None:
     """Write the velocity maps as CSV or netCDF."""
+    from noisemon.analyses.maps.tables import MAPS, map_rows
     from noisemon.formats.grids import check_name, write_maps
-    from noisemon.jobs.maps.tables import MAPS, map_rows
 
     check_name(out)
     versions = _versions(folder, at)

@@ -14,7 +14,7 @@ def verify(
     ] = False,
 ) -> None:
     """Look for damage in the databases, the stacks and noisemon's own archive."""
-    from noisemon.jobs.verify import find_damage, repair
+    from noisemon.upkeep.verify import find_damage, repair
 
     project = open_project(folder)
     damages = find_damage(project)

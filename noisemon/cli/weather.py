@@ -15,7 +15,7 @@ def weather(
     style: common.Formatted = common.Format.TABLE,
 ) -> None:
     """Correlate the daily strength of the noise sources with wind speed or wave height."""
-    from noisemon.jobs.sources.weather import SOURCE_WEATHER, compare_with
+    from noisemon.analyses.sources.weather import SOURCE_WEATHER, compare_with
 
     common.print_rows(compare_with(common.open_project(folder), path), SOURCE_WEATHER.shown, style)
 

@@ -16,12 +16,12 @@ from apscheduler.executors.pool import ThreadPoolExecutor
 from apscheduler.schedulers.background import BackgroundScheduler
 from apscheduler.triggers.base import BaseTrigger
 
+from noisemon.analyses.registry import find_job
 from noisemon.daemons.hints import Hints
 from noisemon.daemons.runtime import Runtime
-from noisemon.jobs.job import Job, Pace
-from noisemon.jobs.metadata import refresh_metadata
-from noisemon.jobs.registry import find_job
-from noisemon.jobs.schedule import (
+from noisemon.pipeline.metadata import refresh_metadata
+from noisemon.schedule.job import Job, Pace
+from noisemon.schedule.runs import (
     RUNS,
     due_slow_jobs,
     jobs_of,
@@ -29,7 +29,7 @@ from noisemon.jobs.schedule import (
     run_job,
     run_steps,
 )
-from noisemon.jobs.workers import follow_parent
+from noisemon.schedule.workers import follow_parent
 from noisemon.settings import Settings
 from noisemon.store.project import Project
 

@@ -5,10 +5,10 @@ import time
 
 from noisemon.daemons.hints import Hints
 from noisemon.daemons.runtime import Runtime
-from noisemon.jobs.correlation.correlator import Correlator
-from noisemon.jobs.correlation.task import run_task
-from noisemon.jobs.metadata import refresh_metadata
-from noisemon.jobs.scan import scan_archive
+from noisemon.pipeline.correlation.correlator import Correlator
+from noisemon.pipeline.correlation.task import run_task
+from noisemon.pipeline.metadata import refresh_metadata
+from noisemon.pipeline.scan import scan_archive
 from noisemon.store.project import Project
 from noisemon.times import DAY, EARLIEST, LATEST, MINUTE, iso, ns
 

@@ -10,8 +10,8 @@ from fastapi.middleware.gzip import GZipMiddleware
 from fastapi.responses import JSONResponse
 
 from noisemon import __version__
+from noisemon.analyses.registry import public_tables
 from noisemon.errors import InputError, NoisemonError, NotEnoughDataError
-from noisemon.jobs.registry import public_tables
 from noisemon.store.project import Project
 from noisemon.web import api, dashboard, health, metrics
 from noisemon.web.access import project_token, reading_needs_token

@@ -12,13 +12,13 @@ from prometheus_client.core import Metric
 from prometheus_client.registry import Collector
 
 from noisemon import __version__
-from noisemon.jobs.channels import CHANNEL_HOURS
-from noisemon.jobs.channels.tables import ACCELERATION
-from noisemon.jobs.correlation.report import PAIRS
-from noisemon.jobs.overview import alert_rows, station_rows
-from noisemon.jobs.registry import all_tables
-from noisemon.jobs.schedule import RUNS
-from noisemon.jobs.service import daemon_rows, disk_rows, progress_rows
+from noisemon.analyses.channels import CHANNEL_HOURS
+from noisemon.analyses.channels.tables import ACCELERATION
+from noisemon.analyses.convergence.report import PAIRS
+from noisemon.analyses.overview.service import daemon_rows, disk_rows, progress_rows
+from noisemon.analyses.overview.stations import alert_rows, station_rows
+from noisemon.analyses.registry import all_tables
+from noisemon.schedule.runs import RUNS
 from noisemon.science.sensors import station_of
 from noisemon.store.project import Project
 from noisemon.store.streams import SERVERS, STREAMS

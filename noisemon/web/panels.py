@@ -5,10 +5,10 @@ from dataclasses import asdict
 from typing import Any
 
 from noisemon.errors import NoisemonError, NotEnoughDataError
-from noisemon.plots.plot import Chosen, choose, find_plot, matching, options_of
-from noisemon.plots.plotly_renderer import to_plotly
 from noisemon.store.project import Project
-from noisemon.web.page import Chart, Facts, Listing, Page, Panel
+from noisemon.views.page import Chart, Facts, Listing, Page, Panel
+from noisemon.views.plot import Chosen, choose, find_plot, matching, options_of
+from noisemon.views.plotly_renderer import to_plotly
 from noisemon.web.secrets import masked, without_secrets
 
 MAX_LISTED = 5000

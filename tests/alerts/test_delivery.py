@@ -4,7 +4,7 @@ import time
 import pytest
 
 from noisemon.alerts.delivery import deliver, failures
-from noisemon.jobs.watch.service import watch_service
+from noisemon.analyses.health.service import watch_service
 from noisemon.simulate.recorder import write_stationxml
 from noisemon.simulate.world import Site
 from noisemon.store.project import Project

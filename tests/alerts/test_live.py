@@ -3,7 +3,7 @@ import subprocess
 from noisemon.simulate.recorder import Fault
 from noisemon.times import iso
 from tests.alerts.support import webhook
-from tests.jobs.watch.support import at, network, project_on, watched
+from tests.analyses.health.support import at, network, project_on, watched
 from tests.support import free_port, init, running, show
 
 

@@ -13,7 +13,7 @@ from benchmarks._paths import (
     write_paths,
 )
 from benchmarks.shear import known_curve, true_vs
-from noisemon.jobs.shear import nodes
+from noisemon.analyses.shear import nodes
 from tests.support import field_data, noisemon
 
 HEADER = "lat_a,lon_a,lat_b,lon_b,period_s,velocity_km_s,sigma_km_s\n"

@@ -16,7 +16,7 @@ from pymseed import DataEncoding, MS3Record
 from noisemon.formats.miniseed import pack
 from noisemon.formats.records import LOCKED
 from noisemon.formats.seedlink import Link, Subscription
-from noisemon.jobs.metadata import refresh_metadata
+from noisemon.pipeline.metadata import refresh_metadata
 from noisemon.simulate.network import START_NS
 from noisemon.simulate.replay import ReplayServer
 from noisemon.simulate.ring import Ring

@@ -4,7 +4,6 @@ import numpy as np
 import psutil
 import pytest
 
-from noisemon.jobs.forecast import forecast
 from noisemon.simulate.network import START_NS, Network
 from noisemon.simulate.replay import ReplayServer
 from noisemon.simulate.ring import Ring
@@ -12,6 +11,7 @@ from noisemon.simulate.world import scattered_sites
 from noisemon.store.heartbeat import read_heartbeat
 from noisemon.store.project import Project
 from noisemon.times import DAY, HOUR
+from noisemon.upkeep.forecast import forecast
 from tests.daemons.rig import START
 from tests.support import init, running, wait_for
 

@@ -8,7 +8,7 @@ import pytest
 
 from noisemon.errors import InputError
 from noisemon.formats.inventory import read_inventory, selected
-from noisemon.jobs.metadata import refresh_metadata
+from noisemon.pipeline.metadata import refresh_metadata
 from noisemon.store.project import Project
 from tests.support import field_data, init, noisemon, show
 from tests.waves import describe

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from noisemon.jobs.registry import public_tables
+from noisemon.analyses.registry import public_tables
 from noisemon.simulate.network import START_NS, Network
 from noisemon.simulate.recorder import Fault
 from noisemon.simulate.replay import ReplayServer

@@ -6,7 +6,7 @@ import numpy as np
 import obspy
 import pytest
 
-from noisemon.jobs.registry import public_tables
+from noisemon.analyses.registry import public_tables
 from noisemon.web.api import correlations
 from tests.support import noisemon, show
 from tests.web.serving import bearer, client, raise_alert

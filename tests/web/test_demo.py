@@ -11,9 +11,9 @@ from playwright.sync_api import expect
 from noisemon.simulate.demo import END_NS, FAULT
 from noisemon.store.project import Project
 from noisemon.times import HOUR
-from noisemon.web.page import all_pages
-from tests.plots.gallery import HOSTILE
+from noisemon.views.page import all_pages
 from tests.support import ROOT, free_port, noisemon, program, running, show, wait_for
+from tests.views.gallery import HOSTILE
 from tests.web.serving import address_of, browser, raise_alert, settle
 
 pytestmark = pytest.mark.timeout(1800)

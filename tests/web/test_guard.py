@@ -3,12 +3,12 @@ import stat
 
 import pytest
 
+from noisemon.analyses.registry import find_job, public_tables
 from noisemon.errors import InputError
-from noisemon.jobs.registry import find_job, public_tables
-from noisemon.jobs.schedule import record_run
+from noisemon.schedule.runs import record_run
 from noisemon.store.project import Project
+from noisemon.views.page import all_pages
 from noisemon.web.guard import RateLimit
-from noisemon.web.page import all_pages
 from tests.support import noisemon
 from tests.web.serving import bearer, client, raise_alert
 

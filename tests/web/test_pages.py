@@ -3,11 +3,11 @@ import re
 import numpy as np
 import pytest
 
-from noisemon.plots.plot import find_plot
 from noisemon.simulate.network import START_NS
 from noisemon.store.project import Project
 from noisemon.times import HOUR
-from noisemon.web.page import all_pages
+from noisemon.views.page import all_pages
+from noisemon.views.plot import find_plot
 from tests.support import ROOT, init, noisemon, show
 from tests.web.serving import client, raise_alert
 

@@ -6,8 +6,8 @@ from typing import Annotated
 from fastapi import APIRouter, HTTPException, Path
 from pydantic import BaseModel, ConfigDict, Field
 
+from noisemon.analyses.overview.stations import alert_rows
 from noisemon.errors import InputError
-from noisemon.jobs.overview import alert_rows
 from noisemon.store.operator import SILENCES
 from noisemon.times import LATEST, iso, ns, parse_time
 from noisemon.web.access import NEEDS_TOKEN, TheProject

@@ -8,11 +8,11 @@ from fastapi import APIRouter, Query
 from pydantic import BaseModel, Field
 
 from noisemon.errors import InputError, NotEnoughDataError
-from noisemon.plots.plot import span_of
 from noisemon.science.stack import Sums
 from noisemon.store.pairs import Pairs
 from noisemon.store.stacks import Stacks
 from noisemon.times import iso
+from noisemon.views.plot import span_of
 from noisemon.web.access import TheProject
 
 router = APIRouter(prefix="/correlations/{one}/{other}", tags=["correlations"])

@@ -7,11 +7,11 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
+from noisemon.analyses.events.export import located_between, relocated_documents
+from noisemon.analyses.events.folder import subfolder, write_whole
+from noisemon.analyses.events.intake import read_events
 from noisemon.errors import InputError, NotEnoughDataError
 from noisemon.formats.quakeml import join_quakeml, split_quakeml
-from noisemon.jobs.events.export import located_between, relocated_documents
-from noisemon.jobs.events.folder import subfolder, write_whole
-from noisemon.jobs.events.intake import read_events
 from noisemon.store.project import Project
 from noisemon.times import EARLIEST, LATEST, parse_time
 from noisemon.web.access import NEEDS_TOKEN, TheProject

@@ -7,9 +7,9 @@ from typing import Annotated, Any, Literal
 from fastapi import APIRouter, Request, Response
 from fastapi import Query as Described
 
+from noisemon.analyses.registry import public_tables
 from noisemon.errors import InputError
 from noisemon.formats.output import write_csv, write_json
-from noisemon.jobs.registry import public_tables
 from noisemon.store.tables import Json, Query, Table, Time, select
 from noisemon.times import parse_time
 from noisemon.web.access import TheProject

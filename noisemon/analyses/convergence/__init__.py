@@ -1,0 +1,1 @@
+"""How far each pair's stack has converged, and what its correlations look like."""

@@ -1,0 +1,1 @@
+"""What the correlations say of each station's clock, polarity and orientation."""

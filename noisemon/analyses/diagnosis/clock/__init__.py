@@ -1,0 +1,1 @@
+"""Watch every station's clock and polarity."""

@@ -1,0 +1,1 @@
+"""The state of every station, and of the service."""

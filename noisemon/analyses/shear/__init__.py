@@ -1,0 +1,1 @@
+"""Keep a shear-velocity profile current under each resolved node of the maps."""

@@ -1,0 +1,28 @@
+"""Keep a shear-velocity profile current under each resolved node of the maps."""
+
+from noisemon.analyses.shear.tables import SHEAR, SHEAR_NODES, SHEAR_STATE
+from noisemon.analyses.shear.update import LONGEST_SHIFT_S, linearise, sample
+from noisemon.schedule.job import Job, Pace
+
+TABLES = (SHEAR, SHEAR_NODES, SHEAR_STATE)
+JOBS = (
+    Job(
+        "shear-linearised",
+        "Give each node whose curves have changed a first shear-velocity profile.",
+        linearise,
+        3600,
+        Pace.SLOW,
+        order=60,
+        limit_s=LONGEST_SHIFT_S + 3600,
+    ),
+    Job(
+        "shear",
+        "Sample the posterior of shear velocity under each node.",
+        sample,
+        3600,
+        Pace.SLOW,
+        order=90,
+        lane="shear",
+        limit_s=LONGEST_SHIFT_S + 3600,
+    ),
+)

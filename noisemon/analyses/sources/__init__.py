@@ -1,0 +1,1 @@
+"""Explain the noise: its direction, sources and character, body waves and precursors."""

@@ -1,0 +1,1 @@
+"""Changes of the wave speed around each station, dv/v."""

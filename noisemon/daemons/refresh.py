@@ -1,0 +1,30 @@
+"""Run jobs out of turn, with or without the daemons."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+from noisemon.pipeline.correlation.correlator import Correlator
+from noisemon.schedule.job import Job, Pace
+from noisemon.schedule.runs import record_run, run_job, run_steps
+from noisemon.store.project import BusyError, Project
+
+
+def refresh_jobs(project: Project, jobs: Sequence[Job], wall_ns: int) -> bool:
+    """Stepped jobs catch up together, since they build on each other. Returns whether all held."""
+    held = True
+    for job in jobs:
+        if job.pace is Pace.WALL:
+            held &= run_job(project, job, wall_ns)
+    if any(job.pace is Pace.STEP for job in jobs):
+        held &= run_steps(project)
+        with suppress(BusyError), project.lock("correlate"):  # a running daemon does this itself
+            for name in project.settings.profiles:
+                Correlator(project, name).tidy()
+    ends = [project.stacks(name).through_ns for name in project.settings.profiles]
+    now_ns = max(filter(None, ends), default=None)
+    for job in jobs:
+        if job.pace is Pace.SLOW and now_ns:
+            held &= run_job(project, job, now_ns)
+        elif job.pace is not Pace.WALL and not project.results.through_ns:
+            record_run(project, job, 0, 0, "waiting", "nothing has been correlated yet")
+    return held

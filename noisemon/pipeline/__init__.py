@@ -1,0 +1,1 @@
+"""From records to stacks: ingest, scanning, metadata and correlation."""

@@ -1,0 +1,1 @@
+"""From SeedLink servers to the archive."""

@@ -1,0 +1,103 @@
+"""What a kind of plot is, and how its parameters are chosen."""
+
+import importlib
+import pkgutil
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+
+import noisemon.views
+from noisemon.errors import InputError, NotEnoughDataError
+from noisemon.store.project import Project
+from noisemon.times import EARLIEST, LATEST, parse_time
+from noisemon.views.figure import Figure
+
+Chosen = Mapping[str, str]
+"""The value of each parameter, as text."""
+
+Options = Sequence[str] | Mapping[str, str]
+"""Values, or values with the labels that a menu shows. The first is the default."""
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A menu on a page, and an option of `noisemon plot`.
+
+    `options` sees the parameters before it. It may raise NotEnoughDataError to say why there are
+    none. Without `options` the value is free text, and empty by default. One that only
+    links give has no `menu`.
+    """
+
+    name: str
+    label: str
+    options: Callable[[Project, Chosen], Options] | None = None
+    menu: bool = True
+
+
+@dataclass(frozen=True)
+class Plot:
+    """`draw` raises NotEnoughDataError, with the reason, where there is nothing to show."""
+
+    name: str
+    summary: str
+    draw: Callable[[Project, Chosen], Figure | Sequence[Figure]]
+    parameters: Sequence[Parameter] = ()
+
+    def figures(self, project: Project, given: Chosen) -> list[Figure]:
+        drawn = self.draw(project, choose(project, self.parameters, given))
+        return [drawn] if isinstance(drawn, Figure) else list(drawn)
+
+
+@cache
+def all_plots() -> dict[str, Plot]:
+    found = pkgutil.iter_modules(noisemon.views.__path__, "noisemon.views.")
+    modules = [importlib.import_module(m.name) for m in found if not m.name.endswith("_renderer")]
+    plots = [plot for module in modules for plot in getattr(module, "PLOTS", ())]
+    return {plot.name: plot for plot in sorted(plots, key=lambda plot: plot.name)}
+
+
+def find_plot(name: str) -> Plot:
+    if name not in all_plots():
+        raise InputError(f"there is no plot {name!r}; there are {', '.join(all_plots())}")
+    return all_plots()[name]
+
+
+def options_of(project: Project, parameter: Parameter, chosen: Chosen) -> dict[str, str]:
+    options = parameter.options(project, chosen) if parameter.options else ()
+    return dict(options) if isinstance(options, Mapping) else {str(o): str(o) for o in options}
+
+
+def matching(options: Iterable[str], text: str) -> str | None:
+    """The option that the text stands for, in any letter case or way of writing a number."""
+    return next((option for option in options if _plain(option) == _plain(text)), None)
+
+
+def _plain(text: str) -> str | float:
+    try:
+        return float(text)
+    except ValueError:
+        return text.strip().lower()
+
+
+def choose(project: Project, parameters: Sequence[Parameter], given: Chosen) -> dict[str, str]:
+    """Check the given values, and fill in the defaults."""
+    chosen: dict[str, str] = {}
+    for parameter in parameters:
+        text = given.get(parameter.name, "")
+        if parameter.options:
+            options = list(options_of(project, parameter, chosen))
+            if not options:
+                raise NotEnoughDataError(f"there is no {parameter.label.lower()} to show yet")
+            found = options[0] if not text else text if text in options else matching(options, text)
+            if found is None:
+                listed = ", ".join(options[:12]) + (", ..." if len(options) > 12 else "")
+                raise InputError(f"{parameter.name} {text!r} is not among {listed}")
+            text = found
+        chosen[parameter.name] = text
+    return chosen
+
+
+def span_of(chosen: Chosen) -> tuple[int, int]:
+    """The times of the `start` and `end` parameters, in nanoseconds."""
+    start, end = chosen.get("start"), chosen.get("end")
+    return parse_time(start) if start else EARLIEST, parse_time(end) if end else LATEST

@@ -1,1 +1,0 @@
-"""The dashboard's pages. Each module registers its own as `PAGES`."""
