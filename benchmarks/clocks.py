@@ -2,7 +2,6 @@
 
 import logging
 import sys
-from unittest import mock
 
 import numpy as np
 
@@ -10,11 +9,11 @@ from benchmarks._measure import CACHE
 from benchmarks._weather import Weather
 from noisemon.analyses.registry import find_job, find_table
 from noisemon.daemons.backfill import backfill
-from noisemon.schedule.runs import run_steps
+from noisemon.schedule.steps import run_steps
 from noisemon.simulate.network import START_NS
 from noisemon.simulate.recorder import Fault
 from noisemon.store.project import Project
-from noisemon.store.tables import select
+from noisemon.store.query import select
 from noisemon.times import DAY, HOUR, parse_time
 from noisemon.upkeep.init import create_project
 
@@ -42,9 +41,8 @@ def analysed(weather):
     project = Project(folder)
     backfill(project, analysis=False)
     names = ["clock", *["dvv"] * bool(weather.dvv), *["orientation"] * weather.horizontals]
-    with mock.patch("noisemon.schedule.runs.jobs_of", return_value=list(map(find_job, names))):
-        if not run_steps(project):
-            sys.exit("a job failed")
+    if not run_steps(project, [find_job(name) for name in names]):
+        sys.exit("a job failed")
     return {n: select(project, find_table(n)) for n in ("alerts", "clock", "dvv", "orientation")}
 
 

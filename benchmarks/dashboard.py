@@ -18,7 +18,7 @@ from noisemon.alerts.lifecycle import Finding, update_alerts
 from noisemon.analyses.channels.tables import CHANNEL_HOURS, ensure_tables, pack_spectrum
 from noisemon.analyses.convergence.report import write_report
 from noisemon.analyses.diagnosis.clock.tables import CLOCK
-from noisemon.analyses.registry import all_tables
+from noisemon.analyses.registry import public_tables
 from noisemon.science.convergence import slot_sums
 from noisemon.science.corrections import Corrections
 from noisemon.science.noise import PowerSpectrum
@@ -28,7 +28,7 @@ from noisemon.store.stacking import COVERAGE, SlotResult, Stacker
 from noisemon.store.streams import STREAMS, DataClock
 from noisemon.times import DAY, HOUR, parse_time
 from noisemon.upkeep.init import create_project
-from noisemon.views.page import all_pages
+from noisemon.web.pages import all_pages
 
 STATIONS, PARTNERS, DAYS, ALERTS = 1000, 25, 30, 200
 NOW_NS = parse_time("2024-03-31")
@@ -76,7 +76,7 @@ def fill_results(project, rng):
         ]
         CLOCK.put_tuples(db, rows)
     days = range(NOW_NS, NOW_NS - DAYS * DAY, -DAY)
-    all_tables()["dvv"].put(
+    public_tables()["dvv"].put(
         db,
         [
             {"station": c, "start": e - DAY, "end": e, "dvv": 0, "sigma": 1e-4}

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks import _dispersion_cases as cases
-from noisemon.analyses.dispersion import update_dispersion
+from noisemon.analyses.dispersion.declaration import update_dispersion
 from noisemon.science.dispersion.selection import SERIES, Criteria, select
 from noisemon.simulate.network import Network
 from noisemon.simulate.world import Medium, SmoothCurve, ring_of_sources, scattered_sites

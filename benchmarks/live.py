@@ -17,7 +17,7 @@ from noisemon.simulate.ring import Ring
 from noisemon.store.heartbeat import DAEMONS, read_heartbeat
 from noisemon.store.project import Project
 from noisemon.times import HOUR, MINUTE, iso
-from noisemon.views.page import all_pages
+from noisemon.web.pages import all_pages
 
 _PARTS = ["pulse", *(f"overview/{k}" for k in range(len(all_pages()["overview"].panels)))]
 _ROUTES = {"overview": ["/", *(f"/parts/{part}" for part in _PARTS)], "metrics": ["/metrics"]}

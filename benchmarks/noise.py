@@ -8,13 +8,14 @@ import numpy as np
 
 from noisemon.analyses.channels.measure import measure_hours
 from noisemon.analyses.channels.tables import ensure_tables
-from noisemon.analyses.health import JOBS
+from noisemon.analyses.health.declaration import JOBS
 from noisemon.formats.miniseed import pack
 from noisemon.formats.sds import day_path
 from noisemon.pipeline.correlation.network import update_network
 from noisemon.pipeline.scan import scan_archive
 from noisemon.schedule.job import Pace
-from noisemon.schedule.runs import RUNS, run_job
+from noisemon.schedule.record import RUNS
+from noisemon.schedule.runs import run_job
 from noisemon.simulate.network import START_NS
 from noisemon.simulate.world import scattered_sites
 from noisemon.store.project import Project

@@ -64,8 +64,7 @@ def _settings():
 def render():
     tables = [(f"`{t.name}`", t.summary, ", ".join(t.shown)) for t in public_tables().values()]
     jobs = [
-        (f"`{j.name}`", j.pace.value, describe_duration(j.every_s), j.summary)
-        for j in all_jobs().values()
+        (f"`{j.name}`", j.pace.value, describe_duration(j.every_s), j.summary) for j in all_jobs()
     ]
     return "\n".join(
         [

@@ -4,10 +4,11 @@ import logging
 import time
 from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal, get_args
+from typing import Any, Literal, NamedTuple, Protocol, get_args
 
+from noisemon.store.conditions import col
 from noisemon.store.project import Project
-from noisemon.store.tables import Json, Row, Table, Time
+from noisemon.store.tables import Row, Table, Time
 from noisemon.times import iso, ns
 
 log = logging.getLogger(__name__)
@@ -18,34 +19,48 @@ Kind = Literal[
 ]  # fmt: skip
 Severity = Literal["notice", "warning", "critical"]
 
+
+class LoggedAlert(NamedTuple):
+    """An alert is pending until it is `raised`, and then fires until it is `cleared`."""
+
+    id: int
+    rule: str
+    kind: Kind
+    station: str | None
+    subject: str
+    severity: Severity
+    onset: Time
+    first_seen: Time
+    last_seen: Time
+    raised: Time | None
+    cleared: Time | None
+    value: float | None
+    message: str
+    evidence: dict[str, Any]
+    announced: Severity | None
+    """The highest severity that receivers have been told of."""
+
+
 ALERT_LOG = Table(
     "alert_log",
-    "Alerts as the rules keep them, the pending ones included.",
-    {
-        "id": int,
-        "rule": str,
-        "kind": str,
-        "station": str,
-        "subject": str,
-        "severity": str,
-        "onset": Time,
-        "first_seen": Time,
-        "last_seen": Time,
-        "raised": Time,
-        "cleared": Time,
-        "value": float,
-        "message": str,
-        "evidence": Json,
-        "announced": str,  # the highest severity that receivers have been told of
-    },
+    ("Alerts as the rules keep them, the pending ones included."),
+    LoggedAlert,
     key=("id",),
     span=("onset", "cleared"),
     public=False,
 )
+
+
+class AlertEvent(NamedTuple):
+    id: int
+    event: str | None
+    alert: Any
+
+
 ALERT_EVENTS = Table(
     "alert_events",
-    "What receivers are to be told, written in the transaction that changes the alert.",
-    {"id": int, "event": str, "alert": Json},
+    ("What receivers are to be told, written in the transaction that changes the alert."),
+    AlertEvent,
     key=("id",),
     public=False,
 )
@@ -73,9 +88,16 @@ class Finding:
     evidence: Mapping[str, Any] = field(default_factory=dict)
 
 
-def open_alerts(project: Project, rule: str | None = None) -> list[Row]:
+def open_alerts(project: Project, rule: str | None = None) -> list[LoggedAlert]:
     """Those that are pending or firing."""
-    return ALERT_LOG.get(project.results.db, "cleared is null and rule = coalesce(?, rule)", rule)
+    alerts = project.table(ALERT_LOG).where(cleared=None)
+    return (alerts if rule is None else alerts.where(rule=rule)).rows()
+
+
+def drop_pending(project: Project, rule: str, unseen_since_ns: int) -> None:
+    """Forget the rule's pending alerts that it has not found again since that time."""
+    pending = project.table(ALERT_LOG).where(rule=rule, raised=None)
+    pending.where(col("last_seen") < unseen_since_ns).delete()
 
 
 def firing_stations(project: Project, *kinds: Kind) -> set[str]:
@@ -84,9 +106,20 @@ def firing_stations(project: Project, *kinds: Kind) -> set[str]:
     return {station for alert in alerts for station in stations_of(alert)}
 
 
-def stations_of(alert: Row) -> list[str]:
-    """An alert that several stations share lists them in its evidence."""
-    return [alert["station"]] if alert["station"] else (alert["evidence"] or {}).get("stations", [])
+class _About(Protocol):
+    @property
+    def station(self) -> str | None: ...
+
+    @property
+    def evidence(self) -> dict[str, Any]: ...
+
+
+def stations_of(alert: _About) -> list[str]:
+    """The alert's own station, or all of those that share it, which its evidence lists."""
+    if alert.station:
+        return [alert.station]
+    shared = (alert.evidence or {}).get("stations")
+    return shared if isinstance(shared, list) else []
 
 
 def update_alerts(
@@ -131,7 +164,7 @@ def update_alerts(
             elif now_ns - alert["last_seen"] >= ns(
                 max(clear_after_s, settle_s if _relapsed(project, alert, settle_s) else 0)
             ):
-                alert["cleared"] = now_ns
+                alert = alert | {"cleared": now_ns}
                 ALERT_LOG.put(db, [alert])
                 _log(alert, "cleared", now_ns)
                 if alert["announced"]:

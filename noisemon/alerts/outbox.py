@@ -5,35 +5,39 @@ analysis step never stands between sending a message and noting that it was sent
 """
 
 from collections.abc import Collection
+from typing import Any, NamedTuple
 
 from noisemon.alerts.lifecycle import ALERT_EVENTS, open_alerts, rank
 from noisemon.store.operator import ACKNOWLEDGEMENTS, is_silenced
 from noisemon.store.project import Project
-from noisemon.store.tables import Json, Row, Table, Time
+from noisemon.store.tables import Home, Row, Table, Time
 from noisemon.times import DAY, ns
 
 _KEPT_NS = 30 * DAY
 
+
+class OutboxRow(NamedTuple):
+    receiver: str
+    queued: Time
+    alert_id: int | None
+    kind: str | None
+    station: str | None
+    event: str | None
+    state: str | None
+    attempts: int | None
+    next_attempt: Time | None
+    finished: Time | None
+    reason: str | None
+    alert: Any
+
+
 OUTBOX = Table(
     "outbox",
-    "Each message to each receiver: waiting, sent, or dropped for the reason given.",
-    {
-        "receiver": str,
-        "queued": Time,
-        "alert_id": int,
-        "kind": str,
-        "station": str,
-        "event": str,
-        "state": str,
-        "attempts": int,
-        "next_attempt": Time,
-        "finished": Time,
-        "reason": str,
-        "alert": Json,
-    },
+    ("Each message to each receiver: waiting, sent, or dropped for the reason given."),
+    OutboxRow,
     key=("queued", "receiver"),
     span=("queued", "finished"),
-    home="operator",
+    home=Home.OPERATOR,
 )
 
 

@@ -1,49 +1,82 @@
-"""Every job and table, gathered from the modules of this package."""
+"""All that the analyses declare, gathered for the daemons, the server and the commands."""
 
 import importlib
-import pkgutil
+from collections.abc import Mapping
 from functools import cache
-from typing import Any
+from typing import Any, TypeVar
 
-import noisemon.analyses
+from noisemon.analyses import NAMES, service
+from noisemon.analyses.analysis import Analysis, Check, Metrics
 from noisemon.errors import InputError
-from noisemon.schedule.job import Check, Job
+from noisemon.schedule.job import Job, in_order
 from noisemon.store.tables import Table
+from noisemon.views.page import Page
+from noisemon.views.plot import CompositePlot, Plot
 
-
-def _declared(attribute: str) -> list[Any]:
-    found = pkgutil.iter_modules(noisemon.analyses.__path__, "noisemon.analyses.")
-    modules = [importlib.import_module(module.name) for module in found]
-    return [item for module in modules for item in getattr(module, attribute, ())]
-
-
-@cache
-def all_jobs() -> dict[str, Job]:
-    """In the order in which they run."""
-    return {job.name: job for job in sorted(_declared("JOBS"), key=lambda j: (j.order, j.name))}
+NamedT = TypeVar("NamedT")
 
 
 @cache
-def all_tables() -> dict[str, Table]:
-    """Including those that are not public."""
-    return {table.name: table for table in sorted(_declared("TABLES"), key=lambda t: t.name)}
+def _analyses() -> list[Analysis]:
+    modules = [importlib.import_module(f"noisemon.analyses.{name}.declaration") for name in NAMES]
+    analyses: list[Analysis] = [service.OPENING, *(module.ANALYSIS for module in modules)]
+    tables = [table for analysis in analyses for table in analysis.tables]
+    return [*analyses, service.closing(tables)]
+
+
+@cache
+def all_jobs() -> list[Job]:
+    """Every job, in the order in which they run."""
+    return in_order(job for analysis in _analyses() for job in analysis.jobs)
+
+
+@cache
+def public_tables() -> dict[str, Table[Any]]:
+    """The tables that `show` and the API offer, by name."""
+    tables = {table.name: table for analysis in _analyses() for table in analysis.tables}
+    return {name: tables[name] for name in sorted(tables) if tables[name].public}
+
+
+@cache
+def all_plots() -> dict[str, Plot]:
+    """Every kind of plot, by name."""
+    declared = [plot for analysis in _analyses() for plot in analysis.plots]
+    simple = {plot.name: plot for plot in declared if isinstance(plot, Plot)}
+    composite = {plot.name: plot.of(simple) for plot in declared if isinstance(plot, CompositePlot)}
+    return dict(sorted((simple | composite).items()))
+
+
+def analysis_pages() -> list[Page]:
+    """Every analysis's pages. One may show another's plots, and does without any that is gone."""
+    return [page.showing(all_plots()) for analysis in _analyses() for page in analysis.pages]
 
 
 def all_checks() -> list[Check]:
-    return _declared("CHECKS")
+    """What the analyses add to `noisemon check`."""
+    return [check for analysis in _analyses() for check in analysis.checks]
 
 
-def public_tables() -> dict[str, Table]:
-    return {name: table for name, table in all_tables().items() if table.public}
+def all_metrics() -> list[Metrics]:
+    """What the analyses add to `/metrics`."""
+    return [metrics for analysis in _analyses() for metrics in analysis.metrics]
 
 
 def find_job(name: str) -> Job:
-    if name not in all_jobs():
-        raise InputError(f"there is no job {name!r}; there are {', '.join(sorted(all_jobs()))}")
-    return all_jobs()[name]
+    """The job that a user names."""
+    return _find("job", name, {job.name: job for job in all_jobs()})
 
 
-def find_table(name: str) -> Table:
-    if name not in public_tables():
-        raise InputError(f"there is no table {name!r}; there are {', '.join(public_tables())}")
-    return public_tables()[name]
+def find_table(name: str) -> Table[Any]:
+    """The public table that a user names."""
+    return _find("table", name, public_tables())
+
+
+def find_plot(name: str) -> Plot:
+    """The kind of plot that a user names."""
+    return _find("plot", name, all_plots())
+
+
+def _find(what: str, name: str, known: Mapping[str, NamedT]) -> NamedT:
+    if name not in known:
+        raise InputError(f"there is no {what} {name!r}; there are {', '.join(sorted(known))}")
+    return known[name]

@@ -16,7 +16,7 @@ def plot(
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="A PNG, PDF or SVG.")] = None,
 ) -> None:
     """Draw a figure. Each kind has options of its own, such as --station NET.STA."""
-    from noisemon.views.plot import all_plots, find_plot
+    from noisemon.analyses.registry import all_plots, find_plot
 
     if kind is None:
         rows = [

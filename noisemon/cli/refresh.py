@@ -27,14 +27,15 @@ def refresh(
     """Run scheduled jobs now."""
     from noisemon.analyses.registry import all_jobs, find_job
     from noisemon.daemons.refresh import refresh_jobs
+    from noisemon.pipeline.metadata import METADATA_JOB
     from noisemon.schedule.job import Pace
-    from noisemon.schedule.runs import RUNS
+    from noisemon.schedule.record import RUNS
 
     project = open_project(folder)
     choose_workers(project, workers, scheduler)
     project.patient = bool(names)
     live = bool(project.settings.seedlink.servers)
-    usual = [j for j in all_jobs().values() if live or j.pace is not Pace.WALL or j.order == 0]
+    usual = [j for j in all_jobs() if live or j.pace is not Pace.WALL or j is METADATA_JOB]
     jobs = [find_job(name) for name in names] if names else usual
     held = refresh_jobs(project, jobs, time.time_ns())
     runs = [row for row in RUNS.get(project.results.db) if row["job"] in {j.name for j in jobs}]

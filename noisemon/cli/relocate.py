@@ -33,7 +33,7 @@ def relocate(
     from noisemon.analyses.events.paths import measuring_of
     from noisemon.analyses.events.tables import EVENTS
     from noisemon.formats.quakeml import join_quakeml
-    from noisemon.store.tables import Query, select
+    from noisemon.store.query import Query, select
 
     project, (start_ns, end_ns) = common.open_project(folder), common.span(start, end)
     measuring_of(project)

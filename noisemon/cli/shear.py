@@ -129,7 +129,7 @@ def export_shear(out: Out, folder: common.Folder = common.HERE) -> None:
     """Write the shear-velocity model as CSV or netCDF."""
     from noisemon.analyses.shear.tables import SHEAR
     from noisemon.formats.grids import check_name, write_shear
-    from noisemon.store.tables import select
+    from noisemon.store.query import select
 
     check_name(out)
     if not (rows := select(common.open_project(folder), SHEAR)):

@@ -23,7 +23,7 @@ def show(
 ) -> None:
     """Print a table of results."""
     from noisemon.analyses.registry import find_table, public_tables
-    from noisemon.store.tables import Query, select
+    from noisemon.store.query import Query, select
 
     if name is None:
         rows = [{"table": t.name, "summary": t.summary} for t in public_tables().values()]

@@ -11,8 +11,8 @@ def status(folder: Folder = HERE) -> None:
     from noisemon.alerts.lifecycle import open_alerts
     from noisemon.analyses.overview.stations import STATIONS
     from noisemon.store.heartbeat import DAEMONS, read_heartbeat
+    from noisemon.store.query import select
     from noisemon.store.streams import SERVERS
-    from noisemon.store.tables import select
 
     project, lines = open_project(folder), []
     running = set()

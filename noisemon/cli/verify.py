@@ -14,6 +14,7 @@ def verify(
     ] = False,
 ) -> None:
     """Look for damage in the databases, the stacks and noisemon's own archive."""
+    from noisemon.daemons.backfill import backfill_closed_slots
     from noisemon.upkeep.verify import find_damage, repair
 
     project = open_project(folder)
@@ -26,7 +27,8 @@ def verify(
     if not mend:
         raise NoisemonError(f"{len(damages)} files are damaged; stop the daemons and add --repair")
     with progress_bars() as progress:
-        project = repair(project, damages, progress)
+        project = repair(project, damages)
+        backfill_closed_slots(project, progress)
     if remaining := find_damage(project):
         raise NoisemonError(f"{remaining[0].path} is still damaged: {remaining[0].problem}")
     sql = "select count(*) from ledger where signatures = x''"

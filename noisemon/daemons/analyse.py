@@ -16,19 +16,14 @@ from apscheduler.executors.pool import ThreadPoolExecutor
 from apscheduler.schedulers.background import BackgroundScheduler
 from apscheduler.triggers.base import BaseTrigger
 
-from noisemon.analyses.registry import find_job
+from noisemon.analyses.registry import all_jobs, find_job
 from noisemon.daemons.hints import Hints
 from noisemon.daemons.runtime import Runtime
 from noisemon.pipeline.metadata import refresh_metadata
-from noisemon.schedule.job import Job, Pace
-from noisemon.schedule.runs import (
-    RUNS,
-    due_slow_jobs,
-    jobs_of,
-    record_run,
-    run_job,
-    run_steps,
-)
+from noisemon.schedule.job import Job, Pace, of_pace
+from noisemon.schedule.record import RUNS, Outcome, due_slow_jobs, forget_other_jobs, record_run
+from noisemon.schedule.runs import run_job
+from noisemon.schedule.steps import run_steps
 from noisemon.schedule.workers import follow_parent
 from noisemon.settings import Settings
 from noisemon.store.project import Project
@@ -43,6 +38,7 @@ def analyse(runtime: Runtime) -> None:
     project = runtime.project
     refresh_metadata(project)
     RUNS.ensure(project.results.db)  # before the threads, which would all make the database at once
+    forget_other_jobs(project, all_jobs())
     scheduler, skew_s = _scheduler(runtime), time.time() - time.monotonic()
     scheduler.start()
 
@@ -54,7 +50,7 @@ def analyse(runtime: Runtime) -> None:
         with Hints(project.root, "analyse", "correlate") as hints:
             while go_on():
                 before = project.results.through_ns
-                run_steps(project, go_on=go_on)
+                run_steps(project, all_jobs(), go_on=go_on)
                 if project.results.through_ns != before:
                     hints.send()
                 if abs(time.time() - time.monotonic() - skew_s) > 5:  # the wall clock stepped
@@ -78,7 +74,10 @@ class _Every(BaseTrigger):  # type: ignore[misc]
 
 def _scheduler(runtime: Runtime) -> BackgroundScheduler:
     logging.getLogger("apscheduler.scheduler").setLevel(logging.ERROR)  # overruns are expected
-    lanes, wall = {job.lane for job in jobs_of(Pace.SLOW)}, jobs_of(Pace.WALL)
+    lanes, wall = (
+        {job.lane for job in of_pace(all_jobs(), Pace.SLOW)},
+        of_pace(all_jobs(), Pace.WALL),
+    )
     scheduler = BackgroundScheduler(
         timezone=UTC,
         executors={"default": ThreadPoolExecutor(len(lanes) + len(wall))},
@@ -105,7 +104,7 @@ def _run_wall(runtime: Runtime, job: Job) -> None:
 def _run_lane(runtime: Runtime, lane: str) -> None:
     """Nothing starts while data time races through a backlog, since it would be out of date."""
     before = runtime.project.results.through_ns
-    jobs = [job for job in due_slow_jobs(runtime.project) if job.lane == lane]
+    jobs = [job for job in due_slow_jobs(runtime.project, all_jobs()) if job.lane == lane]
     runtime.sleep(_LANE_POLL_S * bool(jobs))
     if jobs and runtime.going and runtime.project.results.through_ns == before:
         run_apart(runtime, jobs)
@@ -133,7 +132,7 @@ def run_apart(runtime: Runtime, jobs: list[Job]) -> None:
     child.join()
     if child.exitcode and runtime.going:
         log.error("job %s failed: %s", job.name, reason)
-        record_run(project, job, now_ns, time.monotonic() - began, "failed", reason)
+        record_run(project, job, now_ns, time.monotonic() - began, Outcome.FAILED, reason)
 
 
 def _child(root: Path, settings: Settings, names: list[str], now_ns: int, news: Connection) -> None:

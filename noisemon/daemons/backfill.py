@@ -2,11 +2,12 @@
 
 import logging
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import partial
 
+from noisemon.daemons.tidy import tidy
 from noisemon.errors import InputError
 from noisemon.formats.inventory import DATES_HINT, selected
 from noisemon.pipeline.correlation.correlator import Correlator
@@ -14,6 +15,10 @@ from noisemon.pipeline.correlation.network import usable_channels
 from noisemon.pipeline.correlation.task import Outcome, run_task
 from noisemon.pipeline.metadata import refresh_metadata
 from noisemon.pipeline.scan import scan_archive
+from noisemon.schedule.job import Job, Pace, of_pace
+from noisemon.schedule.progress import Progress, no_progress
+from noisemon.schedule.runs import run_job
+from noisemon.schedule.steps import run_steps
 from noisemon.schedule.workers import Workers, open_workers
 from noisemon.science.sensors import is_seismic, station_of
 from noisemon.store.project import Project
@@ -23,9 +28,6 @@ log = logging.getLogger(__name__)
 
 _TASKS_A_COMMIT = 8
 """Each commit writes the day, the reference and the total anew, and a crash loses its tasks."""
-
-Progress = Callable[[str, int, int], None]
-"""Takes the name of a stage, how much of it is done, and how much there is."""
 
 
 @dataclass(frozen=True)
@@ -41,9 +43,14 @@ def backfill(
     end_ns: int = LATEST,
     *,
     analysis: bool = True,
-    progress: Progress = lambda stage, done, total: None,
+    jobs: Sequence[Job] | None = None,
+    progress: Progress = no_progress,
 ) -> Backfilled:
-    """Every slot that overlaps the span is done. What is already up to date is skipped."""
+    """Every slot that overlaps the span is done. What is already up to date is skipped.
+
+    The analysis runs the `jobs`, by default all of them.
+    """
+    jobs = _every_job() if analysis and jobs is None else jobs or ()
     with ExitStack() as held:
         for role in ("correlate", "analyse") if analysis else ("correlate",):
             held.enter_context(project.lock(role))
@@ -62,12 +69,12 @@ def backfill(
                 done += len(starts)
                 if k + 1 < len(batches) and batches[k + 1][1][0] // DAY != starts[0] // DAY:
                     jobs_held &= _catch_up(
-                        project, correlators, analysis, floor_to(starts[0], DAY) + DAY
+                        project, correlators, jobs, floor_to(starts[0], DAY) + DAY
                     )
                 progress("Correlating slots", done, total)
-        jobs_held &= _catch_up(project, correlators, analysis)
+        jobs_held &= _catch_up(project, correlators, jobs)
         if analysis:
-            jobs_held &= _run_slow_jobs(project, progress)
+            jobs_held &= _run_slow_jobs(project, of_pace(jobs, Pace.SLOW), progress)
     return Backfilled(sum(map(bool, pairs)), sum(pairs), jobs_held)
 
 
@@ -120,24 +127,24 @@ def _start_over_if_needed(project: Project, batches: list[tuple[Correlator, list
         project.results.forget(keep=("event",))
 
 
-def _catch_up(
-    project: Project, correlators: list[Correlator], analysis: bool, until_ns: int = LATEST
-) -> bool:
-    held = True
-    if analysis:
-        from noisemon.schedule.runs import run_steps
+def _every_job() -> list[Job]:
+    # Importing the analyses takes a second, which a backfill without them is spared.
+    from noisemon.analyses.registry import all_jobs
 
-        held = run_steps(project, until_ns)
+    return all_jobs()
+
+
+def _catch_up(
+    project: Project, correlators: list[Correlator], jobs: Sequence[Job], until_ns: int = LATEST
+) -> bool:
+    held = run_steps(project, jobs, until_ns) if jobs else True
     for correlator in correlators:
-        correlator.tidy(project.results.through_ns if analysis else LATEST)
+        tidy(correlator, project.results.through_ns if jobs else LATEST)
     return held
 
 
-def _run_slow_jobs(project: Project, progress: Progress) -> bool:
-    from noisemon.schedule.job import Pace
-    from noisemon.schedule.runs import jobs_of, run_job
-
-    now_ns, jobs, held = project.results.through_ns, jobs_of(Pace.SLOW), True
+def _run_slow_jobs(project: Project, jobs: Sequence[Job], progress: Progress) -> bool:
+    now_ns, held = project.results.through_ns, True
     for k, job in enumerate(jobs if now_ns else ()):
         progress("Running analyses", k, len(jobs))
         held &= run_job(project, job, now_ns or 0)
@@ -168,3 +175,10 @@ def _check_coverage(project: Project) -> None:
         raise InputError("; ".join(problems))
     for problem in problems:
         log.warning("%s", problem)
+
+
+def backfill_closed_slots(project: Project, progress: Progress) -> Backfilled:
+    """Backfill all but the slots for which SeedLink data are still awaited."""
+    clock = project.streams.clock
+    end_ns = floor_to(clock.settled_ns, project.stacks().slot_ns) if clock else LATEST
+    return backfill(project, end_ns=end_ns, progress=progress)

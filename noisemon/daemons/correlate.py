@@ -5,6 +5,7 @@ import time
 
 from noisemon.daemons.hints import Hints
 from noisemon.daemons.runtime import Runtime
+from noisemon.daemons.tidy import tidy
 from noisemon.pipeline.correlation.correlator import Correlator
 from noisemon.pipeline.correlation.task import run_task
 from noisemon.pipeline.metadata import refresh_metadata
@@ -64,7 +65,7 @@ class _Profile:
 
     def tidy(self, busy: bool) -> None:
         if time.monotonic() - self._tidied_at > (60 if busy else 1):
-            self.correlator.tidy(self.project.results.through_ns)
+            tidy(self.correlator, self.project.results.through_ns)
             self._tidied_at = time.monotonic()
 
 

@@ -65,13 +65,10 @@ def refresh_metadata(project: Project, strict: bool = False) -> None:
         store_inventory(project, inventory, stamp)
 
 
-JOBS = (
-    Job(
-        "metadata",
-        "Read the station metadata again when they may have changed.",
-        lambda project, now_ns: refresh_metadata(project),
-        every_s=5,
-        pace=Pace.WALL,
-        order=0,
-    ),
+METADATA_JOB = Job(
+    "metadata",
+    "Read the station metadata again when they may have changed.",
+    lambda project, now_ns: refresh_metadata(project),
+    every_s=5,
+    pace=Pace.WALL,
 )

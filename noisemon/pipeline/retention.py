@@ -1,14 +1,16 @@
 """Delete old results, and old records of the archive that noisemon wrote itself."""
 
-from noisemon.analyses.registry import all_tables
-from noisemon.schedule.job import Job
+from collections.abc import Sequence
+from typing import Any
+
 from noisemon.store.project import Project
+from noisemon.store.tables import Table
 from noisemon.times import DAY
 
 
-def expire_results(project: Project, now_ns: int) -> None:
+def expire_results(tables: Sequence[Table[Any]], project: Project, now_ns: int) -> None:
     before_ns = now_ns - project.settings.retention.result_days * DAY
-    for table in all_tables().values():
+    for table in tables:
         if table.expires and table.span:
             table.delete(project.results.db, f'"{table.span[1]}" < ?', before_ns)
 
@@ -30,6 +32,3 @@ def expire_archive(project: Project) -> None:
         for tree in (project.archive, project.archive / "mseed3"):
             (tree / path).unlink(missing_ok=True)
         holdings.forget(path)
-
-
-JOBS = (Job("retention", "Delete results that are past keeping.", expire_results, 86400, order=99),)

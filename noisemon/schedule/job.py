@@ -1,18 +1,19 @@
-"""What a scheduled job is."""
+"""What a scheduled job is, and the order in which jobs run."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from enum import Enum
-from typing import Literal
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import KW_ONLY, dataclass
+from enum import StrEnum
 
 from noisemon.store.project import Project
+from noisemon.times import HOUR_S
 
-Remark = tuple[Literal["ok", "note", "warning", "FAILED"], str]
-Check = Callable[[Project], Iterable[Remark]]
-"""Lines for `noisemon check`. A module of this package registers these as `CHECKS`."""
+USUAL_LIMIT_S = 2 * HOUR_S
+"""Far longer than a job takes on the largest networks, so that only one that hangs is stopped."""
 
 
-class Pace(Enum):
+class Pace(StrEnum):
+    """What makes a job due, and where it runs."""
+
     STEP = "step"
     """Runs for every interval of data time, in order, live and in a backfill alike. Each run is
     one transaction on the results, and must use nothing later than its "now"."""
@@ -25,11 +26,10 @@ class Pace(Enum):
 
 @dataclass(frozen=True)
 class Job:
-    """A module of this package registers jobs as `JOBS`, and tables as `TABLES`.
+    """Work that is done once in every `every_s` seconds.
 
     `run` takes the project and "now" in nanoseconds. It may raise NotEnoughDataError, whose
-    message users see in the `jobs` table. Jobs of one pace run in ascending `order`. Slow jobs
-    take turns within a `lane`, and the daemon stops one that runs longer than `limit_s`.
+    message users see in the `jobs` table.
     """
 
     name: str
@@ -37,6 +37,29 @@ class Job:
     run: Callable[[Project, int], None]
     every_s: float
     pace: Pace = Pace.STEP
-    order: int = 50
+    _: KW_ONLY
+    after: tuple[str, ...] = ()
+    """The names of the jobs that run first, where both are due."""
     lane: str = "shared"
-    limit_s: float = 7200
+    """Slow jobs take turns within a lane, and lanes run side by side."""
+    limit_s: float = USUAL_LIMIT_S
+    """The daemon stops a run that takes longer."""
+
+
+def in_order(jobs: Iterable[Job]) -> list[Job]:
+    """The jobs as they are given, except that each waits for those of them that it follows."""
+    waiting = list(jobs)
+    ordered: list[Job] = []
+    while waiting:
+        names = {job.name for job in waiting}
+        ready = next((job for job in waiting if names.isdisjoint(job.after)), None)
+        if ready is None:
+            raise ValueError(f"jobs among {', '.join(sorted(names))} follow each other in a circle")
+        waiting.remove(ready)
+        ordered.append(ready)
+    return ordered
+
+
+def of_pace(jobs: Sequence[Job], pace: Pace) -> list[Job]:
+    """Those of the jobs that have this pace, in the same order."""
+    return [job for job in jobs if job.pace is pace]

@@ -12,6 +12,7 @@ from typing import Any
 from sqlite_utils import Database, Migrations
 
 from noisemon.errors import InputError, NoisemonError
+from noisemon.store.state import State, ValueT
 
 FORMAT_VERSION = 1
 """Raised with every migration, of any database, that an older release could not work with."""
@@ -115,9 +116,19 @@ class Catalogue(Database):
         with self.writing():
             self.conn.executemany(sql, rows)
 
-    def recall(self, key: str, default: Any = None) -> Any:
-        text = self.value("select value from state where key = ?", key)
-        return default if text is None else json.loads(text)
+    def column_names(self, table: str) -> set[str]:
+        """The columns that a table has on disk; none if there is no such table."""
+        return {name for _, name, *_ in self.tuples(f'pragma table_info("{table}")')}
 
-    def remember(self, key: str, value: Any) -> None:
-        self.run("insert or replace into state values (?, ?)", key, json.dumps(value))
+    def recall(self, state: State[ValueT], default: Any = None) -> ValueT:
+        """The value that was last remembered, or else the state's default."""
+        if isinstance(state, str):  # TRANSITIONAL, with the argument `default`
+            state = State(state, Any, default)
+        return state.from_json(self.value("select value from state where key = ?", state.key))
+
+    def remember(self, state: State[ValueT], value: ValueT) -> None:
+        """Store a state's value, as part of the transaction that is under way."""
+        if isinstance(state, str):  # TRANSITIONAL
+            self.run("insert or replace into state values (?, ?)", state, json.dumps(value))
+            return
+        self.run("insert or replace into state values (?, ?)", state.key, state.to_json(value))

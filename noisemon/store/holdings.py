@@ -1,6 +1,6 @@
 """An index of an archive: which files hold which channels, and what has lately arrived."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -95,3 +95,46 @@ class Holdings:
             *(floor_to(start_ns, DAY), end_ns, end_ns, start_ns),
         )
         return [Held(f"{self.root}/{path}", *rest) for path, *rest in rows]
+
+    @property
+    def newest_ns(self) -> int | None:
+        """The end of the newest data."""
+        sql = "select max(end) from spans where day = (select max(day) from spans)"
+        end_ns: int | None = self.db.value(sql)
+        return end_ns
+
+    def days(self, start_ns: int, end_ns: int) -> list[int]:
+        """The midnights that begin the days with data, of those that overlap the span."""
+        sql = "select distinct day from spans where day >= ? and day < ?"
+        return [day for (day,) in self.db.tuples(sql, floor_to(start_ns, DAY), end_ns)]
+
+    def first_day_after(self, time_ns: int) -> int | None:
+        """The first midnight after that time that begins a day with data."""
+        day_ns: int | None = self.db.value("select min(day) from spans where day > ?", time_ns)
+        return day_ns
+
+    def last_day_until(self, time_ns: int) -> int | None:
+        """The last midnight, up to and including that time, that begins a day with data."""
+        day_ns: int | None = self.db.value("select max(day) from spans where day <= ?", time_ns)
+        return day_ns
+
+    def channels_on(self, days_ns: Sequence[int]) -> list[str]:
+        """The channels with data on any of the days."""
+        marks = ", ".join("?" * len(days_ns))
+        sql = f"select distinct channel from spans where day in ({marks})"
+        return [channel for (channel,) in self.db.tuples(sql, *days_ns)]
+
+    def files_on(self, first_day_ns: int, last_day_ns: int) -> list[Held]:
+        """What each file holds of each channel on those days, oldest first. Paths are relative."""
+        rows = self.db.tuples(
+            "select path, channel, min(start), max(end) from spans where day between ? and ?"
+            " group by channel, path order by min(start)",
+            first_day_ns,
+            last_day_ns,
+        )
+        return [Held(*row) for row in rows]
+
+    def file_has_data_on(self, path: str, first_day_ns: int, last_day_ns: int) -> bool:
+        """Whether the file at that relative path holds anything on those days."""
+        sql = "select 1 from spans where path = ? and day between ? and ?"
+        return bool(self.db.value(sql, path, first_day_ns, last_day_ns))

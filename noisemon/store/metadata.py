@@ -9,6 +9,9 @@ from sqlite_utils import Database, Migrations
 
 from noisemon.science.sensors import ANY_BAND, ANY_CHANNEL, Epoch, Response, is_seismic, station_of
 from noisemon.store.catalogue import Catalogue, define
+from noisemon.store.state import State
+
+ERROR = State[str | None]("error", str | None, None)
 
 migrations = Migrations("metadata")
 
@@ -35,6 +38,11 @@ class Metadata:
     def version(self) -> str:
         """Changes whenever the epochs do. It is empty before the first reading."""
         return str(self.db.recall("version", ""))
+
+    @property
+    def error(self) -> str | None:
+        """Why the last reading of the sources failed, if it did."""
+        return self.db.recall(ERROR)
 
     def replace(self, epochs: Sequence[Epoch], problems: Sequence[tuple[str, str, bool]]) -> None:
         responses = {e.response.digest: e.response.to_bytes() for e in epochs if e.response}

@@ -3,29 +3,54 @@
 from collections.abc import Iterable
 from fnmatch import fnmatchcase
 from pathlib import Path
+from typing import NamedTuple
 
 from sqlite_utils import Migrations
 
 from noisemon.errors import InputError
 from noisemon.store.catalogue import Catalogue
-from noisemon.store.tables import Row, Table, Time
+from noisemon.store.tables import Home, Row, Table, Time
 
 migrations = Migrations("operator")
 
+
+class Acknowledgement(NamedTuple):
+    """An operator's note on the alert with this id."""
+
+    id: int
+    acknowledged: Time
+    acknowledged_by: str
+    comment: str
+
+
 ACKNOWLEDGEMENTS = Table(
     "acknowledgements",
-    "Who has taken note of which alert.",
-    {"id": int, "acknowledged": Time, "acknowledged_by": str, "comment": str},
+    ("Who has taken note of which alert."),
+    Acknowledgement,
     key=("id",),
-    home="operator",
+    home=Home.OPERATOR,
 )
+
+
+class Silence(NamedTuple):
+    """`station` and `kind` are patterns, in which "*" matches all."""
+
+    id: int
+    station: str
+    kind: str
+    start: Time
+    end: Time
+    by: str
+    comment: str
+
+
 SILENCES = Table(
     "silences",
-    "Maintenance windows, by the wall clock, in which matching alerts are not delivered.",
-    {"id": int, "station": str, "kind": str, "start": Time, "end": Time, "by": str, "comment": str},
+    ("Maintenance windows, by the wall clock, in which matching alerts are not delivered."),
+    Silence,
     key=("id",),
     span=("start", "end"),
-    home="operator",
+    home=Home.OPERATOR,
 )
 
 

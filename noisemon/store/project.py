@@ -14,7 +14,9 @@ from noisemon.store import holdings
 from noisemon.store.catalogue import Catalogue, refuse_if_newer
 from noisemon.store.heartbeat import read_heartbeat
 from noisemon.store.holdings import Held, Holdings
+from noisemon.store.selection import Selection
 from noisemon.store.streams import Streams
+from noisemon.store.tables import Home, RowT, Table
 
 if TYPE_CHECKING:
     from noisemon.store.metadata import Metadata
@@ -89,6 +91,18 @@ class Project:
         from noisemon.store.operator import Operator
 
         return self._once("operator", lambda: Operator(self.state / "operator.db"))
+
+    def table(self, table: Table[RowT], profile: str | None = None) -> Selection[RowT]:
+        """A stored table's rows. Each profile has its own copy of a table of the stacks."""
+        match table.home:
+            case Home.RESULTS:
+                return Selection(table, self.results.db)
+            case Home.STACKS:
+                return Selection(table, self.stacks(profile).db)
+            case Home.STREAMS:
+                return Selection(table, self.streams.db)
+            case Home.OPERATOR:
+                return Selection(table, self.operator.db)
 
     @property
     def scratch(self) -> Catalogue:

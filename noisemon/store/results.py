@@ -11,6 +11,7 @@ from noisemon.science.arrays import Array
 from noisemon.science.corrections import Correction, Corrections
 from noisemon.store.arrays import from_blob, to_blob
 from noisemon.store.catalogue import Catalogue, define
+from noisemon.store.state import ArrayState, ValueT
 
 migrations = Migrations("results")
 
@@ -37,6 +38,15 @@ class Results:
 
     def advance(self, now_ns: int) -> None:
         self.db.remember("analysed_through", max(now_ns, self.through_ns or now_ns))
+
+    def save(self, state: ArrayState[ValueT], value: ValueT) -> None:
+        """Store a dataclass whose fields are all arrays."""
+        self.save_arrays(state.key, vars(value))
+
+    def load(self, state: ArrayState[ValueT]) -> ValueT | None:
+        """The dataclass that was last saved, if any. Its arrays are read-only."""
+        arrays = self.load_arrays(state.key)
+        return None if arrays is None else state.value_type(**arrays)
 
     def save_arrays(self, name: str, arrays: Mapping[str, Array]) -> None:
         blob = to_blob([np.array(list(arrays), str), *arrays.values()])

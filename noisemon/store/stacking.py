@@ -4,6 +4,7 @@ import json
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import chain, groupby
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,20 +13,32 @@ from noisemon.science.corrections import Adjustment, Corrections
 from noisemon.science.stack import Sums
 from noisemon.store.stacks import Stacks, Tier
 from noisemon.store.sum_files import MOST_TERMS, SumFiles
-from noisemon.store.tables import Table, Time
+from noisemon.store.tables import Home, Table, Time
 from noisemon.store.terms import Term
 from noisemon.times import DAY, floor_to, from_datetime, to_datetime
 
 _TIMELESS = 0, 0
 """The span under which the total and the reference are kept."""
 
+
+class CoverageRow(NamedTuple):
+    """One station in one slot. `note` says why it gave no more."""
+
+    station: str
+    start: Time
+    end: Time
+    sensor: str
+    used_s: float
+    note: str | None
+
+
 COVERAGE = Table(
     "coverage",
-    "How much of each slot each station gave to the correlations, and why not more.",
-    {"station": str, "start": Time, "end": Time, "sensor": str, "used_s": float, "note": str},
+    ("How much of each slot each station gave to the correlations, and why not more."),
+    CoverageRow,
     key=("start", "station"),
     span=("start", "end"),
-    home="stacks",
+    home=Home.STACKS,
 )
 
 

@@ -5,7 +5,7 @@ The arrays are immutable files that the catalogue names, so a change commits all
 """
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -26,6 +26,7 @@ from noisemon.settings import Profile
 from noisemon.store import pairs
 from noisemon.store.arrays import release_pages
 from noisemon.store.catalogue import Catalogue, define
+from noisemon.store.state import State
 from noisemon.store.terms import LARGE_BYTES, StoredSums, Term
 from noisemon.times import DAY, EARLIEST, LATEST, SECOND, floor_to
 
@@ -33,6 +34,9 @@ Tier = Literal["slot", "day", "month", "reference", "total"]
 
 _STEPS_PER_PERIOD = 64
 _SHEET_BYTES = 2 * 2**20
+
+SEEN_SERIALS = State[dict[str, int]]("serials", dict[str, int], {})
+"""For each archive, the serial of the last arrival whose slots have been listed as waiting."""
 
 migrations = Migrations("stacks")
 
@@ -116,6 +120,61 @@ class Stacks:
     def backlog(self) -> int:
         """How many slots wait to be computed or repaired, the open ones included."""
         return int(self.db.value("select count(*) from todo"))
+
+    @property
+    def first_step_ns(self) -> int | None:
+        """The start of the first slot through which data time has passed."""
+        start_ns: int | None = self.db.value("select min(start) from ledger where step")
+        return start_ns
+
+    @property
+    def slot_count(self) -> int:
+        """How many slots have ever been correlated, be they kept or not."""
+        return int(self.db.value("select count(*) from ledger"))
+
+    @property
+    def lost_slot_count(self) -> int:
+        """How many slots were dropped as damaged, and have not been computed again."""
+        return int(self.db.value("select count(*) from ledger where signatures = x''"))
+
+    @property
+    def active_pair_count(self) -> int:
+        """How many pairs are correlated at present. It is quicker than reading `pairs`."""
+        return int(self.db.value("select count(*) from links where active"))
+
+    @property
+    def stored_bytes(self) -> int:
+        """The size of all stored sums."""
+        return int(self.db.value("select total(bytes) from sums"))
+
+    @property
+    def has_aged_days(self) -> bool:
+        """Whether retention has dropped the slots of any day."""
+        return bool(self.db.value("select 1 from aged_days"))
+
+    @property
+    def total_version(self) -> str | None:
+        """Changes whenever the total stack does. None before there is one."""
+        file: str | None = self.db.value("select file from sums where tier = 'total'")
+        return file
+
+    def slot_versions(self, first_ns: int, last_ns: int) -> dict[int, str]:
+        """For each kept slot that starts within these times, a name that changes when it does."""
+        sql = "select start, file from sums where tier = 'slot' and start between ? and ?"
+        return dict(self.db.tuples(f"{sql} order by start", first_ns, last_ns))
+
+    def spans(
+        self, tiers: Sequence[Tier], start_ns: int = EARLIEST, end_ns: int = LATEST
+    ) -> list[tuple[int, int]]:
+        """The start and end of the tiers' stored sums that overlap a span, oldest first."""
+        marks = ", ".join("?" * len(tiers))
+        sql = f"select start, end from sums where tier in ({marks}) and end > ? and start < ?"
+        return self.db.tuples(f"{sql} order by start", *tiers, start_ns, end_ns)
+
+    def waiting(self, first_ns: int = EARLIEST, last_ns: int = LATEST) -> list[int]:
+        """The starts, within these times, of the slots that wait to be computed or repaired."""
+        sql = "select start from todo where start between ? and ? order by start"
+        return [start for (start,) in self.db.tuples(sql, first_ns, last_ns)]
 
     def steps(self, after_ns: int, until_ns: int = LATEST) -> list[int]:
         """The ends of the slots through which data time has passed."""

@@ -2,12 +2,13 @@
 
 from dataclasses import asdict, dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from sqlite_utils import Database, Migrations
 
 from noisemon.store import holdings
 from noisemon.store.catalogue import Catalogue, define
-from noisemon.store.tables import Table, Time
+from noisemon.store.tables import Home, Table, Time
 
 migrations = Migrations("streams")
 
@@ -24,50 +25,56 @@ def initial(db: Database) -> None:
     )
 
 
+class StreamRow(NamedTuple):
+    channel: str
+    newest: Time | None
+    received: Time | None
+    latency_s: float | None
+    record_s: float | None
+    records: int | None
+    duplicates: int | None
+    skipped: int | None
+    late: int | None
+    gaps: int | None
+    gap_s: float | None
+    overlaps: int | None
+    overlap_s: float | None
+    tears: int | None
+    tear_s: float | None
+    timing_quality: int | None
+    clock_locked: bool | None
+    wild: int | None
+    wild_stamp: Time | None
+    wild_received: Time | None
+
+
 STREAMS = Table(
     "streams",
-    "Each SeedLink channel's latency, continuity and timing quality since it was first seen.",
-    {
-        "channel": str,
-        "newest": Time,
-        "received": Time,
-        "latency_s": float,
-        "record_s": float,
-        "records": int,
-        "duplicates": int,
-        "skipped": int,
-        "late": int,
-        "gaps": int,
-        "gap_s": float,
-        "overlaps": int,
-        "overlap_s": float,
-        "tears": int,
-        "tear_s": float,
-        "timing_quality": int,
-        "clock_locked": bool,
-        "wild": int,
-        "wild_stamp": Time,
-        "wild_received": Time,
-    },
+    ("Each SeedLink channel's latency, continuity and timing quality since it was first seen."),
+    StreamRow,
     key=("channel",),
-    home="streams",
+    home=Home.STREAMS,
 )
+
+
+class ServerRow(NamedTuple):
+    server: str
+    connected: bool | None
+    since: Time | None
+    protocol: int | None
+    last_packet: Time | None
+    connections: int | None
+    corrupt: int | None
+    refused: str | None
+    error: str | None
+
+
 SERVERS = Table(
     "servers",
-    "The state of each SeedLink connection.",
-    {
-        "server": str,
-        "connected": bool,
-        "since": Time,
-        "protocol": int,
-        "last_packet": Time,
-        "connections": int,
-        "corrupt": int,
-        "refused": str,
-        "error": str,
-    },
+    ("The state of each SeedLink connection."),
+    ServerRow,
     key=("server",),
-    home="streams",
+    home=Home.STREAMS,
 )
 
 

@@ -1,201 +1,136 @@
-"""Tables that users read: declared once, then stored, filtered and shown in one way."""
+"""A table, declared once as a typed row. Its schema, `show` and the API follow from that."""
 
-import json
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Literal
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from enum import Enum, auto
+from functools import cached_property
+from typing import Any, Generic, TypeVar
 
-from noisemon.errors import InputError
-from noisemon.times import iso, parse_time
+from noisemon.store.catalogue import Catalogue
+from noisemon.store.columns import Column, Kind, Time, columns_of
 
-if TYPE_CHECKING:
-    from noisemon.store.catalogue import Catalogue
-    from noisemon.store.project import Project
+__all__ = ["Home", "RowT", "Table", "Time"]
 
-Row = dict[str, Any]
-
-
-class Time:
-    """The type of a column that is stored in nanoseconds and shown as ISO 8601."""
+RowT = TypeVar("RowT", bound=tuple[Any, ...])
+"""The NamedTuple that a table's rows are."""
 
 
-class Json:
-    """The type of a column that holds lists or objects."""
+class Home(Enum):
+    """The database that a table lives in, which decides who may write it."""
 
-
-_SQL_TYPES = {str: "text", int: "integer", float: "real", bool: "integer", bytes: "blob"}
-_SQL_TYPES |= {Time: "integer", Json: "text"}
-_STATION_COLUMNS = ("station", "station_a", "station_b", "reference_station")
+    RESULTS = auto()
+    STACKS = auto()
+    STREAMS = auto()
+    OPERATOR = auto()
 
 
 @dataclass(frozen=True)
-class Table:
-    """`key` identifies a row and gives the default order. Columns of bytes are never shown.
+class Table(Generic[RowT]):
+    """What a table is called, what it holds, and where.
 
-    A table lives in the results database unless `home` says otherwise. One that has `compute`
-    is not stored at all. `span` names the columns that a time filter looks at, and rows whose
-    span ended before `retention.result_days` are deleted if the table `expires`.
+    `row` is a NamedTuple whose fields are the columns. A field may be a `str`, `int`, `float`,
+    `bool`, `bytes`, `Time` or `StrEnum`, or a list, mapping or dataclass, which is kept as JSON.
+    Any of them may allow `None`. `project.table(TABLE)` reads and writes the rows.
     """
 
     name: str
     summary: str
-    columns: Mapping[str, type]
+    row: type[RowT]
+    _: KW_ONLY
     key: tuple[str, ...]
+    """The columns that identify a row, and give the order in which rows are shown."""
     span: tuple[str, str] | None = None
-    home: Literal["results", "stacks", "streams", "operator"] = "results"
-    compute: "Callable[[Project], Iterable[Row]] | None" = None
+    """The columns at which a row begins and ends, for filters by time."""
+    home: Home = Home.RESULTS
     expires: bool = False
+    """Whether rows are deleted once their span ended `retention.result_days` ago."""
     public: bool = True
+    """Whether `show` and the API offer it. Its columns are then promised to later releases."""
+    indexes: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """By name, the columns of indexes other than those of the key and the span's end."""
 
-    @property
+    @cached_property
+    def columns(self) -> dict[str, Column]:
+        """The columns by name, in the order of the row's fields."""
+        return columns_of(self.row)
+
+    @cached_property
     def shown(self) -> list[str]:
-        return [name for name, kind in self.columns.items() if kind is not bytes]
+        """The names of the columns that users see."""
+        return [name for name, column in self.columns.items() if column.kind is not Kind.BLOB]
 
-    def ensure(self, db: "Catalogue") -> None:
-        """Create the table, or add the columns that it has gained."""
-        existing = {row[1] for row in db.tuples(f'pragma table_info("{self.name}")')}
-        typed = {name: f'"{name}" {_SQL_TYPES[kind]}' for name, kind in self.columns.items()}
-        if not existing:
-            db.run(
-                f'create table if not exists "{self.name}" '
-                f"({', '.join(typed.values())}, primary key ({_quoted(self.key)}))"
-            )
-            if self.span:
-                index = f'"{self.name}_by_time" on "{self.name}" ("{self.span[1]}")'
-                db.run(f"create index if not exists {index}")
-            return
-        for name in typed.keys() - existing:
-            db.run(f'alter table "{self.name}" add column {typed[name]}')
+    def exists(self, db: Catalogue) -> bool:
+        """A table is made when it is first written, so a reader may come before it."""
+        return bool(db.value("select 1 from sqlite_master where name = ?", self.name))
 
-    def put(self, db: "Catalogue", rows: Iterable[Mapping[str, Any]]) -> None:
-        """Insert rows, replacing those with the same key. NaN and absent values become null."""
-        kinds = self.columns.items()
-        self.put_tuples(db, [[_stored(row.get(n), kind) for n, kind in kinds] for row in rows])
+    def ensure(self, db: Catalogue) -> None:
+        """Create the table, or add the columns and indexes that it has gained."""
+        stored = db.column_names(self.name)
+        if stored:
+            for name in self.columns.keys() - stored:
+                db.run(f'alter table "{self.name}" add column {self.columns[name].definition}')
+        else:
+            self._create(db)
+        for name, columns in self.indexes.items():
+            self._index(db, name, columns)
 
-    def put_tuples(self, db: "Catalogue", rows: Sequence[Sequence[Any]]) -> None:
-        """The fast way for many rows: plain Python values, in the order of the columns."""
+    def _create(self, db: Catalogue) -> None:
+        definitions = ", ".join(column.definition for column in self.columns.values())
+        key = f"primary key ({quoted(self.key)})"
+        db.run(f'create table if not exists "{self.name}" ({definitions}, {key})')
+        if self.span:
+            _, end = self.span
+            self._index(db, f"{self.name}_by_time", [end])
+
+    def _index(self, db: Catalogue, name: str, columns: Sequence[str]) -> None:
+        db.run(f'create index if not exists "{name}" on "{self.name}" ({quoted(columns)})')
+
+    # BEGIN TRANSITIONAL: deleted once no caller is left.
+    def __post_init__(self) -> None:
+        allow_subscripts(self.row)
+
+    def put(self, db: Catalogue, rows: Iterable[Any]) -> None:
+        columns = self.columns.items()
+        self.put_tuples(db, [[c.to_stored(row.get(n)) for n, c in columns] for row in rows])
+
+    def put_tuples(self, db: Catalogue, rows: Sequence[Sequence[Any]]) -> None:
         marks = ", ".join("?" * len(self.columns))
         with db.writing():
             self.ensure(db)
-            sql = f'insert or replace into "{self.name}" ({_quoted(self.columns)}) values ({marks})'
+            sql = f'insert or replace into "{self.name}" ({quoted(self.columns)}) values ({marks})'
             db.run_many(sql, rows)
 
-    def delete(self, db: "Catalogue", where: str = "1", *parameters: Any) -> None:
+    def delete(self, db: Catalogue, where: str = "1", *parameters: Any) -> None:
         if self.exists(db):
             db.run(f'delete from "{self.name}" where {where}', *parameters)
 
-    def get(self, db: "Catalogue", where: str = "1", *parameters: Any) -> list[Row]:
-        """Rows as stored, with times in nanoseconds. `where` may end in "order by" or "limit"."""
+    def get(self, db: Catalogue, where: str = "1", *parameters: Any) -> list[dict[str, Any]]:
         if not self.exists(db):
             return []
         rows = db.dicts(f'select * from "{self.name}" where {where}', *parameters)
-        return [{n: _loaded(row.get(n), kind) for n, kind in self.columns.items()} for row in rows]
-
-    def exists(self, db: "Catalogue") -> bool:
-        return bool(db.value("select 1 from sqlite_master where name = ?", self.name))
-
-
-@dataclass(frozen=True)
-class Query:
-    """`equal` maps columns to values as text. `order` is a column, with "-" for descending."""
-
-    station: str | None = None
-    start_ns: int | None = None
-    end_ns: int | None = None
-    equal: Mapping[str, str] = field(default_factory=dict)
-    order: str | None = None
-    limit: int | None = None
-    offset: int = 0
-    profile: str | None = None
+        return [
+            {
+                n: c.from_stored(row[n]) if c.from_stored and row.get(n) is not None else row.get(n)
+                for n, c in self.columns.items()
+            }
+            for row in rows
+        ]
 
 
-def select(project: "Project", table: Table, query: Query | None = None) -> list[Row]:
-    """Rows as users see them: ISO times, and None where a value is unknown."""
-    query = query or Query()
-    where, parameters = _conditions(table, query)
-    order = _quoted(table.key)
-    if query.order:
-        name = _column(table, query.order.lstrip("-"))
-        order = f'"{name}" {"desc" if query.order.startswith("-") else "asc"} nulls last, {order}'
-    page = -1 if query.limit is None else query.limit, query.offset
-    sql = f"{where} order by {order} limit ? offset ?"
-    rows = table.get(_database(project, table, query.profile), sql, *parameters, *page)
-    shown = [(name, table.columns[name] is Time) for name in table.shown]
-    return [
-        {n: iso(row[n]) if time and row[n] is not None else row[n] for n, time in shown}
-        for row in rows
-    ]
+Row = dict[str, Any]
 
 
-def _database(project: "Project", table: Table, profile: str | None) -> "Catalogue":
-    if table.compute:
-        rows = list(table.compute(project))
-        table.delete(project.scratch)
-        table.put(project.scratch, rows)
-        return project.scratch
-    if table.home == "stacks":
-        return project.stacks(profile).db
-    db: Catalogue = getattr(project, table.home).db
-    return db
+def allow_subscripts(row: Any) -> None:
+    row.__getitem__ = lambda s, k: getattr(s, k) if isinstance(k, str) else tuple.__getitem__(s, k)
+    row.keys = lambda s: s._fields
+    row.get = lambda s, k, default=None: getattr(s, k, default)
+    row.__or__ = lambda s, other: s._asdict() | dict(other)
+    row.__ror__ = lambda s, other: dict(other) | s._asdict()
 
 
-def _conditions(table: Table, query: Query) -> tuple[str, list[Any]]:
-    clauses, parameters = ["1"], list[Any]()
-    if query.station:
-        matches = [f'"{name}" = ?' for name in _STATION_COLUMNS if name in table.columns]
-        if not matches and "channel" in table.columns:
-            matches = ["instr(channel || '.', ? || '.') = 1"]
-        if not matches:
-            raise InputError(f"the {table.name} table has no station to filter by")
-        clauses.append(f"({' or '.join(matches)})")
-        parameters += [query.station.upper()] * len(matches)
-    if table.span and query.start_ns is not None:
-        first, last = table.span
-        clauses.append(f'("{last}" {">=" if first == last else ">"} ? or "{last}" is null)')
-        parameters.append(query.start_ns)
-    if table.span and query.end_ns is not None:
-        clauses.append(f'"{table.span[0]}" < ?')
-        parameters.append(query.end_ns)
-    for name, text in query.equal.items():
-        clauses.append(f'"{_column(table, name)}" is ?')
-        parameters.append(_parsed(text, table.columns[name]))
-    return " and ".join(clauses), parameters
+# END TRANSITIONAL
 
 
-def _column(table: Table, name: str) -> str:
-    if name not in table.shown:
-        raise InputError(f"{table.name} has no column {name!r}; it has {', '.join(table.shown)}")
-    return name
-
-
-def _parsed(text: str, kind: type) -> Any:
-    if text == "null":
-        return None
-    if kind is bool:
-        return text.lower() in ("true", "1", "yes")
-    return parse_time(text) if kind is Time else text
-
-
-def _quoted(names: Iterable[str]) -> str:
+def quoted(names: Iterable[str]) -> str:
+    """Column names for SQL, in which some, such as `end`, are keywords."""
     return ", ".join(f'"{name}"' for name in names)
-
-
-def _stored(value: Any, kind: type) -> Any:
-    if value is None or (kind is not Json and value != value):
-        return None
-    if kind is Json:
-        finite = json.loads(json.dumps(value, default=lambda x: x.tolist()), parse_constant=_null)
-        return json.dumps(finite)
-    return int(value) if kind is Time else kind(value)
-
-
-def _null(_: str) -> None:
-    return None
-
-
-def _loaded(value: Any, kind: type) -> Any:
-    if value is None or (kind is float and abs(value) == float("inf")):
-        return None
-    if kind is Json:
-        return json.loads(value)
-    return bool(value) if kind is bool else value

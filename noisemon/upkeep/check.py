@@ -6,12 +6,12 @@ import time
 from collections.abc import Collection, Iterator
 from contextlib import closing, suppress
 
+from noisemon.analyses.analysis import Remark
 from noisemon.errors import InputError
 from noisemon.formats.seedlink import Link, LinkError
 from noisemon.pipeline.correlation.network import wanted_pairs
 from noisemon.pipeline.metadata import refresh_metadata
 from noisemon.pipeline.scan import waveform_files
-from noisemon.schedule.job import Remark
 from noisemon.science.geodesy import geodesics
 from noisemon.settings.inputs import split_address
 from noisemon.store.project import Project

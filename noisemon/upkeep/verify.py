@@ -7,7 +7,6 @@ from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from pathlib import Path
 
-from noisemon.daemons.backfill import Progress, backfill
 from noisemon.formats.miniseed import index_records
 from noisemon.formats.sds import mend
 from noisemon.formats.waveforms import spans_of
@@ -16,7 +15,6 @@ from noisemon.store.holdings import Held
 from noisemon.store.project import Project
 from noisemon.store.stacking import Stacker
 from noisemon.store.stacks import Stacks, Tier
-from noisemon.times import LATEST
 
 
 @dataclass(frozen=True)
@@ -93,8 +91,11 @@ def _archive(project: Project) -> Iterator[Damage]:
                 yield Damage(path, "not in the archive's index")
 
 
-def repair(project: Project, damages: list[Damage], progress: Progress) -> Project:
-    """A damaged database is renamed, never deleted. Returns the project opened afresh."""
+def repair(project: Project, damages: list[Damage]) -> Project:
+    """A damaged database is renamed, never deleted. Returns the project opened afresh.
+
+    What was dropped is listed as waiting, and a backfill then computes it again.
+    """
     with ExitStack() as held:
         for role in ("ingest", "correlate", "analyse"):
             held.enter_context(project.lock(role))
@@ -112,14 +113,6 @@ def repair(project: Project, damages: list[Damage], progress: Progress) -> Proje
                 damage.sums[1:] for damage in damages if damage.sums and damage.sums[0] == name
             ]:
                 Stacker(project.stacks(name), project.settings.stacks.reference_days).discard(own)
-    clock = project.streams.clock
-    backfill(
-        project,
-        end_ns=clock.settled_ns // project.stacks().slot_ns * project.stacks().slot_ns
-        if clock
-        else LATEST,
-        progress=progress,
-    )
     return project
 
 

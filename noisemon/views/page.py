@@ -1,16 +1,15 @@
 """What a dashboard page is: menus, and panels that depend on them."""
 
-import importlib
-import pkgutil
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field
-from functools import cache
+from collections.abc import Callable, Container, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any, Literal
 
-import noisemon.web.pages
 from noisemon.store.project import Project
 from noisemon.store.tables import Row
-from noisemon.views.plot import Chosen, Parameter, find_plot
+from noisemon.views.plot import Chosen, Parameter, Plot
+
+MAX_LISTED = 5000
+"""The most rows that a listing sends, which a browser still sorts and filters at once."""
 
 Style = Literal["plain", "duration", "percent", "signed", "fixed", "bytes", "badge", "wrap"]
 
@@ -88,10 +87,7 @@ class Facts(Panel):
 
 @dataclass(frozen=True)
 class Page:
-    """A module of `noisemon.web.pages` registers these as `PAGES`. It is served at /NAME.
-
-    The navigation lists the pages in ascending `order`, under their `group`.
-    """
+    """It is served at /NAME. The navigation lists it under its `group`, if it has one."""
 
     name: str
     title: str
@@ -99,24 +95,19 @@ class Page:
     panels: Sequence[Panel]
     _: KW_ONLY
     group: Literal["Monitor", "Science", "Service"] | None = "Science"
-    order: int = 50
 
-    @property
-    def parameters(self) -> list[Parameter]:
+    def showing(self, plots: Container[str]) -> "Page":
+        """The page without the charts of any other kinds of plot."""
+        panels = [each for each in self.panels if not isinstance(each, Chart) or each.kind in plots]
+        return replace(self, panels=panels)
+
+    def parameters(self, plots: Mapping[str, Plot]) -> list[Parameter]:
         """Those of all its panels. Where two share a name, the first gives the menu."""
         found: dict[str, Parameter] = {}
         for panel in self.panels:
-            own = find_plot(panel.kind).parameters if isinstance(panel, Chart) else ()
+            own = plots[panel.kind].parameters if isinstance(panel, Chart) else ()
             fixed: Mapping[str, str] = panel.fixed if isinstance(panel, Chart) else {}
             for parameter in (*panel.parameters, *own):
                 if parameter.name not in fixed:
                     found.setdefault(parameter.name, parameter)
         return list(found.values())
-
-
-@cache
-def all_pages() -> dict[str, Page]:
-    found = pkgutil.iter_modules(noisemon.web.pages.__path__, "noisemon.web.pages.")
-    modules = [importlib.import_module(module.name) for module in found]
-    pages = [page for module in modules for page in getattr(module, "PAGES", ())]
-    return {page.name: page for page in sorted(pages, key=lambda page: (page.order, page.name))}

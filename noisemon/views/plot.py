@@ -1,12 +1,9 @@
 """What a kind of plot is, and how its parameters are chosen."""
 
-import importlib
-import pkgutil
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import partial
 
-import noisemon.views
 from noisemon.errors import InputError, NotEnoughDataError
 from noisemon.store.project import Project
 from noisemon.times import EARLIEST, LATEST, parse_time
@@ -48,18 +45,18 @@ class Plot:
         return [drawn] if isinstance(drawn, Figure) else list(drawn)
 
 
-@cache
-def all_plots() -> dict[str, Plot]:
-    found = pkgutil.iter_modules(noisemon.views.__path__, "noisemon.views.")
-    modules = [importlib.import_module(m.name) for m in found if not m.name.endswith("_renderer")]
-    plots = [plot for module in modules for plot in getattr(module, "PLOTS", ())]
-    return {plot.name: plot for plot in sorted(plots, key=lambda plot: plot.name)}
+@dataclass(frozen=True)
+class CompositePlot:
+    """A plot that is made of other analyses' plots. `draw` is first given all of those, by name."""
 
+    name: str
+    summary: str
+    draw: Callable[[Mapping[str, Plot], Project, Chosen], Sequence[Figure]]
+    parameters: Sequence[Parameter] = ()
 
-def find_plot(name: str) -> Plot:
-    if name not in all_plots():
-        raise InputError(f"there is no plot {name!r}; there are {', '.join(all_plots())}")
-    return all_plots()[name]
+    def of(self, plots: Mapping[str, Plot]) -> Plot:
+        """The plot that draws from these."""
+        return Plot(self.name, self.summary, partial(self.draw, plots), self.parameters)
 
 
 def options_of(project: Project, parameter: Parameter, chosen: Chosen) -> dict[str, str]:

@@ -13,11 +13,12 @@ from fastapi.responses import FileResponse, HTMLResponse
 from noisemon import __version__
 from noisemon.alerts.lifecycle import ALERT_LOG
 from noisemon.errors import NoisemonError, NotEnoughDataError
-from noisemon.schedule.runs import RUNS
+from noisemon.schedule.record import RUNS
 from noisemon.times import iso
-from noisemon.views.page import Page, all_pages
+from noisemon.views.page import Page
 from noisemon.web import panels
 from noisemon.web.access import TheProject
+from noisemon.web.pages import all_pages
 from noisemon.web.secrets import masked
 
 log = logging.getLogger(__name__)

@@ -12,14 +12,16 @@ from prometheus_client.core import Metric
 from prometheus_client.registry import Collector
 
 from noisemon import __version__
+from noisemon.alerts.history import raised_alerts
 from noisemon.analyses.channels import CHANNEL_HOURS
 from noisemon.analyses.channels.tables import ACCELERATION
 from noisemon.analyses.convergence.report import PAIRS
 from noisemon.analyses.overview.service import daemon_rows, disk_rows, progress_rows
-from noisemon.analyses.overview.stations import alert_rows, station_rows
-from noisemon.analyses.registry import all_tables
-from noisemon.schedule.runs import RUNS
+from noisemon.analyses.overview.stations import station_rows
+from noisemon.analyses.registry import public_tables
+from noisemon.schedule.record import RUNS
 from noisemon.science.sensors import station_of
+from noisemon.store.conditions import col
 from noisemon.store.project import Project
 from noisemon.store.streams import SERVERS, STREAMS
 from noisemon.store.tables import Row
@@ -140,7 +142,7 @@ def _alerts(project: Project) -> Iterator[Metric]:
     labels = "station", "kind", "severity", "silenced"
     firing = Counter(
         (alert["station"] or "", alert["kind"], alert["severity"], str(alert["silenced"]).lower())
-        for alert in alert_rows(project, "cleared is null")
+        for alert in raised_alerts(project, col("cleared").equals(None))
     )
     samples = ((*key, count) for key, count in firing.items())
     yield _family("alerts_firing", "noisemon's own alerts that are firing.", labels, samples)
@@ -150,7 +152,7 @@ def _alerts(project: Project) -> Iterator[Metric]:
 
 def _newest(project: Project, name: str, stations: set[str]) -> list[Row]:
     """Each station's newest row, if that is from the last two days of data."""
-    table, db = all_tables()[name], project.results.db
+    table, db = public_tables()[name], project.results.db
     since_ns = (project.results.through_ns or 0) - 2 * DAY
     if table.span:
         rows = table.get(db, f'"{table.span[1]}" > ? order by "{table.span[1]}"', since_ns)

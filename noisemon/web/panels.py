@@ -4,20 +4,19 @@ from contextlib import suppress
 from dataclasses import asdict
 from typing import Any
 
+from noisemon.analyses.registry import all_plots, find_plot
 from noisemon.errors import NoisemonError, NotEnoughDataError
 from noisemon.store.project import Project
-from noisemon.views.page import Chart, Facts, Listing, Page, Panel
-from noisemon.views.plot import Chosen, choose, find_plot, matching, options_of
+from noisemon.views.page import MAX_LISTED, Chart, Facts, Listing, Page, Panel
+from noisemon.views.plot import Chosen, choose, matching, options_of
 from noisemon.views.plotly_renderer import to_plotly
 from noisemon.web.secrets import masked, without_secrets
-
-MAX_LISTED = 5000
 
 
 def menus(project: Project, page: Page, given: Chosen) -> list[dict[str, Any]]:
     """A value that is not on offer, as after a change higher up, gives way to the default."""
     chosen, found = _SoFar(), []
-    for parameter in page.parameters:
+    for parameter in page.parameters(all_plots()):
         text, options = given.get(parameter.name, ""), {}
         if parameter.options:
             with suppress(NoisemonError):  # the panels say why

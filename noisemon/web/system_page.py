@@ -4,10 +4,11 @@ from collections.abc import Callable
 
 from noisemon.analyses.overview.service import DAEMON_STATES, DISK, PROGRESS, daemon_rows
 from noisemon.analyses.registry import all_jobs
-from noisemon.schedule.runs import RUNS
+from noisemon.schedule.record import RUNS
 from noisemon.store.project import Project
+from noisemon.store.query import select
 from noisemon.store.streams import SERVERS
-from noisemon.store.tables import Row, Table, select
+from noisemon.store.tables import Row, Table
 from noisemon.views.page import Column, Listing, Page
 from noisemon.views.plot import Chosen
 
@@ -19,7 +20,8 @@ def _all_of(table: Table) -> Callable[[Project, Chosen], list[Row]]:
 def _jobs(project: Project, _: Chosen) -> list[Row]:
     runs = {run["job"]: run for run in select(project, RUNS)}
     rows = [
-        runs.get(name, {"job": name, "outcome": "not run", "reason": None}) for name in all_jobs()
+        runs.get(job.name, {"job": job.name, "outcome": "not run", "reason": None})
+        for job in all_jobs()
     ]
     return sorted(rows, key=lambda row: row["outcome"] != "failed")
 
@@ -83,12 +85,10 @@ _PANELS = (
     Listing("SeedLink", _servers, _SERVERS, empty="No SeedLink server has been contacted."),
     Listing("Jobs", _jobs, _JOBS, page_rows=50),
 )
-PAGES = (
-    Page(
-        "system",
-        "System",
-        "The daemons, their backlog, the jobs and the disk.",
-        _PANELS,
-        group="Service",
-    ),
+SYSTEM_PAGE = Page(
+    "system",
+    "System",
+    "The daemons, their backlog, the jobs and the disk.",
+    _PANELS,
+    group="Service",
 )

@@ -7,8 +7,8 @@ import pytest
 
 from noisemon.daemons import analyse
 from noisemon.daemons.runtime import Runtime
-from noisemon.schedule import runs as schedule
 from noisemon.schedule.job import Job, Pace
+from noisemon.schedule.steps import run_steps
 from noisemon.store.project import Project
 from tests.support import backfilled, show
 from tests.waves import FAST, Signal, describe, save
@@ -25,7 +25,7 @@ def reasons(project):
     return {row["job"]: row["reason"] for row in show(project.root, "jobs")}
 
 
-def test_stepped_jobs(project, monkeypatch):
+def test_stepped_jobs(project):
     def raises(project, now_ns):
         project.results.db.remember("half done", True)
         raise KeyError("oops")
@@ -38,9 +38,8 @@ def test_stepped_jobs(project, monkeypatch):
         Job("deadly", "", lambda *_: None, 86400),
         Job("sound", "", lambda _, now_ns: steps.append(now_ns), 3600),
     ]
-    monkeypatch.setattr(schedule, "jobs_of", lambda pace: jobs)
     (project.state / "deadly.attempts").write_bytes(bytes(3))
-    assert not schedule.run_steps(project)
+    assert not run_steps(project, jobs)
     assert len(steps) == 2 and project.results.db.recall("half done") is None
     assert reasons(project) == {
         "raises": "KeyError('oops')",

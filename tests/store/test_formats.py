@@ -18,6 +18,7 @@ from noisemon.simulate.ring import Ring
 from noisemon.simulate.world import scattered_sites
 from noisemon.store.catalogue import FORMAT_VERSION
 from noisemon.store.project import Project
+from noisemon.store.query import ComputedTable
 from noisemon.times import HOUR
 from tests.daemons.rig import START, ingesting, wait_for_records
 from tests.support import noisemon, show
@@ -28,7 +29,9 @@ FOLDER = Path(__file__).parent / "formats"
 
 def contents(project):
     stored = [
-        name for name, table in public_tables().items() if name == "alerts" or not table.compute
+        name
+        for name, table in public_tables().items()
+        if name == "alerts" or not isinstance(table, ComputedTable)
     ]
     stacks = {name: trace.data.tolist() for name, trace in exported(project).items()}
     return {"tables": {name: show(project, name) for name in stored}, "stacks": stacks}

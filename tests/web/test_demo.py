@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 from noisemon.simulate.demo import END_NS, FAULT
 from noisemon.store.project import Project
 from noisemon.times import HOUR
-from noisemon.views.page import all_pages
+from noisemon.web.pages import all_pages
 from tests.support import ROOT, free_port, noisemon, program, running, show, wait_for
 from tests.views.gallery import HOSTILE
 from tests.web.serving import address_of, browser, raise_alert, settle

@@ -5,10 +5,10 @@ import pytest
 
 from noisemon.analyses.registry import find_job, public_tables
 from noisemon.errors import InputError
-from noisemon.schedule.runs import record_run
+from noisemon.schedule.record import record_run
 from noisemon.store.project import Project
-from noisemon.views.page import all_pages
 from noisemon.web.guard import RateLimit
+from noisemon.web.pages import all_pages
 from tests.support import noisemon
 from tests.web.serving import bearer, client, raise_alert
 

@@ -3,11 +3,11 @@ import re
 import numpy as np
 import pytest
 
+from noisemon.analyses.registry import find_plot
 from noisemon.simulate.network import START_NS
 from noisemon.store.project import Project
 from noisemon.times import HOUR
-from noisemon.views.page import all_pages
-from noisemon.views.plot import find_plot
+from noisemon.web.pages import all_pages
 from tests.support import ROOT, init, noisemon, show
 from tests.web.serving import client, raise_alert
 

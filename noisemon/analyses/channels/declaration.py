@@ -3,16 +3,11 @@
 `spectrogram(project, channel)` gives the spectra, and its `density()` their probability density.
 """
 
+from noisemon.analyses.analysis import Analysis
 from noisemon.analyses.channels.hours import measure_new_hours, repair_old_hours
-from noisemon.analyses.channels.spectra import Spectrogram, measured_channels, spectrogram
+from noisemon.analyses.channels.plots import PLOTS
 from noisemon.analyses.channels.tables import CHANNEL_HOURS, NOISE
 from noisemon.schedule.job import Job, Pace
-from noisemon.science.noise import Density, peterson_models
-
-__all__ = [
-    "CHANNEL_HOURS", "NOISE", "Density", "Spectrogram", "measured_channels", "peterson_models",
-    "spectrogram",
-]  # fmt: skip
 
 TABLES = (CHANNEL_HOURS, NOISE)
 JOBS = (
@@ -21,7 +16,6 @@ JOBS = (
         "Measure each channel's noise spectrum, continuity and timing for the hour.",
         measure_new_hours,
         every_s=3600,
-        order=10,
     ),
     Job(
         "channel_repairs",
@@ -29,6 +23,11 @@ JOBS = (
         repair_old_hours,
         every_s=21_600,
         pace=Pace.SLOW,
-        order=10,
     ),
+)
+
+ANALYSIS = Analysis(
+    jobs=JOBS,
+    tables=TABLES,
+    plots=PLOTS,
 )

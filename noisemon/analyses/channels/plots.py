@@ -5,6 +5,7 @@ import numpy as np
 from noisemon.analyses import channels
 from noisemon.errors import NotEnoughDataError
 from noisemon.science.arrays import Array
+from noisemon.science.noise import peterson_models
 from noisemon.store.project import Project
 from noisemon.times import HOUR
 from noisemon.views.figure import PERIOD, TIME, Axis, Bars, Figure, Image, Layer, Line, Scale
@@ -53,7 +54,7 @@ def density(project: Project, chosen: Chosen) -> Figure:
     ]
     note = f"From {found.hours} hours."
     if spectra.calibrated:
-        low, high = channels.peterson_models(period_s)
+        low, high = peterson_models(period_s)
         layers.append(
             Line(
                 period_s,

@@ -1,5 +1,7 @@
 """One row for each channel and hour. The `noise` table is a view of the spectra in those rows."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from noisemon.science.arrays import Array
@@ -14,46 +16,55 @@ OCTAVES = range(-9, 9)
 
 _FLOOR_DB = -1000
 
+
+class ChannelHourRow(NamedTuple):
+    channel: str
+    station: str | None
+    start: Time
+    end: Time | None
+    mark: str | None
+    availability: float | None
+    gaps: int | None
+    gap_s: float | None
+    overlaps: int | None
+    overlap_s: float | None
+    tear_s: float | None
+    largest_step_s: float | None
+    largest_step_time: Time | None
+    timing_quality: int | None
+    locked: float | None
+    calibrated: bool | None
+    spectrum: bytes | None
+    signature: bytes | None
+
+
 CHANNEL_HOURS = Table(
     "channel_hours",
-    "Each channel's continuity and timing by the hour, marked ok, gappy, constant, spike, "
-    "unreadable or no data.",
-    {
-        "channel": str,
-        "station": str,
-        "start": Time,
-        "end": Time,
-        "mark": str,
-        "availability": float,
-        "gaps": int,
-        "gap_s": float,
-        "overlaps": int,
-        "overlap_s": float,
-        "tear_s": float,
-        "largest_step_s": float,
-        "largest_step_time": Time,
-        "timing_quality": int,
-        "locked": float,
-        "calibrated": bool,
-        "spectrum": bytes,
-        "signature": bytes,
-    },
+    (
+        "Each channel's continuity and timing by the hour, marked ok, gappy, constant, spike, "
+        "unreadable or no data."
+    ),
+    ChannelHourRow,
     key=("channel", "start"),
     span=("start", "end"),
     expires=True,
 )
+
+
+class NoiseRow(NamedTuple):
+    channel: str
+    start: Time
+    end: Time | None
+    period_min_s: float
+    period_max_s: float | None
+    power_db: float | None
+    unit: str | None
+
+
 NOISE = Table(
     "noise",
     "Power by channel, hour and octave, in dB of the unit. Only hours marked ok have any.",
-    {
-        "channel": str,
-        "start": Time,
-        "end": Time,
-        "period_min_s": float,
-        "period_max_s": float,
-        "power_db": float,
-        "unit": str,
-    },
+    NoiseRow,
     key=("channel", "start", "period_min_s"),
     span=("start", "end"),
 )

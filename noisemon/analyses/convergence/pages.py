@@ -3,11 +3,11 @@
 from noisemon.analyses.convergence.report import CONVERGENCE, PAIRS
 from noisemon.analyses.overview.station_page import CONVERGENCE_COLUMNS
 from noisemon.store.project import Project
-from noisemon.store.tables import Query, Row, select
-from noisemon.views.page import Chart, Column, Fact, Facts, Listing, Page
+from noisemon.store.query import Query, select
+from noisemon.store.tables import Row
+from noisemon.views.page import MAX_LISTED, Chart, Column, Fact, Facts, Listing, Page
 from noisemon.views.parameters import COMPONENT, PAIR, PROFILE, pair_of, station_link
 from noisemon.views.plot import Chosen
-from noisemon.web.panels import MAX_LISTED
 
 
 def _facts(project: Project, chosen: Chosen) -> list[Fact]:
@@ -76,7 +76,6 @@ PAGES = (
         "One pair's correlations, and how far they have converged.",
         _PAIR,
         group="Monitor",
-        order=2,
     ),
     Page(
         "network",
@@ -84,6 +83,5 @@ PAGES = (
         "All stacks and all clocks at once.",
         _NETWORK,
         group="Monitor",
-        order=3,
     ),
 )

@@ -1,7 +1,7 @@
 """The tables that say how far each pair's total stack has converged."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,9 +10,16 @@ from noisemon.science.convergence import WINDOWS, convergence, noise_levels, sta
 from noisemon.science.stack import Sums, combine
 from noisemon.store.pairs import Pairs
 from noisemon.store.project import Project
+from noisemon.store.query import ComputedTable
 from noisemon.store.stacks import Stacks
-from noisemon.store.tables import Json, Row, Table, Time
+from noisemon.store.state import State
+from noisemon.store.tables import Home, Row, Table, Time
 from noisemon.times import DAY
+
+_REPORTED = State[tuple[str | None, float] | None](
+    "reported", tuple[str | None, float] | None, None
+)
+"""The version of the total stack, and the target SNR, that the tables were written for."""
 
 _STABLE = 0.7
 _HISTORY_GROWTH = 1.25
@@ -22,32 +29,83 @@ _BAND: dict[str, type] = {"period_min_s": float, "period_max_s": float}
 _FIGURES: dict[str, type] = dict.fromkeys(("stacked_s", "snr", "onl", "onl_snr"), float)
 _VERDICT: dict[str, type] = {"needed_s": float, "fold": bool, "stability": float, "converged": bool}
 
+
+class PairRow(NamedTuple):
+    station_a: str
+    station_b: str
+    component: str
+    distance_km: float | None
+    stacked_s: float | None
+    snr: float | None
+    onl: float | None
+    onl_snr: float | None
+    needed_s: float | None
+    fold: bool | None
+    stability: float | None
+    converged: bool | None
+    reason: str | None
+
+
 PAIRS = Table(
     "pairs",
     "Each pair's total stack over the whole band, and the recording time that it still needs.",
-    _PAIR | {"distance_km": float} | _FIGURES | _VERDICT | {"reason": str},
-    key=tuple(_PAIR),
-    home="stacks",
+    PairRow,
+    key=("station_a", "station_b", "component"),
+    home=Home.STACKS,
 )
+
+
+class ConvergenceRow(NamedTuple):
+    station_a: str
+    station_b: str
+    component: str
+    period_min_s: float
+    period_max_s: float
+    stacked_s: float | None
+    snr: float | None
+    onl: float | None
+    onl_snr: float | None
+    needed_s: float | None
+    fold: bool | None
+    stability: float | None
+    converged: bool | None
+    asymmetry: float | None
+    onl_acausal_coda: float | None
+    onl_acausal_signal: float | None
+    onl_causal_signal: float | None
+    onl_causal_coda: float | None
+
+
 CONVERGENCE = Table(
     "convergence",
     "The same by band, with ONL in each of the four lag windows.",
-    _PAIR
-    | _BAND
-    | _FIGURES
-    | _VERDICT
-    | {"asymmetry": float}
-    | {f"onl_{w}": float for w in WINDOWS},
-    key=(*_PAIR, *_BAND),
-    home="stacks",
+    ConvergenceRow,
+    key=("station_a", "station_b", "component", "period_min_s", "period_max_s"),
+    home=Home.STACKS,
 )
+
+
+class ConvergenceHistoryRow(NamedTuple):
+    station_a: str
+    station_b: str
+    component: str
+    period_min_s: float
+    period_max_s: float
+    stage: int
+    time: Time | None
+    stacked_s: float | None
+    snr: float | None
+    onl: float | None
+    onl_snr: float | None
+
+
 HISTORY = Table(
     "convergence_history",
     "SNR and ONL by band, each time that a stack has grown by a quarter.",
-    _PAIR | _BAND | {"stage": int, "time": Time} | _FIGURES,
-    key=(*_PAIR, *_BAND, "stage"),
+    ConvergenceHistoryRow,
+    key=("station_a", "station_b", "component", "period_min_s", "period_max_s", "stage"),
     span=("time", "time"),
-    home="stacks",
+    home=Home.STACKS,
 )
 
 
@@ -67,13 +125,34 @@ def _spectra(project: Project) -> Iterator[Row]:
         }
 
 
-ONL_SPECTRA = Table(
+class OnlSpectraRow(NamedTuple):
+    station_a: str
+    station_b: str
+    component: str
+    period_s: Any
+    onl: Any
+    amplitude: Any
+
+
+ONL_SPECTRA = ComputedTable(
     "onl_spectra",
     "ONL and the amplitude of the total stack against period, for the main profile.",
-    _PAIR | {"period_s": Json, "onl": Json, "amplitude": Json},
-    key=tuple(_PAIR),
+    OnlSpectraRow,
+    key=("station_a", "station_b", "component"),
     compute=_spectra,
 )
+
+
+def update_report(project: Project, stacks: Stacks) -> None:
+    """Write the tables again if the total stack or the target has changed.
+
+    They live beside the stacks, so the caller holds the project's "correlate" lock.
+    """
+    basis = stacks.total_version, project.settings.stacks.target_snr
+    if basis != stacks.db.recall(_REPORTED):
+        with stacks.db.writing():
+            write_report(stacks, project.settings.stacks.target_snr)
+            stacks.db.remember(_REPORTED, basis)
 
 
 def write_report(stacks: Stacks, target_snr: float) -> None:

@@ -1,5 +1,7 @@
 """Measure the heading of each station's horizontals, and alert when it is not as stated."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from noisemon.alerts.lifecycle import Finding, open_alerts, update_alerts
@@ -18,18 +20,21 @@ _EVERY_S = 6 * 3600
 _KEPT_RUNS = 56
 _RECENT_RUNS = 2
 
+
+class OrientationRow(NamedTuple):
+    station: str
+    error_deg: float | None
+    sigma_deg: float | None
+    pairs: int | None
+    start: Time | None
+    end: Time | None
+    reason: str | None
+
+
 ORIENTATION = Table(
     "orientation",
     "Each station's true minus stated azimuth, clockwise, from up to two weeks of data.",
-    {
-        "station": str,
-        "error_deg": float,
-        "sigma_deg": float,
-        "pairs": int,
-        "start": Time,
-        "end": Time,
-        "reason": str,
-    },
+    OrientationRow,
     key=("station",),
     span=("start", "end"),
 )
@@ -106,6 +111,12 @@ def _report(watch: Watch, found: Headings, since_ns: Array, now_ns: int) -> None
 
 
 JOBS = (
-    Job("orientation", "Measure the horizontals' headings.", check_orientation, _EVERY_S, order=36),
+    Job(
+        "orientation",
+        "Measure the horizontals' headings.",
+        check_orientation,
+        _EVERY_S,
+        after=("clock", "dvv"),
+    ),
 )
 TABLES = (ORIENTATION,)

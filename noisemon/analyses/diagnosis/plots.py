@@ -4,7 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from noisemon.analyses.registry import all_tables
+from noisemon.analyses.diagnosis.clock.tables import CLOCK, SEGMENTS
+from noisemon.analyses.diagnosis.orientation import ORIENTATION
+from noisemon.analyses.velocity_change.job import DVV
 from noisemon.errors import NotEnoughDataError
 from noisemon.science.arrays import Array
 from noisemon.store.project import Project
@@ -33,7 +35,9 @@ _MAX_STATIONS = 40
 
 
 def _rows(project: Project, table: str, where: str = "1", *parameters: object) -> list[Row]:
-    return all_tables()[table].get(project.results.db, where, *parameters)
+    return {t.name: t for t in (CLOCK, SEGMENTS, ORIENTATION, DVV)}[table].get(
+        project.results.db, where, *parameters
+    )
 
 
 def segments(project: Project, station: str) -> list[Row]:

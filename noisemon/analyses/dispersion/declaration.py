@@ -3,20 +3,19 @@
 import logging
 from collections.abc import Iterator
 
+from noisemon.analyses.analysis import Analysis, Remark
 from noisemon.analyses.dispersion.measuring import MEASURED, Plan, measure_changed
+from noisemon.analyses.dispersion.page import PAGES
+from noisemon.analyses.dispersion.plots import PLOTS
 from noisemon.analyses.dispersion.publishing import PUBLISHED, publish, reference_of
 from noisemon.analyses.dispersion.tables import (
     DISPERSION,
     HISTORY,
     TRIPLETS,
-    AcceptedPaths,
-    accepted_paths,
 )
 from noisemon.errors import InputError, NotEnoughDataError
-from noisemon.schedule.job import Job, Pace, Remark
+from noisemon.schedule.job import Job, Pace
 from noisemon.store.project import Project
-
-__all__ = ["DISPERSION", "AcceptedPaths", "accepted_paths"]
 
 log = logging.getLogger(__name__)
 
@@ -71,7 +70,14 @@ JOBS = (
         update_dispersion,
         every_s=6 * 3600,
         pace=Pace.SLOW,
-        order=20,
     ),
 )
 CHECKS = (_check,)
+
+ANALYSIS = Analysis(
+    jobs=JOBS,
+    tables=TABLES,
+    plots=PLOTS,
+    pages=PAGES,
+    checks=CHECKS,
+)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -26,18 +26,21 @@ from noisemon.store.project import Project
 from noisemon.store.stacks import Stacks
 from noisemon.store.tables import Table
 
+
+class DispersionMeasuredRow(NamedTuple):
+    profile: str
+    component: str
+    pair_id: int
+    stacked_s: float | None
+    distance_km: float | None
+    sketch: bytes | None
+    measured: bytes | None
+
+
 MEASURED = Table(
     "dispersion_measured",
     "What each stack gave before its cycles were fixed, and a sketch of the stack as it was then.",
-    {
-        "profile": str,
-        "component": str,
-        "pair_id": int,
-        "stacked_s": float,
-        "distance_km": float,
-        "sketch": bytes,
-        "measured": bytes,
-    },
+    DispersionMeasuredRow,
     key=("profile", "component", "pair_id"),
     public=False,
 )

@@ -49,5 +49,10 @@ _PANELS = [
     Listing("All points", _verdicts, _VERDICTS, parameters=[PROFILE, WAVE], width=6),
 ]
 PAGES = (
-    Page("dispersion", "Dispersion", "Group and phase velocity against period.", _PANELS, order=30),
+    Page(
+        "dispersion",
+        "Dispersion",
+        "Group and phase velocity against period.",
+        _PANELS,
+    ),
 )

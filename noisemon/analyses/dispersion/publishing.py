@@ -2,7 +2,7 @@
 
 import zlib
 from dataclasses import astuple, dataclass, fields
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,10 +19,19 @@ from noisemon.store.pairs import Pairs
 from noisemon.store.project import Project
 from noisemon.store.tables import Table
 
+
+class DispersionPublishedRow(NamedTuple):
+    profile: str
+    wave: str
+    station_a: str
+    station_b: str
+    digest: int | None
+
+
 PUBLISHED = Table(
     "dispersion_published",
     "A digest of each curve's rows, so that only those that change are written.",
-    {"profile": str, "wave": str, "station_a": str, "station_b": str, "digest": int},
+    DispersionPublishedRow,
     key=("profile", "wave", "station_a", "station_b"),
     public=False,
 )

@@ -1,6 +1,7 @@
 """The tables of dispersion measurements, and the best of them for each path."""
 
 from dataclasses import dataclass, fields
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,65 +9,74 @@ from numpy.typing import ArrayLike
 from noisemon.science.arrays import Array
 from noisemon.store.pairs import read_sites
 from noisemon.store.project import Project
-from noisemon.store.tables import Json, Table, Time
+from noisemon.store.tables import Table, Time
+
+
+class DispersionRow(NamedTuple):
+    station_a: str
+    station_b: str
+    wave: str
+    kind: str
+    method: str
+    period_s: float
+    velocity_km_s: float | None
+    sigma_km_s: float | None
+    snr: float | None
+    accepted: bool | None
+    reason: str | None
+    component: str | None
+    distance_km: float | None
+    profile: str
+
 
 DISPERSION = Table(
     "dispersion",
     "Each pair's current group and phase velocities. A rejected point keeps its reason.",
-    {
-        "station_a": str,
-        "station_b": str,
-        "wave": str,
-        "kind": str,
-        "method": str,
-        "period_s": float,
-        "velocity_km_s": float,
-        "sigma_km_s": float,
-        "snr": float,
-        "accepted": bool,
-        "reason": str,
-        "component": str,
-        "distance_km": float,
-        "profile": str,
-    },
+    DispersionRow,
     key=("station_a", "station_b", "wave", "kind", "method", "period_s", "profile"),
 )
+
+
+class DispersionHistoryRow(NamedTuple):
+    station_a: str
+    station_b: str
+    wave: str
+    stage: int
+    time: Time | None
+    stacked_s: float | None
+    period_s: Any
+    group_km_s: Any
+    phase_km_s: Any
+    profile: str
 
 
 HISTORY = Table(
     "dispersion_history",
     "Each pair's accepted curves, each time that its stack has grown by half.",
-    {
-        "station_a": str,
-        "station_b": str,
-        "wave": str,
-        "stage": int,
-        "time": Time,
-        "stacked_s": float,
-        "period_s": Json,
-        "group_km_s": Json,
-        "phase_km_s": Json,
-        "profile": str,
-    },
+    DispersionHistoryRow,
     key=("station_a", "station_b", "wave", "profile", "stage"),
     span=("time", "time"),
 )
+
+
+class TripletRow(NamedTuple):
+    wave: str
+    period_s: float
+    triplets: int | None
+    outliers: int | None
+    mean_s: float | None
+    scatter_s: float | None
+    sigma_s: float | None
+    initial_phase_rad: float | None
+    initial_phase_sigma_rad: float | None
+    reason: str | None
+    profile: str
+
+
 TRIPLETS = Table(
     "triplets",
     "Lin's test of phase times along three stations in line: bias, scatter and initial phase.",
-    {
-        "wave": str,
-        "period_s": float,
-        "triplets": int,
-        "outliers": int,
-        "mean_s": float,
-        "scatter_s": float,
-        "sigma_s": float,
-        "initial_phase_rad": float,
-        "initial_phase_sigma_rad": float,
-        "reason": str,
-        "profile": str,
-    },
+    TripletRow,
     key=("wave", "period_s", "profile"),
 )
 

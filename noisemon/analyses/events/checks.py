@@ -3,20 +3,22 @@
 import importlib.util
 import time
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
+from noisemon.analyses.analysis import Remark
 from noisemon.analyses.events.paths import measuring_of
 from noisemon.analyses.events.service import ask_service
 from noisemon.analyses.events.tables import SELF_TEST
 from noisemon.formats.fdsn_events import ServiceError, service_name
 from noisemon.pipeline.correlation.network import wanted_pairs
-from noisemon.schedule.job import Remark
 from noisemon.science.location.coverage import azimuthal_gap_deg, require_coverage
 from noisemon.science.location.measure import FEWEST_WAVELENGTHS
 from noisemon.science.location.solution import Point, UnlocatedError
 from noisemon.store.project import Project
-from noisemon.store.tables import Row, Table
+from noisemon.store.query import ComputedTable
+from noisemon.store.tables import Row
 from noisemon.times import HOUR
 
 
@@ -42,18 +44,20 @@ def _prospects(project: Project) -> Iterator[Row]:
         yield row | {"remote_stations": len(azimuth_deg), "gap_deg": azimuthal_gap_deg(azimuth_deg)}
 
 
-PROSPECTS = Table(
+class LocationCoverageRow(NamedTuple):
+    station: str
+    lat: float | None
+    lon: float | None
+    possible: bool | None
+    remote_stations: int | None
+    gap_deg: float | None
+    reason: str | None
+
+
+PROSPECTS = ComputedTable(
     "location_coverage",
     "Whether the pairs that are correlated allow an event near each station to be relocated.",
-    {
-        "station": str,
-        "lat": float,
-        "lon": float,
-        "possible": bool,
-        "remote_stations": int,
-        "gap_deg": float,
-        "reason": str,
-    },
+    LocationCoverageRow,
     key=("station",),
     compute=_prospects,
 )

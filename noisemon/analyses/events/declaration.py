@@ -1,13 +1,14 @@
 """Take in a catalogue's events, and relocate the shallow ones against the stacks."""
 
+from noisemon.analyses.analysis import Analysis
 from noisemon.analyses.events.agenda import relocate_past, relocate_promptly
 from noisemon.analyses.events.checks import CHECKS, PROSPECTS
+from noisemon.analyses.events.page import PAGES
+from noisemon.analyses.events.plots import PLOTS
 from noisemon.analyses.events.self_test import run_self_test
 from noisemon.analyses.events.service import poll_if_due
 from noisemon.analyses.events.tables import STORED
 from noisemon.schedule.job import Job, Pace
-
-__all__ = ["CHECKS", "JOBS", "TABLES"]
 
 TABLES = (*STORED, PROSPECTS)
 JOBS = (
@@ -24,7 +25,7 @@ JOBS = (
         relocate_promptly,
         every_s=3,
         pace=Pace.WALL,
-        order=51,
+        after=("event_service",),
     ),
     Job(
         "past_events",
@@ -32,7 +33,6 @@ JOBS = (
         relocate_past,
         every_s=86400,
         pace=Pace.SLOW,
-        order=30,
     ),
     Job(
         "location_test",
@@ -40,6 +40,13 @@ JOBS = (
         run_self_test,
         every_s=86400,
         pace=Pace.SLOW,
-        order=80,
     ),
+)
+
+ANALYSIS = Analysis(
+    jobs=JOBS,
+    tables=TABLES,
+    plots=PLOTS,
+    pages=PAGES,
+    checks=CHECKS,
 )

@@ -5,7 +5,8 @@ from urllib.parse import urlencode
 from noisemon.analyses.events.plots import CHOICE, solution_of
 from noisemon.analyses.events.tables import EVENTS, PROBLEMS
 from noisemon.store.project import Project
-from noisemon.store.tables import Query, Row, select
+from noisemon.store.query import Query, select
+from noisemon.store.tables import Row
 from noisemon.times import iso
 from noisemon.views.page import Chart, Column, Fact, Facts, Listing, Page
 from noisemon.views.plot import Chosen
@@ -75,6 +76,5 @@ PAGES = (
             Chart("location-test"),
             Listing("Set aside", _problems, _PROBLEMS, width=6, empty="Nothing was unreadable."),
         ],
-        order=70,
     ),
 )

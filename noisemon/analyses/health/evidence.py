@@ -1,15 +1,18 @@
 """The figures that bear on an alert."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 
-from noisemon.analyses.overview.stations import alert_rows, stations_of
+from noisemon.alerts.history import raised_alerts
+from noisemon.alerts.lifecycle import stations_of
 from noisemon.errors import InputError, NotEnoughDataError
+from noisemon.store.conditions import col
 from noisemon.store.project import Project
 from noisemon.store.tables import Row
 from noisemon.times import DAY, iso
 from noisemon.views.figure import Figure, Rule
-from noisemon.views.plot import Chosen, Parameter, Plot, find_plot
+from noisemon.views.plot import Chosen, CompositePlot, Parameter, Plot
 
 _PLOTS_OF = {
     "clock_error": ("clock", "correlogram"),
@@ -30,15 +33,15 @@ _AROUND_NS = 10 * DAY
 def alert_of(project: Project, chosen: Chosen) -> Row:
     """The alert that `ALERT` names; by default the newest."""
     if not (text := chosen["id"]):
-        if not (newest := list(alert_rows(project, "1 order by id desc limit 1"))):
+        if not (newest := raised_alerts(project, newest=1)):
             raise NotEnoughDataError("no alert has been raised")
         return newest[0]
-    if not (found := list(alert_rows(project, "id = ?", text))):
+    if not (found := raised_alerts(project, col("id").equals(text))):
         raise InputError(f"there is no alert {text!r}")
     return found[0]
 
 
-def _evidence(project: Project, chosen: Chosen) -> list[Figure]:
+def _evidence(plots: Mapping[str, Plot], project: Project, chosen: Chosen) -> list[Figure]:
     alert, figures = alert_of(project, chosen), []
     if not (stations := stations_of(alert)):
         raise NotEnoughDataError("this alert is about no station, so it has no figure")
@@ -49,8 +52,10 @@ def _evidence(project: Project, chosen: Chosen) -> list[Figure]:
     given["channel"] = evidence.get("channel") or next(iter(evidence.get("channels") or ()), "")
     shared = ("stations",) if len(stations) > 1 and not alert["cleared"] else ()
     for kind in (*_PLOTS_OF.get(alert["kind"], ()), *shared):
+        if kind not in plots:
+            continue
         with suppress(NotEnoughDataError, InputError):
-            figures += [_marked(each, alert) for each in find_plot(kind).figures(project, given)]
+            figures += [_marked(each, alert) for each in plots[kind].figures(project, given)]
     if not figures:
         raise NotEnoughDataError(f"no data of {stations[0]} are stored for that time")
     return figures
@@ -64,4 +69,4 @@ def _marked(figure: Figure, alert: Row) -> Figure:
 
 
 ALERT = Parameter("id", "Alert", menu=False)
-PLOTS = (Plot("alert", "The figures that bear on an alert.", _evidence, [ALERT]),)
+PLOTS = (CompositePlot("alert", "The figures that bear on an alert.", _evidence, [ALERT]),)

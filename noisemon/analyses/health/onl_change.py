@@ -4,6 +4,8 @@ Whitening holds ONL itself steady, so the rule watches ONL over the signal's amp
 4.4). That rises when a station records less of what its neighbours do, at any gain.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from noisemon.alerts.lifecycle import ALERT_LOG, Finding, open_alerts, stations_of, update_alerts
@@ -25,17 +27,20 @@ _DETECTABLE = 0.5
 _SIGMAS = 4
 _CAUSES = ("noise_level", "dead_channel", "clock_error", "timestamp", "polarity")
 
+
+class OnlChangeRow(NamedTuple):
+    station: str
+    start: Time | None
+    end: Time
+    change_db: float | None
+    sigma_db: float | None
+    pairs: int | None
+
+
 ONL_CHANGES = Table(
     "onl_changes",
     "The change of ONL over signal in each station's nearest pairs, beyond that of the network.",
-    {
-        "station": str,
-        "start": Time,
-        "end": Time,
-        "change_db": float,
-        "sigma_db": float,
-        "pairs": int,
-    },
+    OnlChangeRow,
     key=("station", "end"),
     span=("start", "end"),
     expires=True,

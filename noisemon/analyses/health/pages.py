@@ -5,16 +5,16 @@ import time
 from collections.abc import Iterable
 from typing import Any
 
+from noisemon.alerts.history import raised_alerts
 from noisemon.analyses.health.evidence import ALERT, alert_of
-from noisemon.analyses.overview.stations import alert_rows
+from noisemon.store.conditions import col
 from noisemon.store.operator import SILENCES
 from noisemon.store.project import Project
 from noisemon.store.tables import Row
 from noisemon.times import SECOND, describe_duration, iso
-from noisemon.views.page import Chart, Column, Fact, Facts, Listing, Page
+from noisemon.views.page import MAX_LISTED, Chart, Column, Fact, Facts, Listing, Page
 from noisemon.views.parameters import station_link
 from noisemon.views.plot import Chosen
-from noisemon.web.panels import MAX_LISTED
 
 _SEVERITIES = ("critical", "warning", "notice")
 _TIMES = ("onset", "raised", "cleared", "acknowledged", "start", "end")
@@ -62,12 +62,13 @@ def listed(alerts: Iterable[Row]) -> list[Row]:
 
 
 def firing(project: Project, _: Chosen) -> list[Row]:
-    return listed(alert_rows(project, "cleared is null"))
+    return listed(raised_alerts(project, col("cleared").equals(None)))
 
 
 def _history(project: Project, _: Chosen) -> list[Row]:
-    where = "cleared is not null order by cleared desc limit ?"
-    return listed(alert_rows(project, where, MAX_LISTED + 1))
+    return listed(
+        raised_alerts(project, col("cleared").is_known(), newest=MAX_LISTED + 1, by="cleared")
+    )
 
 
 def _silences(project: Project, _: Chosen) -> list[Row]:
@@ -172,7 +173,6 @@ PAGES = (
         "What is firing, what has cleared, and what is silenced.",
         [FIRING, _HISTORY, _SILENCES],
         group="Monitor",
-        order=4,
     ),
     Page("alert", "Alert", "What was found, and the evidence for it.", _ONE, group=None),
 )

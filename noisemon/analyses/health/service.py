@@ -9,8 +9,7 @@ from noisemon.alerts.lifecycle import ALERT_LOG, Finding, open_alerts, update_al
 from noisemon.analyses.health.feeds import latency_findings, server_findings
 from noisemon.analyses.health.metadata import inventory_findings
 from noisemon.analyses.health.wild_dates import watch_wild_records
-from noisemon.analyses.registry import all_jobs
-from noisemon.schedule.runs import RUNS
+from noisemon.schedule.record import RUNS
 from noisemon.store.heartbeat import read_heartbeat
 from noisemon.store.project import Project
 from noisemon.times import EARLIEST, MINUTE, SECOND, describe_duration, iso, ns
@@ -57,8 +56,7 @@ def _disk(project: Project, now_ns: int) -> Iterator[Finding]:
 
 def _jobs(project: Project, now_ns: int) -> Iterator[Finding]:
     """One alert for all, since jobs that fail together usually have one cause."""
-    runs = RUNS.get(project.results.db, "outcome = 'failed' order by finished")
-    if failed := [run for run in runs if run["job"] in all_jobs()]:
+    if failed := RUNS.get(project.results.db, "outcome = 'failed' order by finished"):
         message = " ".join(f"The job {run['job']} fails: {run['reason']}." for run in failed[:3])
         message += f" So do {len(failed) - 3} more." * (len(failed) > 3)
         evidence = {"failures": {run["job"]: run["failures"] for run in failed}}

@@ -1,11 +1,11 @@
 """What has changed in the maps since last month."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from noisemon.analyses.maps.tables import (
-    KEY_COLUMNS,
     MONTH,
     Version,
     history,
@@ -16,7 +16,8 @@ from noisemon.formats.paths import MapKey
 from noisemon.science.arrays import Array
 from noisemon.science.raster import Raster
 from noisemon.store.project import Project
-from noisemon.store.tables import Row, Table, Time
+from noisemon.store.query import ComputedTable
+from noisemon.store.tables import Row, Time
 
 
 def last_month(project: Project, key: MapKey) -> int | None:
@@ -49,11 +50,21 @@ def _changes(project: Project) -> Iterator[Row]:
                 yield dict(zip(MAP_CHANGES.columns, (*key, then_ns, *values), strict=True))
 
 
-MAP_CHANGES = Table(
+class MapChangeRow(NamedTuple):
+    wave: str
+    kind: str
+    period_s: float
+    since: Time | None
+    lat: float
+    lon: float
+    change_km_s: float | None
+    sigma_km_s: float | None
+
+
+MAP_CHANGES = ComputedTable(
     "map_changes",
     "The current maps less those of a month ago, or the oldest. Sigma is that of the current map.",
-    KEY_COLUMNS
-    | {"since": Time, "lat": float, "lon": float, "change_km_s": float, "sigma_km_s": float},
-    key=(*KEY_COLUMNS, "lat", "lon"),
+    MapChangeRow,
+    key=("wave", "kind", "period_s", "lat", "lon"),
     compute=_changes,
 )

@@ -2,9 +2,8 @@
 
 from noisemon.analyses.maps.plots import MAP, key_of, version_of
 from noisemon.analyses.maps.tables import summary, versions_at
-from noisemon.analyses.shear.tables import SHEAR_NODES
 from noisemon.store.project import Project
-from noisemon.store.tables import Query, Row, select
+from noisemon.store.tables import Row
 from noisemon.times import iso
 from noisemon.views.page import Chart, Column, Fact, Facts, Listing, Page
 from noisemon.views.plot import Chosen
@@ -43,16 +42,6 @@ _MAPS = [
     Column("resolution_km", "Resolution", "km"),
     Column("reason", "Why no map", style="wrap"),
 ]
-_NODES = [
-    Column("lat", "Latitude", "°N", link="shear?node={lat},{lon}"),
-    Column("lon", "Longitude", "°E"),
-    Column("method", "Method"),
-    Column("misfit", "Misfit"),
-    Column("interface_km", "Interface", "km"),
-    Column("r_hat", "R-hat"),
-    Column("effective_samples", "Samples"),
-    Column("reason", "Why none", style="wrap"),
-]
 PAGES = (
     Page(
         "maps",
@@ -74,24 +63,5 @@ PAGES = (
                 empty="No paths are accepted yet.",
             ),
         ],
-        order=60,
-    ),
-    Page(
-        "shear",
-        "Shear velocity",
-        "The 3-D model from the maps. Click a node of the slice for its profile.",
-        [
-            Chart("shear-slice", height=460),
-            Chart("shear-section", height=460),
-            Chart("shear-node", height=420, width=4),
-            Listing(
-                "Nodes, the worst fit first",
-                lambda project, _: select(project, SHEAR_NODES, Query(order="-misfit", limit=5000)),
-                _NODES,
-                width=8,
-                page_rows=26,
-            ),
-        ],
-        order=61,
     ),
 )

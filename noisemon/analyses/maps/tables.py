@@ -1,7 +1,7 @@
 """The current maps, and every kept version with the paths that it was made from."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -32,27 +32,72 @@ _FIGURES = (
     "checker_correlation",
 )
 
+
+class MapRow(NamedTuple):
+    wave: str
+    kind: str
+    period_s: float
+    lat: float
+    lon: float
+    velocity_km_s: float | None
+    sigma_km_s: float | None
+    resolution_km: float | None
+    paths: int | None
+
+
 MAPS = Table(
     "maps",
     "The current velocity maps, a row for each resolved cell.",
-    KEY_COLUMNS | dict.fromkeys(_CELL_COLUMNS, float) | {"paths": int},
-    key=(*KEY_COLUMNS, "lat", "lon"),
+    MapRow,
+    key=("wave", "kind", "period_s", "lat", "lon"),
 )
+
+
+class MapVersionRow(NamedTuple):
+    wave: str
+    kind: str
+    period_s: float
+    time: Time
+    paths: int | None
+    outliers: int | None
+    cells: int | None
+    resolution_km: float | None
+    variance_explained: float | None
+    held_out_explained: float | None
+    reference_km_s: float | None
+    error_km_s: float | None
+    cell_deg: float | None
+    smoothing_km: float | None
+    smoothing_weight: float | None
+    checker_km: float | None
+    checker_correlation: float | None
+    kernel: str | None
+    inputs: str | None
+    reason: str | None
+
+
 MAP_VERSIONS = Table(
     "map_versions",
     "Each kept version of each map, with its fit and checkerboard test, or why there is no map.",
-    KEY_COLUMNS
-    | {"time": Time, "paths": int, "outliers": int, "cells": int, "resolution_km": float}
-    | dict.fromkeys(_FIGURES, float)
-    | {"kernel": str, "inputs": str, "reason": str},
-    key=(*KEY_COLUMNS, "time"),
+    MapVersionRow,
+    key=("wave", "kind", "period_s", "time"),
     span=("time", "time"),
 )
+
+
+class MapContentRow(NamedTuple):
+    wave: str
+    kind: str
+    period_s: float
+    time: Time
+    content: bytes | None
+
+
 MAP_CONTENTS = Table(
     "map_contents",
     "The arrays of each version.",
-    KEY_COLUMNS | {"time": Time, "content": bytes},
-    key=(*KEY_COLUMNS, "time"),
+    MapContentRow,
+    key=("wave", "kind", "period_s", "time"),
     public=False,
 )
 

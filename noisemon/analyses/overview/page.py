@@ -6,7 +6,7 @@ from dataclasses import replace
 from noisemon.analyses.health.pages import FIRING, STATION
 from noisemon.analyses.overview.service import daemon_rows
 from noisemon.analyses.overview.stations import station_rows
-from noisemon.schedule.runs import RUNS
+from noisemon.schedule.record import RUNS
 from noisemon.store.project import Project
 from noisemon.store.tables import Row
 from noisemon.views.page import Chart, Column, Fact, Facts, Listing, Page
@@ -75,6 +75,10 @@ _PANELS = (
 )
 PAGES = (
     Page(
-        "overview", "Overview", "Which stations need attention.", _PANELS, group="Monitor", order=0
+        "overview",
+        "Overview",
+        "Which stations need attention.",
+        _PANELS,
+        group="Monitor",
     ),
 )

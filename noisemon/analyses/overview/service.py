@@ -3,10 +3,12 @@
 import shutil
 from collections.abc import Iterator
 from contextlib import suppress
+from typing import NamedTuple
 
 from noisemon.store.heartbeat import DAEMONS, Heartbeat, read_heartbeat
 from noisemon.store.project import Project
-from noisemon.store.tables import Row, Table, Time
+from noisemon.store.query import ComputedTable
+from noisemon.store.tables import Row, Time
 
 STALLED_S = 900
 
@@ -55,27 +57,53 @@ def disk_rows(project: Project) -> Iterator[Row]:
             yield {"folder": folder.name, "free_bytes": usage.free, "size_bytes": usage.total}
 
 
-DAEMON_STATES = Table(
+class DaemonRow(NamedTuple):
+    daemon: str
+    state: str | None
+    pid: int | None
+    started: Time | None
+    progressed: Time | None
+    error: str | None
+
+
+DAEMON_STATES = ComputedTable(
     "daemons",
     "Each daemon's state: running, failing, stalled or stopped.",
-    {"daemon": str, "state": str, "pid": int, "started": Time, "progressed": Time, "error": str},
+    DaemonRow,
     key=("daemon",),
     compute=daemon_rows,
 )
-PROGRESS = Table(
+
+
+class ProgresRow(NamedTuple):
+    profile: str
+    pairs: int | None
+    received: Time | None
+    correlated: Time | None
+    analysed: Time | None
+    backlog_slots: int | None
+    stack_bytes: int | None
+
+
+PROGRESS = ComputedTable(
     "progress",
     "The data time that each stage has reached, and the slots that are open or waiting.",
-    {"profile": str, "pairs": int}
-    | dict.fromkeys(("received", "correlated", "analysed"), Time)
-    | {"backlog_slots": int, "stack_bytes": int},
+    ProgresRow,
     key=("profile",),
     compute=progress_rows,
 )
-DISK = Table(
+
+
+class DiskRow(NamedTuple):
+    folder: str
+    free_bytes: int | None
+    size_bytes: int | None
+
+
+DISK = ComputedTable(
     "disk",
     "The file systems that hold the project's state and its archive.",
-    {"folder": str, "free_bytes": int, "size_bytes": int},
+    DiskRow,
     key=("folder",),
     compute=disk_rows,
 )
-TABLES = (DAEMON_STATES, PROGRESS, DISK)

@@ -2,18 +2,21 @@
 
 from collections.abc import Sequence
 
+from noisemon.alerts.history import raised_alerts
+from noisemon.alerts.lifecycle import stations_of
 from noisemon.analyses.convergence.report import PAIRS
+from noisemon.analyses.diagnosis.clock.tables import SEGMENTS
 from noisemon.analyses.health import pages as alerts
-from noisemon.analyses.overview.stations import alert_rows, station_rows, stations_of
-from noisemon.analyses.registry import all_tables
+from noisemon.analyses.overview.stations import station_rows
+from noisemon.store.conditions import col
 from noisemon.store.project import Project
+from noisemon.store.query import Query, select
 from noisemon.store.streams import STREAMS
-from noisemon.store.tables import Query, Row, select
+from noisemon.store.tables import Row
 from noisemon.times import describe_duration
-from noisemon.views.page import Chart, Column, Fact, Facts, Listing, Page
+from noisemon.views.page import MAX_LISTED, Chart, Column, Fact, Facts, Listing, Page
 from noisemon.views.parameters import STATION
 from noisemon.views.plot import Chosen
-from noisemon.web.panels import MAX_LISTED
 
 
 def _facts(project: Project, chosen: Chosen) -> list[Fact]:
@@ -41,16 +44,14 @@ def _facts(project: Project, chosen: Chosen) -> list[Fact]:
 
 
 def _alerts(project: Project, chosen: Chosen) -> list[Row]:
-    station, where = (
-        chosen["station"],
-        "(station = ?1 or instr(evidence, ?1)) order by id desc limit ?2",
-    )
-    found = alert_rows(project, where, station, MAX_LISTED + 1)
+    station = chosen["station"]
+    mentioned = col("station").equals(station) | col("evidence").contains(station)
+    found = raised_alerts(project, mentioned, newest=MAX_LISTED + 1)
     return alerts.listed(alert for alert in found if station in stations_of(alert))
 
 
 def _segments(project: Project, chosen: Chosen) -> list[Row]:
-    return select(project, all_tables()["clock_segments"], Query(chosen["station"], order="-onset"))
+    return select(project, SEGMENTS, Query(chosen["station"], order="-onset"))
 
 
 def _streams(project: Project, chosen: Chosen) -> list[Row]:
@@ -149,6 +150,5 @@ PAGES = (
         "One station's clock, noise and continuity.",
         _PANELS,
         group="Monitor",
-        order=1,
     ),
 )

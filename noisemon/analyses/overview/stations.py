@@ -2,15 +2,15 @@
 
 import time
 from collections.abc import Iterator
-from typing import Any
+from typing import NamedTuple
 
-from noisemon.alerts.lifecycle import ALERT_LOG, open_alerts
+from noisemon.alerts.lifecycle import open_alerts, stations_of
 from noisemon.science.sensors import station_of
-from noisemon.store.operator import ACKNOWLEDGEMENTS, SILENCES, is_silenced
 from noisemon.store.project import Project
+from noisemon.store.query import ComputedTable
 from noisemon.store.stacking import COVERAGE
-from noisemon.store.streams import SERVERS, STREAMS
-from noisemon.store.tables import Json, Row, Table, Time
+from noisemon.store.streams import STREAMS
+from noisemon.store.tables import Row
 from noisemon.times import DAY, SECOND
 
 
@@ -25,12 +25,6 @@ def _availability(project: Project) -> dict[str, float] | None:
     )
     used = stacks.db.tuples(sql, start_ns, now_ns)
     return {station: used_s * SECOND / (now_ns - start_ns) for station, used_s in used}
-
-
-def stations_of(alert: Row) -> list[str]:
-    """Its own station, or all of those that share it."""
-    shared = (alert["evidence"] or {}).get("stations")
-    return [alert["station"]] if alert["station"] else shared if isinstance(shared, list) else []
 
 
 def station_rows(project: Project) -> Iterator[Row]:
@@ -67,57 +61,24 @@ def station_rows(project: Project) -> Iterator[Row]:
         }
 
 
-def alert_rows(project: Project, where: str = "1", *parameters: Any) -> Iterator[Row]:
-    """Raised alerts, with what operators have said of them. Times are in nanoseconds."""
-    alerts = ALERT_LOG.get(project.results.db, f"raised is not null and {where}", *parameters)
-    first = min((alert["id"] for alert in alerts), default=0)
-    acknowledged = {r["id"]: r for r in ACKNOWLEDGEMENTS.get(project.operator.db, "id >= ?", first)}
-    silences = project.operator.silences(time.time_ns())
-    for alert in alerts:
-        silenced = alert["cleared"] is None and is_silenced(alert, silences)
-        yield alert | acknowledged.get(alert["id"], {}) | {"silenced": silenced}
+class StationRow(NamedTuple):
+    station: str
+    lat: float | None
+    lon: float | None
+    state: str | None
+    latency_s: float | None
+    behind_s: float | None
+    availability: float | None
+    clock_error_s: float | None
+    clock_sigma_s: float | None
+    alerts: str | None
+    note: str | None
 
 
-STATIONS = Table(
+STATIONS = ComputedTable(
     "stations",
     "Each station's state: ok, learning, alert or no data.",
-    {
-        "station": str,
-        "lat": float,
-        "lon": float,
-        "state": str,
-        "latency_s": float,
-        "behind_s": float,
-        "availability": float,
-        "clock_error_s": float,
-        "clock_sigma_s": float,
-        "alerts": str,
-        "note": str,
-    },
+    StationRow,
     key=("station",),
     compute=station_rows,
 )
-ALERTS = Table(
-    "alerts",
-    "Every alert that was ever raised.",
-    {
-        "id": int,
-        "kind": str,
-        "station": str,
-        "severity": str,
-        "onset": Time,
-        "raised": Time,
-        "cleared": Time,
-        "value": float,
-        "message": str,
-        "evidence": Json,
-        "acknowledged": Time,
-        "acknowledged_by": str,
-        "comment": str,
-        "silenced": bool,
-    },
-    key=("id",),
-    span=("onset", "cleared"),
-    compute=alert_rows,
-)
-TABLES = (STATIONS, ALERTS, ALERT_LOG, STREAMS, SERVERS, SILENCES)

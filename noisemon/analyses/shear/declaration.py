@@ -1,5 +1,8 @@
 """Keep a shear-velocity profile current under each resolved node of the maps."""
 
+from noisemon.analyses.analysis import Analysis
+from noisemon.analyses.shear.page import PAGES
+from noisemon.analyses.shear.plots import PLOTS
 from noisemon.analyses.shear.tables import SHEAR, SHEAR_NODES, SHEAR_STATE
 from noisemon.analyses.shear.update import LONGEST_SHIFT_S, linearise, sample
 from noisemon.schedule.job import Job, Pace
@@ -12,7 +15,7 @@ JOBS = (
         linearise,
         3600,
         Pace.SLOW,
-        order=60,
+        after=("maps",),
         limit_s=LONGEST_SHIFT_S + 3600,
     ),
     Job(
@@ -21,8 +24,15 @@ JOBS = (
         sample,
         3600,
         Pace.SLOW,
-        order=90,
+        after=("shear-linearised",),
         lane="shear",
         limit_s=LONGEST_SHIFT_S + 3600,
     ),
+)
+
+ANALYSIS = Analysis(
+    jobs=JOBS,
+    tables=TABLES,
+    plots=PLOTS,
+    pages=PAGES,
 )

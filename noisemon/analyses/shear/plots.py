@@ -8,7 +8,7 @@ from noisemon.analyses.maps.plots import stations_on
 from noisemon.analyses.shear.nodes import CURVE_TYPES
 from noisemon.analyses.shear.tables import SHEAR, SHEAR_NODES, load_node
 from noisemon.errors import InputError, NotEnoughDataError
-from noisemon.schedule.runs import RUNS
+from noisemon.schedule.record import RUNS
 from noisemon.science.arrays import Array
 from noisemon.science.geodesy import destination, geodesics
 from noisemon.science.raster import Raster, spacing_deg

@@ -1,6 +1,6 @@
 """The shear model, each node's diagnostics, and the state from which the sampler resumes."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from noisemon.analyses.shear.nodes import CURVE_TYPES, NodeResult, Place
 from noisemon.store.catalogue import Catalogue
@@ -24,24 +24,64 @@ _DIAGNOSTICS: dict[str, type] = {
     "converged": bool,
 }
 
+
+class ShearRow(NamedTuple):
+    lat: float
+    lon: float
+    depth_km: float
+    vs_km_s: float | None
+    sigma_km_s: float | None
+    spread_km_s: float | None
+    method: str | None
+
+
 SHEAR = Table(
     "shear",
     "Shear velocity under each resolved node, down to the depth that its curves can see.",
-    _PLACE
-    | {"depth_km": float, "vs_km_s": float, "sigma_km_s": float, "spread_km_s": float}
-    | {"method": str},
+    ShearRow,
     key=("lat", "lon", "depth_km"),
 )
+
+
+class ShearNodeRow(NamedTuple):
+    lat: float
+    lon: float
+    method: str | None
+    curves: str | None
+    periods: int | None
+    misfit: float | None
+    interface_km: float | None
+    interface_sigma_km: float | None
+    has_moho: bool | None
+    monotonic: bool | None
+    steps: int | None
+    r_hat: float | None
+    effective_samples: float | None
+    converged: bool | None
+    reason: str | None
+
+
 SHEAR_NODES = Table(
     "shear_nodes",
     "Each node's fit, its Moho or other interface, and the convergence of its chains.",
-    _PLACE | {"method": str, "curves": str, "periods": int} | _DIAGNOSTICS | {"reason": str},
+    ShearNodeRow,
     key=("lat", "lon"),
 )
+
+
+class ShearStateRow(NamedTuple):
+    lat: float
+    lon: float
+    settings: str | None
+    curves: bytes | None
+    profile: bytes | None
+    chains: bytes | None
+
+
 SHEAR_STATE = Table(
     "shear_state",
     "What each node was inverted from, its profile, and its chains until they are done.",
-    _PLACE | {"settings": str, "curves": bytes, "profile": bytes, "chains": bytes},
+    ShearStateRow,
     key=("lat", "lon"),
     public=False,
 )

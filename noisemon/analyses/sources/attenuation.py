@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 
 from noisemon.analyses.sources import common
-from noisemon.analyses.sources.common import Reasons, floats
+from noisemon.analyses.sources.common import Reasons
 from noisemon.errors import NotEnoughDataError
 from noisemon.science.sources.coherency import doubts, fit_coherency
 from noisemon.science.sources.direction import noise_direction
@@ -17,12 +18,27 @@ from noisemon.store.tables import Row, Table
 
 _PERIODS = 8
 
+
+class AttenuationRow(NamedTuple):
+    profile: str
+    period_s: float
+    model: str
+    velocity_km_s: float | None
+    sigma_km_s: float | None
+    alpha_per_km: float | None
+    sigma_per_km: float | None
+    q: float | None
+    explained: float | None
+    pairs: int | None
+    best: bool | None
+    reliable: bool | None
+    reason: str | None
+
+
 ATTENUATION = Table(
     "attenuation",
     "Mean phase velocity and attenuation from averaged coherency, for near and for far sources.",
-    {"profile": str, "period_s": float, "model": str}
-    | floats("velocity_km_s", "sigma_km_s", "alpha_per_km", "sigma_per_km", "q", "explained")
-    | {"pairs": int, "best": bool, "reliable": bool, "reason": str},
+    AttenuationRow,
     key=("profile", "period_s", "model"),
 )
 

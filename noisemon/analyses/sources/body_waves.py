@@ -1,25 +1,41 @@
 """The search for SmS in the profile with the best short periods."""
 
+from typing import Any, NamedTuple
+
 from noisemon.analyses.sources import common
-from noisemon.analyses.sources.common import BAND, floats
 from noisemon.errors import NotEnoughDataError
 from noisemon.science.filters import Band
 from noisemon.science.sources.reflections import Crust, search_moho
 from noisemon.store.project import Project
 from noisemon.store.stacks import Stacks
-from noisemon.store.tables import Json, Table
+from noisemon.store.tables import Table
 
 _ESTIMATES = "moho_km", "sigma_km", "vs_km_s", "sigma_km_s"
+
+
+class BodyWaveRow(NamedTuple):
+    profile: str
+    period_min_s: float | None
+    period_max_s: float | None
+    detected: bool | None
+    p_value: float | None
+    significance: float | None
+    moho_km: float | None
+    sigma_km: float | None
+    vs_km_s: float | None
+    sigma_km_s: float | None
+    pairs: int | None
+    multiple_pairs: int | None
+    reason: str | None
+    depths_km: Any
+    scores: Any
+    chance_score: float | None
+
 
 BODY_WAVES = Table(
     "body_waves",
     "Whether SmS and its multiple stack across the pairs, and the Moho depth if they do.",
-    {"profile": str}
-    | BAND
-    | {"detected": bool}
-    | floats("p_value", "significance", *_ESTIMATES)
-    | {"pairs": int, "multiple_pairs": int, "reason": str}
-    | {"depths_km": Json, "scores": Json, "chance_score": float},
+    BodyWaveRow,
     key=("profile",),
 )
 

@@ -1,11 +1,12 @@
 """ONL against signal, and the SNR that a deployment in this network can expect."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from noisemon.analyses.sources import common
-from noisemon.analyses.sources.common import BAND, Reasons, floats
+from noisemon.analyses.sources.common import Reasons
 from noisemon.errors import NotEnoughDataError
 from noisemon.science.arrays import Array
 from noisemon.science.convergence import convergence
@@ -25,26 +26,65 @@ _DURATIONS_S = 86400 * np.array([0.25, 1, 3, 7, 30, 90, 365])
 _DISTANCES_KM = np.outer(10.0 ** np.arange(-2, 4), [1, 2, 5]).ravel()
 _RATIO = "ratio_low", "ratio", "ratio_high"
 
+
+class SourceSpectraRow(NamedTuple):
+    profile: str
+    period_s: float
+    onl: float | None
+    signal: float | None
+    ratio_low: float | None
+    ratio: float | None
+    ratio_high: float | None
+    pairs: int | None
+
+
 SOURCE_SPECTRA = Table(
     "source_spectra",
     "ONL and signal at 100 km by period, over the vertical pairs, and their ratio with quartiles.",
-    {"profile": str} | floats("period_s", "onl", "signal", *_RATIO) | {"pairs": int},
+    SourceSpectraRow,
     key=("profile", "period_s"),
 )
+
+
+class SourceCharacterRow(NamedTuple):
+    profile: str
+    microseism: str | None
+    period_min_s: float
+    period_max_s: float
+    onl: float | None
+    signal: float | None
+    ratio_low: float | None
+    ratio: float | None
+    ratio_high: float | None
+    correlation: float | None
+    pairs: int | None
+    reason: str | None
+
+
 SOURCE_CHARACTER = Table(
     "source_character",
     "The ratio of ONL to signal in the microseism bands. A high one means many weak sources.",
-    {"profile": str, "microseism": str}
-    | BAND
-    | floats("onl", "signal", *_RATIO, "correlation")
-    | {"pairs": int, "reason": str},
-    key=("profile", *BAND),
+    SourceCharacterRow,
+    key=("profile", "period_min_s", "period_max_s"),
 )
+
+
+class ExpectedSnrRow(NamedTuple):
+    profile: str
+    period_min_s: float
+    period_max_s: float
+    distance_km: float
+    stacked_s: float
+    snr_low: float | None
+    snr: float | None
+    snr_high: float | None
+
+
 EXPECTED_SNR = Table(
     "expected_snr",
     "The ONL-based SNR that a vertical pair can expect, by distance and time, with quartiles.",
-    {"profile": str} | BAND | floats("distance_km", "stacked_s", "snr_low", "snr", "snr_high"),
-    key=("profile", *BAND, "distance_km", "stacked_s"),
+    ExpectedSnrRow,
+    key=("profile", "period_min_s", "period_max_s", "distance_km", "stacked_s"),
 )
 
 

@@ -1,5 +1,6 @@
 """Explain the noise: its direction, sources and character, body waves and precursors."""
 
+from noisemon.analyses.analysis import Analysis
 from noisemon.analyses.sources import (
     attenuation,
     body_waves,
@@ -10,6 +11,8 @@ from noisemon.analyses.sources import (
     watch,
     weather,
 )
+from noisemon.analyses.sources.pages import PAGES
+from noisemon.analyses.sources.plots import PLOTS
 from noisemon.schedule.job import Job, Pace
 
 _DAILY = (
@@ -27,9 +30,15 @@ JOBS = (
         "Follow the noise's direction, and weigh the pairs.",
         watch.run,
         watch.EVERY_S,
-        order=30,
     ),
-    *(Job(*each, every_s=86400, pace=Pace.SLOW, order=70) for each in _DAILY),
+    *(
+        Job(
+            *each,
+            every_s=86400,
+            pace=Pace.SLOW,
+        )
+        for each in _DAILY
+    ),
 )
 TABLES = (
     direction.SOURCES,
@@ -47,3 +56,11 @@ TABLES = (
     precursors.FK,
 )
 CHECKS = (weather.check,)
+
+ANALYSIS = Analysis(
+    jobs=JOBS,
+    tables=TABLES,
+    plots=PLOTS,
+    pages=PAGES,
+    checks=CHECKS,
+)

@@ -2,9 +2,10 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from noisemon.analyses.sources import common
-from noisemon.analyses.sources.common import BAND, PAIR, Reasons, Stacked, floats
+from noisemon.analyses.sources.common import BAND, Reasons, Stacked
 from noisemon.errors import NotEnoughDataError
 from noisemon.science.sources.direction import AZIMUTHS_DEG, measure_sides, noise_direction
 from noisemon.store.project import Project
@@ -17,34 +18,76 @@ _SPAN: dict[str, type] = {"start": Time, "end": Time}
 _KIND: dict[str, type] = {"wave": str, "stack": str, "profile": str}
 _KEY = "end", "stack", "profile", "wave", *BAND
 
+
+class SourceRow(NamedTuple):
+    start: Time | None
+    end: Time
+    period_min_s: float
+    period_max_s: float
+    azimuth_deg: float
+    strength: float | None
+    sigma: float | None
+    wave: str
+    stack: str
+    profile: str
+
+
 SOURCES = Table(
     "sources",
     "The strength of the noise by the azimuth that it comes from, for each day and in total.",
-    _SPAN | BAND | floats("azimuth_deg", "strength", "sigma") | _KIND,
-    key=(*_KEY, "azimuth_deg"),
+    SourceRow,
+    key=("end", "stack", "profile", "wave", "period_min_s", "period_max_s", "azimuth_deg"),
     span=("start", "end"),
     expires=True,
 )
+
+
+class NoiseDirectionRow(NamedTuple):
+    start: Time | None
+    end: Time
+    period_min_s: float
+    period_max_s: float
+    azimuth_deg: float | None
+    sigma_deg: float | None
+    contrast: float | None
+    mean_strength: float | None
+    mean_sigma: float | None
+    gap_deg: float | None
+    pairs: int | None
+    wave: str
+    stack: str
+    profile: str
+    reason: str | None
+
+
 DIRECTIONS = Table(
     "noise_direction",
     "The azimuth from which the noise is strongest and its mean strength, by day and in total.",
-    _SPAN
-    | BAND
-    | floats("azimuth_deg", "sigma_deg", "contrast", "mean_strength", "mean_sigma", "gap_deg")
-    | {"pairs": int}
-    | _KIND
-    | {"reason": str},
-    key=_KEY,
+    NoiseDirectionRow,
+    key=("end", "stack", "profile", "wave", "period_min_s", "period_max_s"),
     span=("start", "end"),
 )
+
+
+class AsymmetryRow(NamedTuple):
+    station_a: str
+    station_b: str
+    wave: str
+    period_min_s: float
+    period_max_s: float
+    distance_km: float | None
+    causal: float | None
+    acausal: float | None
+    noise: float | None
+    asymmetry: float | None
+    from_deg: float | None
+
+
 ASYMMETRY = Table(
     "asymmetry",
     "The amplitudes on the two sides of each pair's total stack, corrected for spreading.",
-    PAIR
-    | {"wave": str}
-    | BAND
-    | floats("distance_km", "causal", "acausal", "noise", "asymmetry", "from_deg"),
-    key=(*PAIR, "wave", *BAND),
+    AsymmetryRow,
+    key=("station_a", "station_b", "wave", "period_min_s", "period_max_s"),
 )
 
 

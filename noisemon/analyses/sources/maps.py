@@ -1,21 +1,35 @@
 """Maps of the sources of Rayleigh and Love waves, from the total stacks."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from noisemon.analyses.sources import common
-from noisemon.analyses.sources.common import BAND, Reasons, floats
+from noisemon.analyses.sources.common import Reasons
 from noisemon.science.sources.migration import SourceMap, grid_around, migrate
 from noisemon.store.project import Project
 from noisemon.store.tables import Row, Table
 
+
+class SourceMapRow(NamedTuple):
+    profile: str
+    wave: str
+    period_min_s: float
+    period_max_s: float
+    lat: float
+    lon: float
+    strength: float | None
+    sigma: float | None
+    cell_km: float | None
+    velocity_km_s: float | None
+    peak: bool | None
+
+
 SOURCE_MAPS = Table(
     "source_maps",
     "The migrated strength of the sources in each cell, relative to the mean of the map.",
-    {"profile": str, "wave": str}
-    | BAND
-    | floats("lat", "lon", "strength", "sigma", "cell_km", "velocity_km_s")
-    | {"peak": bool},
-    key=("profile", "wave", *BAND, "lat", "lon"),
+    SourceMapRow,
+    key=("profile", "wave", "period_min_s", "period_max_s", "lat", "lon"),
 )
 
 

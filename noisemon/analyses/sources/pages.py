@@ -11,7 +11,8 @@ from noisemon.analyses.sources.precursors import PRECURSORS
 from noisemon.analyses.sources.watch import PAIR_TRUST
 from noisemon.analyses.sources.weather import SOURCE_WEATHER
 from noisemon.store.project import Project
-from noisemon.store.tables import Query, Row, Table, select
+from noisemon.store.query import Query, select
+from noisemon.store.tables import Row, Table
 from noisemon.views.page import Chart, Column, Fact, Facts, Listing, Page
 from noisemon.views.plot import Chosen
 
@@ -156,14 +157,17 @@ PAGES = (
         "Noise sources",
         "Where the noise comes from, and how that changes.",
         _SOURCES,
-        order=70,
     ),
     Page(
         "signal",
         "Signal and loss",
         "What the sources give, and what the ground takes.",
         _SIGNAL,
-        order=71,
     ),
-    Page("body-waves", "Body waves", "Moho reflections and precursors.", _ARRIVALS, order=72),
+    Page(
+        "body-waves",
+        "Body waves",
+        "Moho reflections and precursors.",
+        _ARRIVALS,
+    ),
 )

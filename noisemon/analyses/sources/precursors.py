@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
 from noisemon.analyses.sources import common
-from noisemon.analyses.sources.common import BAND, PAIR, Stacked, floats
+from noisemon.analyses.sources.common import Stacked
 from noisemon.errors import NotEnoughDataError
 from noisemon.science.sources import fk
 from noisemon.science.sources.gather import Envelopes
@@ -24,23 +25,55 @@ _MOST_WINDOWS = 81
 _LEAST_SEMBLANCE = 0.6
 _NO_ARRAY = "neither station is in a small array remote from the other, so it has no place"
 
+
+class PrecursorRow(NamedTuple):
+    station_a: str
+    station_b: str
+    period_min_s: float | None
+    period_max_s: float | None
+    distance_km: float | None
+    lag_s: float
+    sigma_s: float | None
+    apparent_km_s: float | None
+    ratio: float | None
+    snr: float | None
+    off_axis_deg: float | None
+    persistence: float | None
+    kind: str | None
+    evidence: str | None
+    azimuth_deg: float | None
+    sigma_deg: float | None
+    speed_km_s: float | None
+    lat: float | None
+    lon: float | None
+    sigma_km: float | None
+    reason: str | None
+
+
 PRECURSORS = Table(
     "precursors",
     "Arrivals ahead of the surface wave: precursor or body wave, and where a precursor comes from.",
-    PAIR
-    | BAND
-    | floats("distance_km", "lag_s", "sigma_s", "apparent_km_s", "ratio", "snr", "off_axis_deg")
-    | {"persistence": float, "kind": str, "evidence": str}
-    | floats("azimuth_deg", "sigma_deg", "speed_km_s", "lat", "lon", "sigma_km")
-    | {"reason": str},
-    key=(*PAIR, "lag_s"),
+    PrecursorRow,
+    key=("station_a", "station_b", "lag_s"),
 )
+
+
+class FkRow(NamedTuple):
+    station: str
+    reference_station: str
+    lag_s: float
+    azimuth_deg: float | None
+    sigma_deg: float | None
+    speed_km_s: float | None
+    semblance: float | None
+    off_path_deg: float | None
+    members: int | None
+
+
 FK = Table(
     "fk",
     "The strongest plane wave across a small array, in windows of lag from a remote station.",
-    {"station": str, "reference_station": str}
-    | floats("lag_s", "azimuth_deg", "sigma_deg", "speed_km_s", "semblance", "off_path_deg")
-    | {"members": int},
+    FkRow,
     key=("station", "reference_station", "lag_s"),
 )
 

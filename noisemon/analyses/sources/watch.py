@@ -4,17 +4,19 @@ This job keeps "noise_direction" in the results' state, and the arrays "pair_tru
 """
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from noisemon.analyses.sources import common
-from noisemon.analyses.sources.common import PAIR, Stacked, floats
+from noisemon.analyses.sources.common import Stacked
 from noisemon.analyses.sources.direction import DIRECTIONS, write_day
 from noisemon.science.arrays import Array
 from noisemon.science.sources.direction import noise_direction
 from noisemon.science.sources.trust import pair_weights, sharp_turns, symptoms
 from noisemon.store.project import Project
-from noisemon.store.tables import Row, Table
+from noisemon.store.query import ComputedTable
+from noisemon.store.tables import Row
 from noisemon.times import DAY, SECOND, floor_to
 
 EVERY_S = 6 * 3600
@@ -115,10 +117,19 @@ def _trust(project: Project) -> Iterator[Row]:
         yield row | {"reason": cause if row["weight"] < 1 else None}
 
 
-PAIR_TRUST = Table(
+class PairTrustRow(NamedTuple):
+    station_a: str
+    station_b: str
+    weight: float | None
+    precursor: float | None
+    turn: float | None
+    reason: str | None
+
+
+PAIR_TRUST = ComputedTable(
     "pair_trust",
     "How much each pair now counts in clock and dv/v estimates, given its precursors and turns.",
-    PAIR | floats("weight", "precursor", "turn") | {"reason": str},
-    key=tuple(PAIR),
+    PairTrustRow,
+    key=("station_a", "station_b"),
     compute=_trust,
 )

@@ -3,28 +3,41 @@
 from collections.abc import Iterator
 from itertools import groupby
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
+from noisemon.analyses.analysis import Remark
 from noisemon.analyses.sources import common
-from noisemon.analyses.sources.common import BAND, Reasons, floats
+from noisemon.analyses.sources.common import BAND, Reasons
 from noisemon.analyses.sources.direction import DIRECTIONS
 from noisemon.errors import InputError, NotEnoughDataError
 from noisemon.formats.weather import Weather, read_weather
-from noisemon.schedule.job import Remark
 from noisemon.science.sources.character import associate, means_between
 from noisemon.store.project import Project
 from noisemon.store.tables import Row, Table
 from noisemon.times import DAY, floor_to, iso
 
+
+class SourceWeatherRow(NamedTuple):
+    variable: str
+    wave: str
+    period_min_s: float
+    period_max_s: float
+    correlation: float | None
+    low: float | None
+    high: float | None
+    p_value: float | None
+    days: int | None
+    independent: float | None
+    reason: str | None
+
+
 SOURCE_WEATHER = Table(
     "source_weather",
     "The correlation of daily source strength with wind speed or wave height, with its 95% range.",
-    {"variable": str, "wave": str}
-    | BAND
-    | floats("correlation", "low", "high", "p_value")
-    | {"days": int, "independent": float, "reason": str},
-    key=("variable", "wave", *BAND),
+    SourceWeatherRow,
+    key=("variable", "wave", "period_min_s", "period_max_s"),
 )
 
 

@@ -1,5 +1,7 @@
 """Track dv/v per pair and per station, and alert on it."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from noisemon.alerts.lifecycle import Finding, open_alerts, update_alerts
@@ -17,18 +19,45 @@ _EVERY_NS = 6 * HOUR
 _SPAN: dict[str, type] = {"start": Time, "end": Time}
 _METHODS: dict[str, type] = dict.fromkeys(("dvv", "sigma", "dvv_mwcs", "sigma_mwcs"), float)
 
+
+class DvvRow(NamedTuple):
+    station: str
+    start: Time | None
+    end: Time
+    dvv: float | None
+    sigma: float | None
+    dvv_mwcs: float | None
+    sigma_mwcs: float | None
+    pairs: int | None
+    reason: str | None
+
+
 DVV = Table(
     "dvv",
     "Each station's velocity change over a day, as a fraction, by stretching and by MWCS.",
-    {"station": str} | _SPAN | _METHODS | {"pairs": int, "reason": str},
+    DvvRow,
     key=("station", "end"),
     span=("start", "end"),
     expires=True,
 )
+
+
+class PairDvvRow(NamedTuple):
+    station_a: str
+    station_b: str
+    start: Time | None
+    end: Time
+    dvv: float | None
+    sigma: float | None
+    dvv_mwcs: float | None
+    sigma_mwcs: float | None
+    snr: float | None
+
+
 PAIR_DVV = Table(
     "pair_dvv",
     "The same for each pair, with the SNR of its match to the reference.",
-    {"station_a": str, "station_b": str} | _SPAN | _METHODS | {"snr": float},
+    PairDvvRow,
     key=("station_a", "station_b", "end"),
     span=("start", "end"),
     expires=True,
@@ -187,7 +216,7 @@ JOBS = (
         "Measure velocity changes, and alert on them.",
         track_velocity,
         _EVERY_NS / SECOND,
-        order=34,
+        after=("clock",),
     ),
 )
 TABLES = (DVV, PAIR_DVV)

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import groupby, product
 
-from noisemon.analyses.convergence.report import write_report
 from noisemon.pipeline.correlation.blocks import RESULT_BYTES, blocks_of, joined
 from noisemon.pipeline.correlation.network import stations_between, update_network, usable_channels
 from noisemon.pipeline.correlation.task import Outcome, Slot, Task
@@ -143,7 +142,7 @@ class Correlator:
         return outcome.to_come
 
     def tidy(self, analysed_ns: int | None = LATEST) -> None:
-        """Follow new corrections, apply retention, and bring the convergence tables up to date.
+        """Follow new corrections, and apply retention.
 
         Slots age only once the analyses, which have come to `analysed_ns`, are done with them.
         """
@@ -155,9 +154,3 @@ class Correlator:
         if (through_ns := self.stacks.through_ns) is not None and analysed_ns is not None:
             now_ns, kept = min(through_ns, analysed_ns), self.project.settings.retention
             self.stacker.age(now_ns - kept.slot_days * DAY, now_ns - kept.day_days * DAY)
-        total = self.db.value("select file from sums where tier = 'total'")
-        target_snr = self.project.settings.stacks.target_snr
-        if [total, target_snr] != self.db.recall("reported"):
-            with self.db.writing():
-                write_report(self.stacks, target_snr)
-                self.db.remember("reported", [total, target_snr])

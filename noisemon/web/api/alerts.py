@@ -6,8 +6,9 @@ from typing import Annotated
 from fastapi import APIRouter, HTTPException, Path
 from pydantic import BaseModel, ConfigDict, Field
 
-from noisemon.analyses.overview.stations import alert_rows
+from noisemon.alerts.history import raised_alerts
 from noisemon.errors import InputError
+from noisemon.store.conditions import col
 from noisemon.store.operator import SILENCES
 from noisemon.times import LATEST, iso, ns, parse_time
 from noisemon.web.access import NEEDS_TOKEN, TheProject
@@ -36,7 +37,7 @@ class Silence(Signature):
 def acknowledge(
     id: Number, project: TheProject, signature: Signature | None = None
 ) -> dict[str, int | str]:
-    if not list(alert_rows(project, "id = ?", id)):
+    if not raised_alerts(project, col("id").equals(id)):
         raise HTTPException(404, f"there is no alert {id}")
     now_ns, signature = time.time_ns(), signature or Signature()
     project.operator.acknowledge(id, now_ns, signature.by, signature.comment)

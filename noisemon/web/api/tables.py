@@ -10,7 +10,9 @@ from fastapi import Query as Described
 from noisemon.analyses.registry import public_tables
 from noisemon.errors import InputError
 from noisemon.formats.output import write_csv, write_json
-from noisemon.store.tables import Json, Query, Table, Time, select
+from noisemon.store.columns import Kind
+from noisemon.store.query import Query, select
+from noisemon.store.tables import Table
 from noisemon.times import parse_time
 from noisemon.web.access import TheProject
 from noisemon.web.secrets import without_secrets
@@ -18,7 +20,13 @@ from noisemon.web.secrets import without_secrets
 router = APIRouter(tags=["tables"])
 
 _RESERVED = ("station", "start", "end", "order", "limit", "offset", "profile", "format")
-_TYPES = {str: "string", int: "integer", float: "number", bool: "boolean", Time: "string"}
+_TYPES = {
+    Kind.TEXT: "string",
+    Kind.INTEGER: "integer",
+    Kind.REAL: "number",
+    Kind.BOOLEAN: "boolean",
+    Kind.TIME: "string",
+}
 
 
 @router.get("", summary="The tables and their columns")
@@ -65,12 +73,12 @@ def _route(table: Table) -> Callable[..., Response]:
 
 def _described(table: Table) -> dict[str, Any]:
     """OpenAPI for the filters by column, and for the rows."""
-    kinds = {name: table.columns[name] for name in table.shown}
-    plain = [name for name, kind in kinds.items() if kind is not Json]
+    kinds = {name: table.columns[name].kind for name in table.shown}
+    plain = [name for name, kind in kinds.items() if kind is not Kind.JSON]
     columns: dict[str, Any] = {name: {} for name in kinds}
     for name in plain:
         columns[name] = {"type": [_TYPES[kinds[name]], "null"]}
-        columns[name] |= {"format": "date-time"} if kinds[name] is Time else {}
+        columns[name] |= {"format": "date-time"} if kinds[name] is Kind.TIME else {}
     filters = [
         {"name": name, "in": "query", "schema": {"type": _TYPES[kinds[name]]}}
         for name in plain

@@ -10,14 +10,14 @@ from obspy.io.sac import SACTrace
 from benchmarks import _dispersion_cases as cases
 from noisemon.analyses.dispersion import accepted_paths
 from noisemon.analyses.dispersion.measuring import Plan, measure_changed
+from noisemon.analyses.registry import find_plot
 from noisemon.pipeline.correlation.correlator import Correlator
 from noisemon.science.corrections import Correction
 from noisemon.simulate.network import START_NS, Network
 from noisemon.simulate.world import scattered_sites
 from noisemon.store.project import Project
 from noisemon.times import HOUR, LATEST, iso
-from noisemon.views.page import all_pages
-from noisemon.views.plot import find_plot
+from noisemon.web.pages import all_pages
 from tests.support import field_data, init, noisemon, show
 from tests.web.serving import client
 
@@ -56,7 +56,7 @@ def configured(folder, **values):
 
 
 def updated(folder, **values):
-    from noisemon.analyses.dispersion import update_dispersion
+    from noisemon.analyses.dispersion.declaration import update_dispersion
 
     update_dispersion(configured(folder, **values), START_NS + HOURS * HOUR)
     return show(folder, "dispersion")
@@ -144,7 +144,7 @@ def test_the_export_holds_each_paths_best_point(project, tmp_path):
 
 
 def test_a_missing_reference_is_named(own):
-    from noisemon.analyses.dispersion import CHECKS
+    from noisemon.analyses.dispersion.declaration import CHECKS
 
     ((level, message),) = CHECKS[0](configured(own, love_reference="absent.csv"))
     assert level == "FAILED"

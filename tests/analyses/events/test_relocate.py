@@ -8,11 +8,11 @@ import pytest
 from fastapi.testclient import TestClient
 from obspy.io.quakeml.core import _validate
 
+from noisemon.analyses.registry import all_plots
 from noisemon.science.location import Point
 from noisemon.simulate.earthquake import quakeml
 from noisemon.store.project import Project
 from noisemon.times import DAY, HOUR, parse_time
-from noisemon.views.plot import all_plots
 from noisemon.web.access import project_token
 from noisemon.web.app import create_app
 from tests.analyses.events.world import EVENT_ID, NETWORK, QUAKE, REPORTED, TRUTH, miss_km

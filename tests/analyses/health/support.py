@@ -1,18 +1,15 @@
 """Run the channel job and the rules, without the other analyses."""
 
-from contextlib import contextmanager
-from unittest import mock
-
 import numpy as np
 
-from noisemon.analyses import channels
-from noisemon.analyses import health as watch
-from noisemon.analyses.overview.stations import ALERTS
+from noisemon.alerts.history import ALERTS
+from noisemon.analyses.channels.declaration import ANALYSIS as CHANNELS
+from noisemon.analyses.health.declaration import ANALYSIS as HEALTH
 from noisemon.daemons.backfill import backfill
 from noisemon.simulate.network import START_NS, Network
 from noisemon.simulate.world import scattered_sites
 from noisemon.store.project import Project
-from noisemon.store.tables import select
+from noisemon.store.query import select
 from noisemon.times import HOUR, LATEST, parse_time
 from tests.support import init
 
@@ -34,17 +31,12 @@ def project_on(folder, *settings):
     return Project(init(folder / "project", folder / "stations.xml", folder / "sds", *settings))
 
 
-@contextmanager
-def only_these_jobs():
-    jobs = {job.name: job for job in sorted(channels.JOBS + watch.JOBS, key=lambda j: j.order)}
-    with mock.patch("noisemon.schedule.runs.all_jobs", lambda: jobs):
-        yield
+JOBS = [*CHANNELS.jobs, *HEALTH.jobs]
 
 
 def watched(project, end_ns=LATEST):
     """Backfill, and return the alerts."""
-    with only_these_jobs():
-        assert backfill(project, end_ns=end_ns).jobs_held
+    assert backfill(project, end_ns=end_ns, jobs=JOBS).jobs_held
     return alerts_of(project)
 
 

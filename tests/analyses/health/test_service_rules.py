@@ -7,7 +7,7 @@ from noisemon.analyses.health.service import watch_service
 from noisemon.analyses.health.strays import ROLLOVER_NS
 from noisemon.analyses.registry import find_job
 from noisemon.pipeline.metadata import refresh_metadata
-from noisemon.schedule.runs import record_run
+from noisemon.schedule.record import record_run
 from noisemon.simulate.recorder import Fault, write_stationxml
 from noisemon.store.heartbeat import Heartbeat, write_heartbeat
 from noisemon.store.project import Project

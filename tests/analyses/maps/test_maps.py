@@ -9,15 +9,15 @@ from benchmarks._paths import planted_paths, squares
 from noisemon.analyses.maps import update
 from noisemon.analyses.maps.changes import MAP_CHANGES
 from noisemon.analyses.maps.tables import MAP_CONTENTS, MAP_VERSIONS, MAPS
+from noisemon.analyses.registry import find_plot
 from noisemon.errors import NotEnoughDataError
 from noisemon.formats.paths import MapKey
 from noisemon.science.geodesy import destination, geodesics
 from noisemon.simulate.network import START_NS, Network
 from noisemon.simulate.world import Anomaly, Medium, scattered_sites
 from noisemon.store.project import Project
-from noisemon.store.tables import select
+from noisemon.store.query import select
 from noisemon.times import DAY, iso
-from noisemon.views.plot import find_plot
 from tests.support import backfilled, noisemon, show
 from tests.web.serving import client, project_with
 

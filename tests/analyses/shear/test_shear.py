@@ -6,7 +6,7 @@ from noisemon.analyses.maps.tables import MAPS
 from noisemon.analyses.shear import nodes, update
 from noisemon.analyses.shear.tables import SHEAR, SHEAR_NODES, load_node
 from noisemon.errors import NotEnoughDataError
-from noisemon.store.tables import select
+from noisemon.store.query import select
 from tests.web.serving import project_with
 
 PLACES = [(46.25, 9.25), (46.25, 9.75)]

@@ -15,7 +15,7 @@ from noisemon.formats.waveforms import Recording
 from noisemon.science.corrections import Corrections
 from noisemon.science.sensors import station_of
 from noisemon.store.project import Project
-from noisemon.store.tables import Query, select
+from noisemon.store.query import Query, select
 from noisemon.times import DAY, floor_to
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from noisemon.analyses.sources.common import waves_of
 from noisemon.errors import NotEnoughDataError
-from noisemon.schedule.runs import RUNS
+from noisemon.schedule.record import RUNS
 from noisemon.science.arrays import Array
 from noisemon.store.project import Project
 from noisemon.store.tables import Row, Table
