@@ -1,6 +1,7 @@
 """What many tests need: the command line, field data, small projects and real processes."""
 
 import contextlib
+import fcntl
 import io
 import json
 import os
@@ -76,6 +77,24 @@ def backfilled(folder, *settings, analysis=True):
     project = init(folder / "project", folder / "stations.xml", folder / "sds", *settings)
     noisemon("backfill", "-c", project, "--workers", 1, *([] if analysis else ["--no-analysis"]))
     return project
+
+
+def built_once(tmp_path_factory, name, build):
+    """A folder that `build(folder)` fills once in a run, however many processes run the tests.
+
+    Tests only read it, and copy what they would change.
+    """
+    own = tmp_path_factory.getbasetemp()
+    folder = (own.parent if os.environ.get("PYTEST_XDIST_WORKER") else own) / name
+    finished = folder.with_suffix(".built")
+    with folder.with_suffix(".lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not finished.exists():
+            shutil.rmtree(folder, ignore_errors=True)
+            folder.mkdir()
+            build(folder)
+            finished.touch()
+    return folder
 
 
 @contextlib.contextmanager

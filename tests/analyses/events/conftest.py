@@ -2,9 +2,9 @@ import shutil
 from dataclasses import replace
 
 import pytest
-from tests.jobs.events import world
 
 from noisemon.simulate.earthquake import quakeml
+from tests.analyses.events import world
 from tests.support import backfilled
 
 

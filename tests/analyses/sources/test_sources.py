@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from noisemon.analyses.registry import find_job
-from noisemon.analyses.sources import JOBS
+from noisemon.analyses.sources.declaration import JOBS
 from noisemon.analyses.sources.plots import PLOTS
 from noisemon.errors import NotEnoughDataError
 from noisemon.schedule.runs import run_job

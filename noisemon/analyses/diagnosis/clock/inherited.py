@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from noisemon.analyses.diagnosis.clock import history
 from noisemon.analyses.diagnosis.clock.tables import CLOCK, STATIC
 from noisemon.analyses.diagnosis.clock.watch import Watch
-from noisemon.analyses.diagnosis.declaration import history
 from noisemon.science.clock.polarity import old_reversals
 from noisemon.science.clock.symmetry import static_errors
 

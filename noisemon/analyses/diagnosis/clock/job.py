@@ -2,12 +2,12 @@
 
 from dataclasses import asdict
 
+from noisemon.analyses.diagnosis.clock import history
 from noisemon.analyses.diagnosis.clock.findings import raise_alerts
 from noisemon.analyses.diagnosis.clock.inherited import find_inherited_faults
 from noisemon.analyses.diagnosis.clock.tables import CLOCK, SEGMENTS, UNATTRIBUTED
 from noisemon.analyses.diagnosis.clock.verdicts import REASONS, Episode, Reading, judge
 from noisemon.analyses.diagnosis.clock.watch import Watch
-from noisemon.analyses.diagnosis.declaration import history
 from noisemon.science.clock.estimate import ClockErrors, State, estimate, follow, sudden_steps
 from noisemon.science.clock.monitor import Change
 from noisemon.store.project import Project
