@@ -18,7 +18,8 @@ import pytest
 from noisemon.cli import main
 
 ROOT = Path(__file__).parent.parent
-FIELD_DATA = Path(os.environ.get("NOISEMON_FIELD_DATA", ROOT.parent / "shared" / "data"))
+# Without the variable there are no field data: no path under the null device is a folder.
+FIELD_DATA = Path(os.environ.get("NOISEMON_FIELD_DATA") or os.devnull)
 
 
 def _lacking(reason):
@@ -27,8 +28,10 @@ def _lacking(reason):
 
 def field_data(name):
     """A folder of real data. Without it the test is skipped, except in CI."""
+    if not os.environ.get("NOISEMON_FIELD_DATA"):
+        _lacking(f"NOISEMON_FIELD_DATA is not set; it names the folder that holds {name}")
     if not (FIELD_DATA / name).is_dir():
-        _lacking(f"no field data in {FIELD_DATA / name}; set NOISEMON_FIELD_DATA")
+        _lacking(f"no field data in {FIELD_DATA / name}; check NOISEMON_FIELD_DATA")
     return FIELD_DATA / name
 
 
