@@ -1,4 +1,8 @@
-"""The exceptions that noisemon raises on purpose."""
+"""The exceptions that noisemon raises on purpose.
+
+Their messages are written for users, and are shown without a traceback. Any other exception is a
+fault of the system or a bug.
+"""
 
 
 class NoisemonError(Exception):

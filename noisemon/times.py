@@ -1,4 +1,8 @@
-"""Time as integer nanoseconds since 1970, UTC."""
+"""Time as integer nanoseconds since 1970, UTC.
+
+Integers keep every stamp exact, which seconds in a float would not: those resolve only a quarter
+of a microsecond at today's dates. As in POSIX time, every day has 86,400 seconds.
+"""
 
 from datetime import UTC, datetime, timedelta
 
@@ -12,48 +16,65 @@ HOURS_PER_DAY = 24
 
 # The same lengths in nanoseconds, for arithmetic on times.
 SECOND = 1_000_000_000
-MINUTE = 60 * SECOND
-HOUR = 60 * MINUTE
-DAY = 24 * HOUR
+MINUTE = MINUTE_S * SECOND
+HOUR = HOUR_S * SECOND
+DAY = DAY_S * SECOND
+
+# The ends of a span that is open, in 1823 and 2116. They lie half-way to the limits of a 64-bit
+# integer, so that numpy and SQLite can add a length of time to them without overflow.
 EARLIEST = -(2**62)
 LATEST = 2**62
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_MICROSECOND = 1000
+
+_JULIAN_YEAR_S = 365.25 * DAY_S
+_UNITS_S = {"years": _JULIAN_YEAR_S, "days": DAY_S, "h": HOUR_S, "min": MINUTE_S}
 
 
 def ns(seconds: float) -> int:
+    """A length of time, or a time since 1970, to the nearest nanosecond."""
     return round(seconds * SECOND)
 
 
 def floor_to(time_ns: int, step_ns: int) -> int:
+    """The latest multiple of the step that is not after the time, such as the start of its hour."""
     return time_ns // step_ns * step_ns
 
 
 def from_datetime(moment: datetime) -> int:
-    """A moment without a zone is taken to be UTC."""
-    aware = moment if moment.tzinfo else moment.replace(tzinfo=UTC)
-    return (aware - _EPOCH) // timedelta(microseconds=1) * 1000
+    """The time in nanoseconds. A moment without a zone is taken to be UTC."""
+    if moment.tzinfo is None:
+        moment = moment.replace(tzinfo=UTC)
+    microseconds = (moment - _EPOCH) // timedelta(microseconds=1)
+    return microseconds * _MICROSECOND
 
 
 def to_datetime(time_ns: int) -> datetime:
-    return _EPOCH + timedelta(microseconds=int(time_ns) // 1000)
+    """The moment in UTC, rounded down to the microsecond, which is the finest that it holds."""
+    # A timedelta refuses numpy's integers.
+    microseconds = int(time_ns) // _MICROSECOND
+    return _EPOCH + timedelta(microseconds=microseconds)
 
 
 def parse_time(text: str) -> int:
-    """Read ISO 8601. Dates beyond the range of the nanosecond count are clipped to it."""
+    """Read ISO 8601. Dates before EARLIEST or after LATEST are clipped to them."""
     try:
-        return min(max(from_datetime(datetime.fromisoformat(text.strip())), EARLIEST), LATEST)
+        moment = datetime.fromisoformat(text.strip())
     except ValueError:
         raise InputError(f"{text!r} is not an ISO 8601 time like 2015-10-05T06:00:00Z") from None
+    time_ns = from_datetime(moment)
+    return min(max(time_ns, EARLIEST), LATEST)
 
 
 def iso(time_ns: int) -> str:
+    """ISO 8601, like 2015-10-05T06:00:00Z, with microseconds only if there are any."""
     return to_datetime(time_ns).isoformat().replace("+00:00", "Z")
 
 
 def describe_duration(seconds: float) -> str:
-    """A length of time in the unit that a person would choose."""
-    for unit, size in (("years", 31_557_600), ("days", 86_400), ("h", 3600), ("min", 60)):
-        if abs(seconds) >= 2 * size:
-            return f"{seconds / size:.3g} {unit}"
+    """A length of time in the largest unit of which it holds two: "90 min", but "3 h"."""
+    for unit, unit_s in _UNITS_S.items():
+        if abs(seconds) >= 2 * unit_s:
+            return f"{seconds / unit_s:.3g} {unit}"
     return f"{seconds:.3g} s"

@@ -6,6 +6,8 @@ from noisemon.settings.section import Section, StationCode
 
 
 class ClockSettings(Section):
+    """[clock]: the faults that correlations reveal: clocks, orientation and velocity change."""
+
     threshold_s: PositiveFloat = 0.2
     """Alert when an error is larger than this, and significant."""
     trusted: list[StationCode] = Field(default_factory=list)

@@ -6,8 +6,13 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat
 
 from noisemon.settings.section import Lower, Range, Section, Upper
 
+_HALF_CYCLE_RAD = 3.1416
+"""Pi, rounded up so that a user who writes it to four decimals stays within the limit."""
+
 
 class DispersionSettings(Section):
+    """[dispersion]: what is measured on each pair's stack, and which results are accepted."""
+
     enabled: bool = True
     """Measure dispersion curves on the total stacks."""
     periods_s: list[PositiveFloat] | None = Field(None, min_length=1)
@@ -38,7 +43,7 @@ class DispersionSettings(Section):
     neighbour_tolerance: PositiveFloat = 0.05
     """A phase velocity within this fraction of its neighbours' is never rejected as unlike them.
     Group velocities may differ twice as much."""
-    initial_phase_rad: float = Field(0.0, ge=-3.1416, le=3.1416)
+    initial_phase_rad: float = Field(0.0, ge=-_HALF_CYCLE_RAD, le=_HALF_CYCLE_RAD)
     """Lin's initial phase: 0 for noise from all around, pi/4 for sources in line with the pair."""
     min_change: NonNegativeFloat = 0.05
     """A pair is measured again once its stacked time has changed by this fraction, or a

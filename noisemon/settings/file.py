@@ -1,4 +1,7 @@
-"""Read and write noisemon.toml."""
+"""Read and write noisemon.toml.
+
+Until they are validated, settings are nested dictionaries, as a TOML parser gives them.
+"""
 
 import difflib
 import textwrap
@@ -7,7 +10,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
+from pydantic import SecretStr, ValidationError
 
 from noisemon.errors import InputError
 from noisemon.settings.root import Settings
@@ -15,10 +18,20 @@ from noisemon.settings.section import Section
 from noisemon.text import read_text
 
 FILE_NAME = "noisemon.toml"
+
 _MAX_BYTES = 16 * 2**20
+"""This leaves room to list half a million pairs, and refuses a file that is something else."""
+
+_LEAST_LIKENESS = 0.75
+"""How like a setting an unknown key must be, from 0 to 1, for that setting to be suggested. Lower
+would mend worse slips, but also offer settings that have only their section in common with it."""
+
+_COMMENT_WIDTH = 98
+"""With "# " before it, a line of a description fills at most 100 columns."""
 
 
 def load_settings(path: Path) -> Settings:
+    """The settings in a file. Raises InputError, which names the file and each problem in it."""
     try:
         values = tomllib.loads(read_text(path, _MAX_BYTES))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
@@ -27,6 +40,7 @@ def load_settings(path: Path) -> Settings:
 
 
 def validate(values: dict[str, Any], source: str) -> Settings:
+    """The settings that the values give. Raises InputError, which begins with `source`."""
     try:
         return Settings.model_validate(values)
     except ValidationError as error:
@@ -35,50 +49,68 @@ def validate(values: dict[str, Any], source: str) -> Settings:
 
 
 def _explain(location: tuple[int | str, ...], kind: str, message: str) -> str:
+    """One of pydantic's errors in the file's terms, and without the value, which may be secret."""
     key = ".".join(map(str, location))
-    if kind != "extra_forbidden":
-        return f"{key or 'settings'}: {message.removeprefix('Value error, ')}"
-    known = [
-        f"{title}.{name}"
-        for title, section in sections(Settings())
-        for name in type(section).model_fields
-    ]
-    close = difflib.get_close_matches(key, [*known, *Settings.model_fields], n=1, cutoff=0.75)
-    return f"{key} is not a setting" + (f" (did you mean {close[0]}?)" if close else "")
+    if kind == "extra_forbidden":
+        return _explain_unknown(key)
+    reason = message.removeprefix("Value error, ")
+    return f"{key or 'settings'}: {reason}"
+
+
+def _explain_unknown(key: str) -> str:
+    known = list(Settings.model_fields)
+    for title, section in sections(Settings()):
+        known += [f"{title}.{name}" for name in type(section).model_fields]
+    alike = difflib.get_close_matches(key, known, n=1, cutoff=_LEAST_LIKENESS)
+    if alike:
+        return f"{key} is not a setting (did you mean {alike[0]}?)"
+    return f"{key} is not a setting"
 
 
 def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
-    """Nest KEY=VALUE items, with dotted keys and TOML values. A bare word is a string."""
+    """Nest KEY=VALUE items, with dotted keys and TOML values. A bare word is a string.
+
+    For example, "web.port=80" gives {"web": {"port": 80}}. Of two for one key, the later counts.
+    """
     values: dict[str, Any] = {}
     for assignment in assignments:
         key, equals, text = assignment.partition("=")
         if not equals or not key.strip():
             raise InputError(f"--set {assignment}: write it as KEY=VALUE")
-        try:
-            value = tomllib.loads(f"value = {text}")["value"]
-        except tomllib.TOMLDecodeError:
-            value = text.strip()
+        nested = _parse_value(text)
         for name in reversed(key.strip().split(".")):
-            value = {name: value}
-        values = merged(values, value)
+            nested = {name: nested}
+        values = merged(values, nested)
     return values
 
 
+def _parse_value(text: str) -> Any:
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except tomllib.TOMLDecodeError:
+        # A shell takes the quotes off a string, so users should not need them.
+        return text.strip()
+
+
 def merged(base: dict[str, Any], over: dict[str, Any]) -> dict[str, Any]:
-    both = {
-        key: merged(base[key], value)
-        for key, value in over.items()
-        if isinstance(value, dict) and isinstance(base.get(key), dict)
-    }
-    return base | over | both
+    """`base` with the values of `over` in place of its own. Tables are merged key by key."""
+    result = dict(base)
+    for key, value in over.items():
+        if isinstance(value, dict) and isinstance(base.get(key), dict):
+            result[key] = merged(base[key], value)
+        else:
+            result[key] = value
+    return result
 
 
 def sections(settings: Settings) -> Iterator[tuple[str, Section]]:
-    for title, section in settings:
-        if isinstance(section, dict):
-            yield from ((f"{title}.{name}", each) for name, each in section.items())
+    """Each section with its title in the file. A profile's title is like "profiles.main"."""
+    for title, content in settings:
+        if isinstance(content, dict):
+            for name, section in content.items():
+                yield f"{title}.{name}", section
         else:
-            yield title, section
+            yield title, content
 
 
 def render(settings: Settings) -> str:
@@ -86,22 +118,34 @@ def render(settings: Settings) -> str:
     lines = ["# Settings of a noisemon project. Commented values are the defaults."]
     for title, section in sections(settings):
         lines += ["", f"[{title}]"]
-        values = section.model_dump(exclude_none=True)
-        for name, field in type(section).model_fields.items():
-            lines += [f"# {line}" for line in textwrap.wrap(field.description or "", 98)]
-            given = name in section.model_fields_set and name in values
-            text = toml_value(values[name]) if name in values else "(not set)"
-            lines.append(f"{'' if given else '# '}{name} = {text}")
+        lines += _section_lines(section)
     return "\n".join(lines) + "\n"
 
 
+def _section_lines(section: Section) -> Iterator[str]:
+    # TOML has no null, so a setting that is None can only be left out.
+    values = section.model_dump(exclude_none=True)
+    for name, field in type(section).model_fields.items():
+        for line in textwrap.wrap(field.description or "", _COMMENT_WIDTH):
+            yield f"# {line}"
+        if name not in values:
+            yield f"# {name} = (not set)"
+        elif name in section.model_fields_set:
+            yield f"{name} = {toml_value(values[name])}"
+        else:
+            yield f"# {name} = {toml_value(values[name])}"
+
+
 def toml_value(value: Any) -> str:
+    """A value as TOML on one line. A secret is written out in full."""
+    # Every command reads the settings, but few write them, so the others skip this import.
     import tomlkit
 
     if isinstance(value, dict):
-        return "{" + ", ".join(f"{toml_value(k)} = {toml_value(v)}" for k, v in value.items()) + "}"
+        items = [f"{toml_value(key)} = {toml_value(item)}" for key, item in value.items()]
+        return "{" + ", ".join(items) + "}"
     if isinstance(value, list | tuple):
         return "[" + ", ".join(map(toml_value, value)) + "]"
-    if hasattr(value, "get_secret_value"):
+    if isinstance(value, SecretStr):
         value = value.get_secret_value()
     return str(tomlkit.item(value).as_string())

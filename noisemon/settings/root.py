@@ -24,8 +24,13 @@ from noisemon.settings.sources import SourceSettings
 from noisemon.settings.tomography import TomographySettings
 from noisemon.settings.web import WebSettings
 
+# A profile's name becomes part of a folder's name.
+_PROFILE_NAME = re.compile(r"[A-Za-z0-9_-]{1,40}")
+
 
 class Settings(Section):
+    """All settings of a project, with its sections in the order of the file."""
+
     inventory: InventorySettings = Field(default_factory=InventorySettings)
     seedlink: SeedLinkSettings = Field(default_factory=SeedLinkSettings)
     archive: ArchiveSettings = Field(default_factory=ArchiveSettings)
@@ -45,9 +50,9 @@ class Settings(Section):
     web: WebSettings = Field(default_factory=WebSettings)
 
     @model_validator(mode="after")
-    def _plain_names(self) -> Self:
+    def _check_profile_names(self) -> Self:
         for name in self.profiles:
-            if not re.fullmatch(r"[A-Za-z0-9_-]{1,40}", name):
+            if not _PROFILE_NAME.fullmatch(name):
                 raise ValueError(
                     f"the profile name {name!r} may hold only letters, digits, - and _"
                 )
@@ -56,4 +61,7 @@ class Settings(Section):
     @property
     def main_profile(self) -> str:
         """The profile that watches the stations: "main", or else the first."""
-        return next((n for n in self.profiles if n.lower() == "main"), next(iter(self.profiles)))
+        for name in self.profiles:
+            if name.lower() == "main":
+                return name
+        return next(iter(self.profiles))

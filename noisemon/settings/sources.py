@@ -6,8 +6,13 @@ from pydantic import NonNegativeFloat, PositiveFloat, model_validator
 
 from noisemon.settings.section import Lower, Range, Section
 
+_DEEPEST_SEARCH_KM = 200
+"""This is over twice the depth of any Moho, so a larger value is a slip, such as one in metres."""
+
 
 class SourceSettings(Section):
+    """[sources]: where the noise comes from, and what arrives before the surface waves."""
+
     weigh_pairs: bool = True
     """Count a pair for less in clock and dv/v estimates if it has a strong precursor, or if its
     noise has turned sharply."""
@@ -35,9 +40,12 @@ class SourceSettings(Section):
     """The shear velocity below the Moho, which sets the critical distance."""
 
     @model_validator(mode="after")
-    def _a_reflector(self) -> Self:
-        if self.mantle_vs_km_s <= self.crust_vs_km_s[1]:
+    def _check_moho_search(self) -> Self:
+        _, fastest_crust_km_s = self.crust_vs_km_s
+        # Only a faster mantle reflects totally, beyond a critical distance.
+        if self.mantle_vs_km_s <= fastest_crust_km_s:
             raise ValueError("mantle_vs_km_s must be greater than crust_vs_km_s")
-        if self.moho_km[1] > 200:
-            raise ValueError("moho_km must end at 200 km or less")
+        _, deepest_km = self.moho_km
+        if deepest_km > _DEEPEST_SEARCH_KM:
+            raise ValueError(f"moho_km must end at {_DEEPEST_SEARCH_KM} km or less")
         return self

@@ -2,13 +2,15 @@
 
 from pydantic import Field, PositiveFloat, PositiveInt, SecretStr
 
-from noisemon.settings.section import Section
+from noisemon.settings.section import HIGHEST_PORT, Section
 
 
 class WebSettings(Section):
+    """[web]: where the server listens, who may use it, and how much they may ask."""
+
     host: str = "127.0.0.1"
     """The address to bind. Beyond loopback, every request needs the token."""
-    port: int = Field(8750, ge=0, le=65535)
+    port: int = Field(8750, ge=0, le=HIGHEST_PORT)
     """The port of the dashboard, the API and /metrics. With 0, any free port."""
     token: SecretStr | None = None
     """The secret that changes need. Without one, `noisemon token` prints a generated one."""
