@@ -1,68 +1,132 @@
-"""The tables of the clock job."""
+"""What the clock job finds: its tables, and each station's present verdict.
 
-from typing import NamedTuple
+A clock error is the stamp minus the true time, so a positive one is late.
+"""
 
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Annotated, NamedTuple
+
+from pydantic import PlainSerializer
+
+from noisemon.store.project import Project
+from noisemon.store.state import State
 from noisemon.store.tables import Table, Time
 
-UNATTRIBUTED = "unattributed"
-"""The kind of a segment that may as well be its partners' fault as the station's."""
 
+class ClockEstimate(NamedTuple):
+    """A station's clock error in the rolling stack of `stack_s` seconds that ends at `end`.
 
-class ClockRow(NamedTuple):
+    Without an error, `reason` says why there is none.
+    """
+
     station: str
     stack_s: int
-    start: Time | None
+    start: Time
     end: Time
     error_s: float | None
     sigma_s: float | None
-    pairs: int | None
+    pairs: int
     reason: str | None
 
 
 CLOCK = Table(
     "clock",
     "Each station's clock error (stamp minus true time) over each rolling stack.",
-    ClockRow,
+    ClockEstimate,
     key=("station", "stack_s", "end"),
     span=("start", "end"),
     expires=True,
 )
 
 
-class ClockSegmentRow(NamedTuple):
+class SegmentKind(StrEnum):
+    """The kind of fault that a segment of a station's timeline holds."""
+
+    STEP = "step"
+    DRIFT = "drift"
+    STATIC = "static"
+    """A clock error that is as old as the data."""
+    REVERSAL = "reversal"
+    UNATTRIBUTED = "unattributed"
+    """A fault that may as well be its partners' as the station's."""
+
+
+UNATTRIBUTED = SegmentKind.UNATTRIBUTED
+
+
+class ClockSegment(NamedTuple):
+    """A stretch of time in which a station's clock followed one wrong line, or it was reversed.
+
+    `end` is None while the fault lasts. `onset_sigma_s` is None where the fault is as old as the
+    data, and 0 where a step in the record stamps dates it. `offset_s` is the error at the onset.
+    Reversals and unattributed faults have no offset or drift.
+    """
+
     station: str
-    kind: str | None
+    kind: SegmentKind
     onset: Time
-    onset_sigma_s: float | None
-    end: Time | None
-    end_sigma_s: float | None
-    offset_s: float | None
-    offset_sigma_s: float | None
-    drift_s_per_day: float | None
-    drift_sigma_s_per_day: float | None
-    reversed: bool
+    onset_sigma_s: float | None = None
+    end: Time | None = None
+    end_sigma_s: float | None = None
+    offset_s: float | None = None
+    offset_sigma_s: float | None = None
+    drift_s_per_day: float | None = None
+    drift_sigma_s_per_day: float | None = None
+    reversed: bool = False
 
 
 SEGMENTS = Table(
     "clock_segments",
     "Each station's faults over time. The error is offset_s + drift_s_per_day * days since onset.",
-    ClockSegmentRow,
+    ClockSegment,
     key=("station", "onset", "reversed"),
     span=("onset", "end"),
 )
 
 
-class ClockStaticRow(NamedTuple):
+def segments_of(project: Project, station: str) -> list[ClockSegment]:
+    """The station's faults, oldest first."""
+    return project.table(SEGMENTS).where(station=station).order_by("onset").rows()
+
+
+class StaticEstimate(NamedTuple):
+    """A clock error that is older than the station's references, as it was measured at `time`."""
+
     station: str
     error_s: float | None
     sigma_s: float | None
-    pairs: int | None
-    time: Time | None
+    pairs: int
+    time: Time
 
 
 STATIC = Table(
     "clock_static",
     "Each station's clock error within its reference, from the symmetry of the two sides.",
-    ClockStaticRow,
+    StaticEstimate,
     key=("station",),
 )
+
+
+@dataclass(frozen=True)
+class ClockVerdict:
+    """A station's present clock error with its sigma, or else the reason why there is none."""
+
+    error_s: float | None = None
+    sigma_s: float | None = None
+    reason: str | None = None
+
+
+def _known_fields(verdict: ClockVerdict) -> dict[str, float | str]:
+    return {name: value for name, value in vars(verdict).items() if value is not None}
+
+
+CLOCK_VERDICTS = State[dict[str, ClockVerdict]](
+    "clock_verdicts", dict[str, Annotated[ClockVerdict, PlainSerializer(_known_fields)]], {}
+)
+"""Each station's verdict at the clock job's last step. Fields that are None are not stored."""
+
+
+def clock_verdicts(project: Project) -> dict[str, ClockVerdict]:
+    """Each station's present verdict. One that the clock job has not yet seen has none."""
+    return project.results.db.recall(CLOCK_VERDICTS)
