@@ -1,7 +1,8 @@
 """Sensors and digitisers, with faults: from ground motion to miniSEED and StationXML."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -11,10 +12,20 @@ from scipy import fft
 from noisemon.formats.miniseed import pack
 from noisemon.formats.sds import day_path
 from noisemon.science.arrays import Array
-from noisemon.simulate.world import Site
+from noisemon.simulate.world import COMPONENTS, Site, component_count
 from noisemon.times import DAY, EARLIEST, LATEST, SECOND, ns
 
-_RESTAMP_S = 600
+RESTAMP_S = 600
+"""A drifting clock's error grows in steps this far apart: 7 ms each, at a second a day."""
+MIDNIGHT_TOLERANCE_SAMPLES = 1e-6
+"""Keeps rounding from putting the sample that falls on midnight into the day before."""
+MIN_BAND_H_HZ = 80
+MIN_BAND_B_HZ = 10
+"""The rates at which SEED's band codes for broadband sensors begin."""
+AZIMUTH_AND_DIP_DEG = {"Z": (0, -90), "N": (0, 0), "E": (90, 0)}
+"""In StationXML, a dip is measured downwards from the horizontal."""
+GAIN_FREQUENCY_HZ = 1.0
+"""The frequency at which the metadata state a sensor's gain."""
 
 
 @dataclass(frozen=True)
@@ -24,38 +35,62 @@ class Sensor:
     corner_s: float = 120.0
     counts_per_m_s: float = 6e8
     damping: float = 0.707
+    """As a share of critical damping."""
 
     @property
     def poles(self) -> list[complex]:
+        """w (-h +- sqrt(h^2 - 1)) in rad/s, for the corner's angular frequency w and damping h."""
+        corner_rad_s = 2 * np.pi / self.corner_s
         root = complex(self.damping**2 - 1) ** 0.5
-        return [2 * np.pi / self.corner_s * (-self.damping + sign * root) for sign in (1, -1)]
+        return [corner_rad_s * (-self.damping + root), corner_rad_s * (-self.damping - root)]
 
     def response(self, frequency_hz: Array) -> Array:
+        """The complex counts per m/s: gain * s^2 / (s - pole 1) / (s - pole 2), at s = 2 pi i f."""
         s = 2j * np.pi * frequency_hz
-        return np.asarray(self.counts_per_m_s * s**2 / (s - self.poles[0]) / (s - self.poles[1]))
+        first_pole, second_pole = self.poles
+        return np.asarray(self.counts_per_m_s * s**2 / (s - first_pole) / (s - second_pole))
 
 
 @dataclass(frozen=True)
 class Fault:
-    """What is wrong with a station between two true times. The metadata never show it.
-
-    Stamps are late by offset + drift * days since the start. `twist_deg` turns the horizontals
-    clockwise. A `gain` of -1 is a reversal and 0 a dead sensor. A `silent` station sends nothing.
-    """
+    """What is wrong with a station between two true times. The metadata never show it."""
 
     station: str
     start_ns: int = EARLIEST
     end_ns: int = LATEST
     offset_s: float = 0.0
+    """Positive if the station stamps its samples late."""
     drift_s_per_day: float = 0.0
+    """Adds to the offset, from `start_ns` on."""
     gain: float = 1.0
+    """-1 is a reversal, and 0 a dead sensor."""
     twist_deg: float = 0.0
+    """Turns the horizontals clockwise."""
     silent: bool = False
+    """A silent station sends nothing."""
+
+    def clock_error_ns(self, time_ns: int) -> int:
+        """How late the stamp is at a true time while the fault lasts."""
+        drift_s = self.drift_s_per_day * (time_ns - self.start_ns) / DAY
+        return ns(self.offset_s + drift_s)
 
 
 def channels_of(station: str, rate_hz: float, components: int) -> list[str]:
-    band = "H" if rate_hz >= 80 else "B" if rate_hz >= 10 else "M" if rate_hz > 1 else "L"
-    return [f"{station}..{band}H{letter}" for letter in "ZNE"[:components]]
+    """The names of a station's channels, such as XX.S01..LHZ: up, then north and east."""
+    band = _band_code(rate_hz)
+    return [f"{station}..{band}H{letter}" for letter in COMPONENTS[:components]]
+
+
+def _band_code(rate_hz: float) -> str:
+    if rate_hz >= MIN_BAND_H_HZ:
+        return "H"
+    if rate_hz >= MIN_BAND_B_HZ:
+        return "B"
+    return "M" if rate_hz > 1 else "L"
+
+
+def _sensor_at(site: Site, sensors: Mapping[str, Sensor] | None) -> Sensor:
+    return (sensors or {}).get(site.station, Sensor())
 
 
 def record(
@@ -67,57 +102,95 @@ def record(
     sensors: Mapping[str, Sensor] | None = None,
     faults: Iterable[Fault] = (),
 ) -> None:
-    """Append (sites, components, samples) of ground velocity to an SDS tree."""
+    """Append (sites, components, samples) of ground velocity in m/s to an SDS tree."""
     faults = list(faults)
-    for site, velocity in zip(sites, motion, strict=True):
-        size = fft.next_fast_len(velocity.shape[1], real=True)
-        sensor = (sensors or {}).get(site.station, Sensor())
-        gain = sensor.response(fft.rfftfreq(size, 1 / rate_hz)).astype(np.complex64)
-        counts = fft.irfft(fft.rfft(velocity, size) * gain, size)[:, : velocity.shape[1]]
-        own = [fault for fault in faults if fault.station == site.station]
-        channels = channels_of(site.station, rate_hz, len(counts))
-        for first, stop in _stretches(counts.shape[1], start_ns, rate_hz, own):
-            time_ns = start_ns + round(first / rate_hz * SECOND)
-            active = [fault for fault in own if fault.start_ns <= time_ns < fault.end_ns]
-            if not any(fault.silent for fault in active):
-                samples, stamp_ns = _distort(counts[:, first:stop], time_ns, active)
-                for channel, values in zip(channels, samples, strict=True):
-                    write_samples(folder, channel, values, rate_hz, stamp_ns)
+    site_sensors = [_sensor_at(site, sensors) for site in sites]
+    for site, counts in zip(sites, _sensed(motion, site_sensors, rate_hz), strict=True):
+        own_faults = [fault for fault in faults if fault.station == site.station]
+        _record_station(folder, site.station, counts, start_ns, rate_hz, own_faults)
+
+
+def _sensed(motion: Array, sensors: Sequence[Sensor], rate_hz: float) -> Iterator[Array]:
+    """What each site's sensor puts out, as (components, samples) of counts not yet rounded."""
+    responses: dict[Sensor, Array] = {}
+    for sensor, velocity in zip(sensors, motion, strict=True):
+        samples = velocity.shape[1]
+        size = fft.next_fast_len(samples, real=True)
+        # A response takes about as long as the transforms, and most sites have the same one.
+        if sensor not in responses:
+            frequency_hz = fft.rfftfreq(size, 1 / rate_hz)
+            responses[sensor] = sensor.response(frequency_hz).astype(np.complex64)
+        spectra = fft.rfft(velocity, size) * responses[sensor]
+        yield fft.irfft(spectra, size)[:, :samples]
+
+
+def _record_station(
+    folder: Path,
+    station: str,
+    counts: Array,
+    start_ns: int,
+    rate_hz: float,
+    faults: Sequence[Fault],
+) -> None:
+    """Write one station's (components, samples), as its faults leave them."""
+    channels = channels_of(station, rate_hz, len(counts))
+    for first, stop in pairwise(_stretch_edges(counts.shape[1], start_ns, rate_hz, faults)):
+        time_ns = start_ns + ns(first / rate_hz)
+        active = [fault for fault in faults if fault.start_ns <= time_ns < fault.end_ns]
+        if any(fault.silent for fault in active):
+            continue
+        stamp_ns = time_ns + sum(fault.clock_error_ns(time_ns) for fault in active)
+        digitised = _digitise(counts[:, first:stop], active)
+        for channel, samples in zip(channels, digitised, strict=True):
+            write_samples(folder, channel, samples, rate_hz, stamp_ns)
+
+
+def _stretch_edges(count: int, start_ns: int, rate_hz: float, faults: Sequence[Fault]) -> list[int]:
+    """The samples that bound the stretches within which no fault begins, ends or grows."""
+    edges = {0, count}
+    for fault in faults:
+        for time_ns in (fault.start_ns, fault.end_ns):
+            next_sample = np.ceil((time_ns - start_ns) / SECOND * rate_hz)
+            edges.add(int(np.clip(next_sample, 0, count)))
+    if any(fault.drift_s_per_day for fault in faults):
+        edges.update(range(0, count, round(RESTAMP_S * rate_hz)))
+    return sorted(edges)
+
+
+def _digitise(counts: Array, faults: Sequence[Fault]) -> Array:
+    """Whole counts, (components, samples), with the faults' gains and twists."""
+    counts = counts.copy()
+    for fault in faults:
+        counts *= fault.gain
+        if fault.twist_deg and len(counts) == len(COMPONENTS):
+            cos = np.cos(np.radians(fault.twist_deg))
+            sin = np.sin(np.radians(fault.twist_deg))
+            counts[1:] = np.array([[cos, sin], [-sin, cos]]) @ counts[1:]
+    return np.rint(counts).astype(np.int32)
 
 
 def write_samples(
     folder: Path, channel: str, samples: Array, rate_hz: float, start_ns: int, **packing: Any
 ) -> None:
-    """Append to an SDS tree, starting a new record and file at each midnight."""
+    """Append to an SDS tree, starting a new record and file at each midnight.
+
+    `packing` is passed on to `noisemon.formats.miniseed.pack`.
+    """
     while len(samples):
-        today = int(np.ceil((DAY - start_ns % DAY) / SECOND * rate_hz - 1e-6)) or 1
+        count = _samples_before_midnight(start_ns, rate_hz)
         path = folder / day_path(channel, start_ns)
         path.parent.mkdir(parents=True, exist_ok=True)
         with path.open("ab") as file:
-            file.writelines(pack(channel, samples[:today], rate_hz, start_ns, **packing))
-        samples, start_ns = samples[today:], start_ns + round(today / rate_hz * SECOND)
+            file.writelines(pack(channel, samples[:count], rate_hz, start_ns, **packing))
+        samples = samples[count:]
+        start_ns += ns(count / rate_hz)
 
 
-def _stretches(
-    count: int, start_ns: int, rate_hz: float, faults: Sequence[Fault]
-) -> list[tuple[int, int]]:
-    times = [t for fault in faults for t in (fault.start_ns, fault.end_ns)]
-    cuts = {int(np.clip(np.ceil((t - start_ns) / SECOND * rate_hz), 0, count)) for t in times}
-    if any(fault.drift_s_per_day for fault in faults):
-        cuts.update(range(0, count, round(_RESTAMP_S * rate_hz)))
-    edges = sorted(cuts | {0, count})
-    return [(edges[k], edges[k + 1]) for k in range(len(edges) - 1)]
-
-
-def _distort(counts: Array, time_ns: int, faults: Sequence[Fault]) -> tuple[Array, int]:
-    counts, stamp_ns = counts.copy(), time_ns
-    for fault in faults:
-        stamp_ns += ns(fault.offset_s + fault.drift_s_per_day * (time_ns - fault.start_ns) / DAY)
-        counts *= fault.gain
-        if fault.twist_deg and len(counts) == 3:
-            cos, sin = np.cos(np.radians(fault.twist_deg)), np.sin(np.radians(fault.twist_deg))
-            counts[1:] = np.array([[cos, sin], [-sin, cos]]) @ counts[1:]
-    return np.rint(counts).astype(np.int32), stamp_ns
+def _samples_before_midnight(start_ns: int, rate_hz: float) -> int:
+    """At least one, since the first sample belongs to its own day however late it is."""
+    remaining_s = (DAY - start_ns % DAY) / SECOND
+    count = int(np.ceil(remaining_s * rate_hz - MIDNIGHT_TOLERANCE_SAMPLES))
+    return max(count, 1)
 
 
 def write_stationxml(
@@ -127,33 +200,61 @@ def write_stationxml(
     horizontals: bool = False,
     sensors: Mapping[str, Sensor] | None = None,
 ) -> None:
-    from obspy.core import inventory
+    """Write the sites' metadata, with their responses. Every channel's epoch is open."""
+    # ObsPy is slow to import, and most users of this module need only its records.
+    from obspy.core.inventory import Inventory, Network, Station
 
-    networks: dict[str, Any] = {}
+    networks: dict[str, Network] = {}
     for site in sites:
-        network, code = site.station.split(".")
-        response = _obspy_response((sensors or {}).get(site.station, Sensor()))
-        names = channels_of(site.station, rate_hz, 3 if horizontals else 1)
-        channels = [
-            inventory.Channel(
-                *(name[-3:], "", site.lat, site.lon, 0, 0),
-                **{"azimuth": azimuth, "dip": dip, "sample_rate": rate_hz, "response": response},
-            )
-            for name, (azimuth, dip) in zip(names, [(0, -90), (0, 0), (90, 0)], strict=False)
-        ]
-        station = inventory.Station(code, site.lat, site.lon, 0, channels=channels)
-        networks.setdefault(network, inventory.Network(network)).stations.append(station)
+        network_code, station_code = site.station.split(".")
+        channels = _obspy_channels(site, rate_hz, horizontals, _sensor_at(site, sensors))
+        station = Station(station_code, site.lat, site.lon, elevation=0, channels=channels)
+        network = networks.setdefault(network_code, Network(network_code))
+        network.stations.append(station)
     path.parent.mkdir(parents=True, exist_ok=True)
-    inventory.Inventory(list(networks.values()), "noisemon").write(str(path), "STATIONXML")
+    inventory = Inventory(list(networks.values()), source="noisemon")
+    inventory.write(str(path), "STATIONXML")
+
+
+def _obspy_channels(site: Site, rate_hz: float, horizontals: bool, sensor: Sensor) -> list[Any]:
+    from obspy.core.inventory import Channel
+
+    response = _obspy_response(sensor)
+    channels = []
+    for name in channels_of(site.station, rate_hz, component_count(horizontals)):
+        _, _, location, code = name.split(".")
+        azimuth_deg, dip_deg = AZIMUTH_AND_DIP_DEG[code[-1]]
+        channel = Channel(
+            code,
+            location,
+            site.lat,
+            site.lon,
+            elevation=0,
+            depth=0,
+            azimuth=azimuth_deg,
+            dip=dip_deg,
+            sample_rate=rate_hz,
+            response=response,
+        )
+        channels.append(channel)
+    return channels
 
 
 def _obspy_response(sensor: Sensor) -> Any:
-    from obspy.core import inventory
+    from obspy.core.inventory import InstrumentSensitivity, PolesZerosResponseStage, Response
 
-    gain = float(abs(sensor.response(np.array(1.0))))
-    stage = inventory.PolesZerosResponseStage(
-        *(1, gain, 1.0, "M/S", "COUNTS", "LAPLACE (RADIANS/SECOND)", 1.0, [0j, 0j], sensor.poles),
+    gain = float(abs(sensor.response(np.array(GAIN_FREQUENCY_HZ))))
+    stage = PolesZerosResponseStage(
+        stage_sequence_number=1,
+        stage_gain=gain,
+        stage_gain_frequency=GAIN_FREQUENCY_HZ,
+        input_units="M/S",
+        output_units="COUNTS",
+        pz_transfer_function_type="LAPLACE (RADIANS/SECOND)",
+        normalization_frequency=GAIN_FREQUENCY_HZ,
+        zeros=[0j, 0j],
+        poles=sensor.poles,
         normalization_factor=sensor.counts_per_m_s / gain,
     )
-    overall = inventory.InstrumentSensitivity(gain, 1.0, "M/S", "COUNTS")
-    return inventory.Response(instrument_sensitivity=overall, response_stages=[stage])
+    sensitivity = InstrumentSensitivity(gain, GAIN_FREQUENCY_HZ, "M/S", "COUNTS")
+    return Response(instrument_sensitivity=sensitivity, response_stages=[stage])
