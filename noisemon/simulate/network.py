@@ -11,7 +11,7 @@ from noisemon.science.filters import Band
 from noisemon.simulate.field import noise_field
 from noisemon.simulate.recorder import Fault, Sensor, record, write_stationxml
 from noisemon.simulate.world import Medium, Site, Sources, ring_of_sources
-from noisemon.times import HOUR, SECOND, parse_time
+from noisemon.times import HOUR_S, parse_time
 
 START_NS = parse_time("2024-03-01")
 """When a simulation begins, unless it says otherwise."""
@@ -45,8 +45,8 @@ class Network:
             self.horizontals,
             self.local_noise,
         )
-        duration_s = hours * (HOUR / SECOND)
-        return noise.draw(round(duration_s * self.rate_hz), np.random.default_rng(seed))
+        samples = round(hours * HOUR_S * self.rate_hz)
+        return noise.draw(samples, np.random.default_rng(seed))
 
     def write(self, folder: Path, motion: Array, start_ns: int = START_NS) -> None:
         """Write stations.xml, and append the motion as recorded to the tree sds/."""
