@@ -7,8 +7,12 @@ import pytest
 from obspy.clients.seedlink.basic_client import Client
 from seedlink_client import Protocol, SeedLink
 
+from noisemon.errors import InputError
+from noisemon.formats.miniseed import pack
+from noisemon.simulate.network import START_NS
 from noisemon.simulate.replay import ReplayServer
 from noisemon.simulate.ring import Ring
+from noisemon.times import DAY, SECOND
 from tests.waves import T0, Signal, save
 
 
@@ -19,6 +23,7 @@ def traces():
 
 @pytest.fixture(scope="module")
 def ring(traces, tmp_path_factory):
+    """XX.A comes from miniSEED, and XX.B from SAC."""
     folder = tmp_path_factory.mktemp("replay")
     save(folder, traces[0])
     traces[1].write(str(folder / "sds" / "b.sac"), "SAC")
@@ -27,9 +32,8 @@ def ring(traces, tmp_path_factory):
 
 def test_obspys_client_gets_a_time_window(ring, traces):
     with ReplayServer(ring) as server:
-        (found,) = Client("127.0.0.1", server.port).get_waveforms(
-            "XX", "B", "", "MHZ", T0 + 600, T0 + 1800
-        )
+        client = Client("127.0.0.1", server.port)
+        (found,) = client.get_waveforms("XX", "B", "", "MHZ", T0 + 600, T0 + 1800)
     assert np.array_equal(found.data, traces[1].slice(T0 + 600, T0 + 1800).data)
 
 
@@ -52,4 +56,31 @@ def test_the_clock_releases_records_at_the_given_speed(ring, monkeypatch):
         server.start_clock(0)
         patch.setattr(time, "monotonic", lambda: 1030.0)
         ends_ns = ring.packets["end_ns"]
-        assert server.released == np.sum(ends_ns <= ends_ns[0] + 1800e9) < len(ends_ns)
+        due = ends_ns <= ends_ns[0] + 30 * 60 * SECOND
+        assert server.released == due.sum()
+        assert not due.all()
+
+
+def test_a_long_silence_is_cut_to_an_hour(monkeypatch):
+    records = pack("XX.A..LHZ", np.arange(60), 1, START_NS)
+    records += pack("XX.A..LHZ", np.arange(60), 1, START_NS + 100 * DAY)
+    with ReplayServer(Ring.of_records(records), speed=1) as server, monkeypatch.context() as patch:
+        patch.setattr(time, "monotonic", lambda: 0.0)
+        server.start_clock(0)
+        patch.setattr(time, "monotonic", lambda: 3599.0)
+        assert server.released == 1
+        patch.setattr(time, "monotonic", lambda: 3600.0)
+        assert server.released == 2
+
+
+def test_a_limit_holds_packets_back(minute_ring):
+    with ReplayServer(minute_ring) as server:
+        server.limit = 2
+        assert server.released == 2
+        server.limit = None
+        assert server.released == 6
+
+
+def test_a_port_that_is_taken_gives_a_reason(minute_ring):
+    with ReplayServer(minute_ring) as server, pytest.raises(InputError, match="cannot listen"):
+        ReplayServer(minute_ring, server.port)
