@@ -1,4 +1,7 @@
-"""Known faults of stations, and how correlations are freed of them."""
+"""Known faults of stations, and how correlations are freed of them.
+
+A clock error is the stamp minus the true time, so it is positive where a station stamps late.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
@@ -8,9 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from noisemon.science.arrays import Array
-from noisemon.science.convergence import LagWindows, slot_sums
 from noisemon.science.filters import delay
+from noisemon.science.lag_windows import LagWindows
 from noisemon.science.stack import Sums
+from noisemon.science.window_power import slot_sums
 from noisemon.times import DAY
 
 
@@ -29,7 +33,12 @@ class Correction:
     sign: int = 1
 
     def error_s(self, time_ns: int) -> float:
+        """The clock error at a time, whether or not the correction is in force then."""
         return self.offset_s + self.drift_s_per_day * (time_ns - self.start_ns) / DAY
+
+    def changes_within(self, start_ns: int, end_ns: int) -> bool:
+        """Whether the correction begins or ends strictly between the two times."""
+        return start_ns < self.start_ns < end_ns or start_ns < self.end_ns < end_ns
 
 
 class Adjustment(NamedTuple):
@@ -39,7 +48,8 @@ class Adjustment(NamedTuple):
     sign: int
 
 
-NONE = Adjustment(0.0, 1)
+_HEALTHY = Adjustment(error_s=0.0, sign=1)
+_KEPT_OUT = Adjustment(error_s=0.0, sign=0)
 
 
 class Corrections:
@@ -51,25 +61,32 @@ class Corrections:
             self.by_station[correction.station].append(correction)
 
     def at(self, station: str, time_ns: int) -> Adjustment:
-        error_s, sign = NONE
-        for each in self.by_station.get(station, ()):
-            if each.start_ns <= time_ns < each.end_ns:
-                error_s, sign = error_s + each.error_s(time_ns), sign * each.sign
+        """The sum of the errors, and the product of the signs, that are in force at a time."""
+        error_s, sign = _HEALTHY
+        for correction in self.by_station.get(station, ()):
+            if correction.start_ns <= time_ns < correction.end_ns:
+                error_s += correction.error_s(time_ns)
+                sign *= correction.sign
         return Adjustment(error_s, sign)
 
     def during(self, start_ns: int, end_ns: int, step_s: float) -> dict[str, Adjustment]:
         """The stations that need adjusting in a slot, with errors rounded to `step_s`.
 
-        Rounding spares the stacks a rebuild each time that a drift is refitted. A station whose
-        fault begins or ends inside the slot is kept out of it.
+        The error is that at the middle of the slot. Rounding spares the stacks a rebuild each
+        time that a drift is refitted. A station whose fault begins or ends inside the slot is
+        kept out of it.
         """
-        found = {}
+        middle_ns = (start_ns + end_ns) // 2
+        adjustments = {}
         for station, corrections in self.by_station.items():
-            error_s, sign = self.at(station, (start_ns + end_ns) // 2)
-            torn = any(start_ns < t < end_ns for c in corrections for t in (c.start_ns, c.end_ns))
-            adjustment = Adjustment(round(error_s / step_s) * step_s, sign)
-            found[station] = Adjustment(0.0, 0) if torn or not sign else adjustment
-        return {station: each for station, each in found.items() if each != NONE}
+            error_s, sign = self.at(station, middle_ns)
+            rounded = Adjustment(round(error_s / step_s) * step_s, sign)
+            changes = any(each.changes_within(start_ns, end_ns) for each in corrections)
+            if changes or sign == 0:
+                adjustments[station] = _KEPT_OUT
+            elif rounded != _HEALTHY:
+                adjustments[station] = rounded
+        return adjustments
 
 
 def pair_faults(
@@ -80,18 +97,21 @@ def pair_faults(
 ) -> tuple[Array, Array]:
     """Each pair's shift in seconds, and its sign. `stations` holds the codes of A and of B.
 
-    A clock error moves C_AB by error_B - error_A. The sign is 0 if either station is to be kept
-    out, or if the shift has carried the surface wave out of the lag range.
+    All arrays are (pairs,). A clock error moves C_AB by error_B - error_A. The sign is 0 if either
+    station is to be kept out, or if the shift has carried the surface wave out of the lag range.
     """
-    shift_s, sign = np.zeros(len(distance_km)), np.ones(len(distance_km), np.float32)
+    stations_a, stations_b = stations
+    shift_s = np.zeros(len(distance_km))
+    sign = np.ones(len(distance_km), np.float32)
     for station, adjustment in adjustments.items():
-        for side, codes in zip((-1, 1), stations, strict=True):
-            own = codes == station
-            shift_s[own] += side * adjustment.error_s
-            sign[own] *= adjustment.sign
-    spare_s = (
-        lag_windows.max_lag / lag_windows.rate_hz - lag_windows.signal_window_s(distance_km)[1]
-    )
+        is_a = stations_a == station
+        is_b = stations_b == station
+        shift_s[is_a] -= adjustment.error_s
+        shift_s[is_b] += adjustment.error_s
+        sign[is_a] *= adjustment.sign
+        sign[is_b] *= adjustment.sign
+    _, signal_end_s = lag_windows.signal_window_s(distance_km)
+    spare_s = lag_windows.max_lag / lag_windows.rate_hz - signal_end_s
     sign[np.abs(shift_s) > spare_s] = 0
     return shift_s, sign
 
@@ -99,14 +119,20 @@ def pair_faults(
 def adjust(
     slot: Sums, shift_s: Array, sign: Array, distance_km: Array, lag_windows: LagWindows
 ) -> Sums:
-    """Undo the `pair_faults` of one slot's rows. None of them may have sign 0."""
+    """Undo the `pair_faults` of one slot's rows: C(lag) becomes sign * C(lag + shift).
+
+    The arrays are (pairs,), and no sign may be 0. `slot` itself is not changed.
+    """
     rows = np.flatnonzero((shift_s != 0) | (sign != 1))
-    if len(rows):
-        traces = delay(slot.traces[rows], lag_windows.rate_hz, -shift_s[rows, None])
-        traces *= sign[rows, None, None]
-        moved = slot_sums(
-            slot.pair_ids[rows], traces, slot.seconds[rows], distance_km[rows], lag_windows
-        )
-        slot = replace(slot, traces=slot.traces.copy(), power=slot.power.copy())
-        slot.traces[rows], slot.power[rows] = moved.traces, moved.power
-    return slot
+    if not len(rows):
+        return slot
+    traces = delay(slot.traces[rows], lag_windows.rate_hz, -shift_s[rows, None])
+    traces *= sign[rows, None, None]
+    # The power is measured again, since the shift has moved the traces within their lag windows.
+    moved = slot_sums(
+        slot.pair_ids[rows], traces, slot.seconds[rows], distance_km[rows], lag_windows
+    )
+    adjusted = replace(slot, traces=slot.traces.copy(), power=slot.power.copy())
+    adjusted.traces[rows] = moved.traces
+    adjusted.power[rows] = moved.power
+    return adjusted
