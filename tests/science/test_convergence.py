@@ -1,65 +1,59 @@
 import numpy as np
 import pytest
 
-from noisemon.science.convergence import LagWindows, convergence, onl_by_random_stacks, slot_sums
-from noisemon.science.stack import combine
+from noisemon.science.convergence import convergence, stability
+from noisemon.times import HOUR_S
+from tests.science.planted_slots import DISTANCE_KM, LAG_WINDOWS, ONL, planted, wavelet
 
-GAUGE = LagWindows(2.0, 600, ((2.0, 30.0), (4.0, 10.0)), (1.5, 4.5))
-DISTANCE, ONL = np.array([150.0]), 3.0
-
-
-def planted(slots, causal=0.05, acausal=0.05, seed=0, lengths=None):
-    """Slots of a wavelet on each side, plus white noise of rms ONL / sqrt(T)."""
-    rng, lag = np.random.default_rng(seed), GAUGE.lags_s
-    lengths = np.full(slots, 3600.0) if lengths is None else lengths
-    wavelet = np.cos(np.abs(lag) - 50) * np.exp(-(((np.abs(lag) - 50) / 15) ** 2))
-    noise = ONL * rng.standard_normal((slots, len(lag))) / np.sqrt(lengths)[:, None]
-    traces = wavelet * np.where(lag > 0, causal, acausal) + noise
-    sums = [
-        slot_sums(
-            np.array([1]), np.float32(t * trace)[None, None], np.array([[t]]), DISTANCE, GAUGE
-        )
-        for t, trace in zip(lengths, traces, strict=True)
-    ]
-    return traces, combine(sums, dtype=np.float64)
+TARGET_SNR = 10
+WHOLE_BAND = (0, 0, 0)  # of the only pair and component
 
 
-def test_onl_recovers_a_planted_level_in_every_window_and_frequency():
-    _, sums = planted(200, lengths=np.random.default_rng(1).uniform(600, 3600, 200))
-    levels = convergence(sums, DISTANCE, GAUGE, 10).levels
-    assert levels.onl[0, 0, 0] == pytest.approx([ONL] * 4, rel=0.01)
-    assert levels.onl_spectrum[0, 0] == pytest.approx(ONL, rel=0.05)
-    share_of_band = (1 / 4 - 1 / 10) + 3 / 8 * 0.25 * (1 / 4 + 1 / 10)
-    assert levels.onl[0, 0, 1] == pytest.approx([ONL * share_of_band**0.5] * 4, rel=0.03)
-
-
-def test_onl_agrees_with_random_sub_stacks_and_the_printed_formula_overstates_it():
-    traces, sums = planted(200)
-    running = convergence(sums, DISTANCE, GAUGE, 10).onl[0, 0, 0]
-    rng = np.random.default_rng(2)
-    assert onl_by_random_stacks(traces, 3600, rng) == pytest.approx(running, rel=0.01)
-    assert 1.05 < onl_by_random_stacks(traces, 3600, rng, as_printed=True) / running < 1.15
+def converged(slots, **planting):
+    return convergence(planted(slots, **planting).sums, DISTANCE_KM, LAG_WINDOWS, TARGET_SNR)
 
 
 def test_the_forecast_comes_true():
-    early = convergence(planted(60)[1], DISTANCE, GAUGE, 10)
-    slots = 60 + round(early.needed_s[0, 0, 0] / 3600)
-    late = convergence(planted(slots, seed=3)[1], DISTANCE, GAUGE, 10)
-    assert early.onl_snr[0, 0, 0] < 5
-    assert late.onl_snr[0, 0, 0] == pytest.approx(10, rel=0.08)
+    early = converged(60)
+    further_slots = round(early.needed_s[WHOLE_BAND] / HOUR_S)
+    late = converged(60 + further_slots, seed=3)
+    assert early.onl_snr[WHOLE_BAND] < 5
+    assert late.onl_snr[WHOLE_BAND] == pytest.approx(TARGET_SNR, rel=0.08)
+
+
+def test_a_stack_beyond_its_target_needs_no_more_time():
+    assert converged(20, causal=1, acausal=1).needed_s[WHOLE_BAND] == 0
 
 
 def test_classical_snr_is_the_peak_over_the_trailing_noise():
-    found = convergence(planted(400, causal=0.2, acausal=0)[1], DISTANCE, GAUGE, 10)
-    assert found.snr[0, 0, 0] == pytest.approx(0.2 / (ONL / np.sqrt(400 * 3600)), rel=0.1)
+    noise_rms = ONL / np.sqrt(400 * HOUR_S)
+    found = converged(400, causal=0.2, acausal=0)
+    assert found.snr[WHOLE_BAND] == pytest.approx(0.2 / noise_rms, rel=0.1)
 
 
 @pytest.mark.parametrize(("ratio", "fold"), [(1, 1), (2.2, 1), (2.6, 0)])
 def test_folding_helps_only_below_chens_ratio(ratio, fold):
-    found = convergence(planted(200, 0.1 * ratio, 0.1)[1], DISTANCE, GAUGE, 10)
-    assert found.fold[0, 0, 0] == fold
+    found = converged(200, causal=0.1 * ratio, acausal=0.1)
+    assert found.fold[WHOLE_BAND] == fold
+    assert found.asymmetry[WHOLE_BAND] == pytest.approx(ratio, rel=0.05)
 
 
 def test_noise_alone_and_a_single_slot_get_no_forecast():
-    assert np.isnan(convergence(planted(50, 0, 0)[1], DISTANCE, GAUGE, 10).needed_s[0, 0, 0])
-    assert np.isnan(convergence(planted(1)[1], DISTANCE, GAUGE, 10).onl).all()
+    assert np.isnan(converged(50, causal=0, acausal=0).needed_s[WHOLE_BAND])
+    assert np.isnan(converged(1).onl).all()
+
+
+def test_a_pair_beyond_the_lag_range_has_a_noise_level_and_nothing_else():
+    found = convergence(planted(10).sums, np.array([2000.0]), LAG_WINDOWS, TARGET_SNR)
+    assert np.isfinite(found.onl).all()
+    for unknown in (found.snr, found.onl_snr, found.asymmetry, found.fold, found.needed_s):
+        assert np.isnan(unknown).all()
+
+
+@pytest.mark.parametrize(("factor", "expected"), [(3, 1), (-1, -1), (0, np.nan)])
+def test_stability_compares_only_the_shapes_in_the_signal_windows(factor, expected):
+    earlier = np.float32(1e-20 * wavelet(1, 1))[None, None]
+    later = factor * earlier
+    later[..., -1] = 1e-20  # in the coda
+    found = stability(earlier, later, DISTANCE_KM, LAG_WINDOWS)
+    assert found[WHOLE_BAND] == pytest.approx(expected, abs=1e-5, nan_ok=True)

@@ -3,7 +3,6 @@ import pytest
 from obspy.geodetics import gps2dist_azimuth
 
 from noisemon.science.geodesy import geodesics
-from noisemon.science.pairing import PairRule, choose_pairs
 
 
 def test_geodesics_match_obspy():
@@ -16,15 +15,3 @@ def test_geodesics_match_obspy():
         assert (found.azimuth_deg, found.back_azimuth_deg) == pytest.approx(
             (azimuth, back), abs=1e-4
         )
-
-
-@pytest.mark.parametrize(
-    ("rule", "expected"),
-    [
-        (PairRule(nearest=1), {(0, 1), (1, 2), (2, 3)}),
-        (PairRule(max_distance_km=350), {(0, 1), (0, 2), (1, 2)}),
-        (PairRule(everything=True, min_distance_km=500), {(0, 3), (1, 3)}),
-    ],
-)
-def test_pair_rules(rule, expected):
-    assert choose_pairs(np.zeros(4), np.array([0.0, 1, 3, 7]), rule) == expected
