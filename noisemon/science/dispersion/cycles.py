@@ -1,15 +1,39 @@
-"""Choose the whole number of cycles in each branch of phase (Lin et al. 2007, eq. 4)."""
+"""Choose the whole number of cycles in each branch of phase (Lin et al. 2007, eq. 4).
+
+The rules and numbers here were developed with the Feidong stacks in view.
+"""
 
 import numpy as np
 
 from noisemon.science.arrays import Array
+from noisemon.science.dispersion.expectation import BranchPoints, Expectation, expected_phase
+from noisemon.science.dispersion.readings import NO_BRANCH
 from noisemon.science.dispersion.reference import Reference
 
-_CANDIDATES = np.arange(-3, 4)
-_DECISIVE = 1.0
-"""The log-likelihood by which the chosen cycle must beat the next."""
-_PHASE_DOUBT_RAD = 0.4
-"""What uneven sources and the near field can add to a phase."""
+CANDIDATE_STEPS = np.arange(-3, 4)
+"""The cycles that are tried, counted from a first guess."""
+
+DECISIVE_LOG_LIKELIHOOD = 1.0
+"""The chosen cycle must beat the next by this, in the mean over its branch. More would leave fewer
+wrong cycles, and more ambiguous ones."""
+
+FULL_WEIGHT_SNR = 8
+"""A point weighs as its squared SNR up to this, beyond which noise hardly matters to the cycle."""
+
+MAX_USUAL_RATIO = 0.3
+MAX_RATIO_FROM_ANOMALY = 0.35
+"""ln(phase velocity / group velocity) costs nothing up to the reference's own, plus the anomaly of
+a slow path. These cap the two terms, so that no cycle is free however fast it is."""
+
+HIGH_RATIO_SIGMA = 0.1
+"""The tolerance beyond that, in ln. Strong dispersion is much less surprising than a group velocity
+above the phase velocity, which gets none."""
+
+STUDENT_DEGREES = 4
+"""Misfits follow Student's t with this many degrees of freedom, so one wild point cannot decide."""
+
+TINY_KR_RAD = 1e-3
+"""This stands in for a candidate's kr at or below zero, in a logarithm."""
 
 
 def resolve_cycles(
@@ -17,85 +41,105 @@ def resolve_cycles(
     branch: Array,
     group_rad: Array,
     snr: Array,
-    turns: Array,
+    omega_r: Array,
     reference: Reference,
     anchors: Array | bool = False,
 ) -> tuple[Array, Array]:
     """The phases with their cycles added, and whether each choice is clear: (paths, periods).
 
-    `turns` is 2 pi distance / period, so that velocity is `turns` over phase. `group_rad` is the
-    group time multiplied by the angular frequency. A whole branch takes one cycle, so
-    the curve stays smooth. It is judged mostly where cycles lie far apart, which is at long
-    periods, by two things: the reference, and the path's own group velocity, which is hardly ever
-    above its phase velocity. A branch that has `anchors` is judged at those points alone.
+    `omega_r` is 2 pi distance / period, so that velocity is `omega_r` over phase. `group_rad` is
+    the group time multiplied by the angular frequency.
+
+    A whole branch takes one cycle, so the curve stays smooth. It is judged mostly where cycles lie
+    far apart, which is at long periods, by two things: the reference, and the path's own group
+    velocity, which is hardly ever above its phase velocity. A branch that has `anchors` is judged
+    at those points alone.
     """
-    resolved, clear = np.full(phase_rad.shape, np.nan), np.zeros(phase_rad.shape, bool)
-    path, period = np.nonzero((branch >= 0) & np.isfinite(phase_rad + group_rad + snr))
-    inputs = phase_rad, group_rad, snr, turns, anchors, *vars(reference).values()
-    points = [np.broadcast_to(each, phase_rad.shape)[path, period] for each in inputs]
-    if len(path):
-        _, group = np.unique(path * (branch.max() + 1) + branch[path, period], return_inverse=True)
-        cycles, margin = _choose(group, *points)
-        resolved[path, period] = points[0] + 2 * np.pi * cycles[group]
-        clear[path, period] = margin[group] > _DECISIVE
-    return np.where(resolved > 0, resolved, np.nan), clear
+    resolved_rad = np.full(phase_rad.shape, np.nan)
+    clear = np.zeros(phase_rad.shape, bool)
+    usable = (branch != NO_BRANCH) & np.isfinite(phase_rad + group_rad + snr)
+    if not usable.any():
+        return resolved_rad, clear
+
+    def at_points(values: Array | bool) -> Array:
+        return np.asarray(np.broadcast_to(values, usable.shape)[usable])
+
+    points = BranchPoints(
+        branch=_number_across_paths(branch, usable),
+        phase_rad=at_points(phase_rad),
+        group_rad=at_points(group_rad),
+        omega_r=at_points(omega_r),
+        snr=at_points(snr),
+        anchor=at_points(anchors),
+        reference=Reference(
+            phase_km_s=at_points(reference.phase_km_s),
+            group_km_s=at_points(reference.group_km_s),
+            spread=at_points(reference.spread),
+        ),
+    )
+    cycles, lead = _choose_cycles(points)
+    resolved_rad[usable] = points.phase_rad + 2 * np.pi * cycles[points.branch]
+    clear[usable] = lead[points.branch] > DECISIVE_LOG_LIKELIHOOD
+    return np.where(resolved_rad > 0, resolved_rad, np.nan), clear
 
 
-def _choose(
-    group: Array,
-    phase_rad: Array,
-    group_rad: Array,
-    snr: Array,
-    turns: Array,
-    anchors: Array,
-    phase_km_s: Array,
-    group_km_s: Array,
-    spread: Array,
-) -> tuple[Array, Array]:
-    """Each branch's cycles and their lead in log-likelihood. `group` gives each point's branch."""
-    slower = np.log(group_rad * group_km_s / turns)
-    blur = 0.01 + (0.5 + 4 / snr) / group_rad
-    # A path that is slow in group velocity is slow in phase velocity too, by about half as much,
-    # since slow ground lies at the top. How far that is believed depends on the blur of its time.
-    trust = (spread**2 + slower**4) / (spread**2 + slower**4 + blur**2)
-    expected = turns / phase_km_s * np.exp(trust * (slower - np.clip(0.55 * slower, -0.08, 0.35)))
-    spread = np.minimum(np.hypot(spread, 0.2 * slower), 0.2)
-    free = (np.bincount(group, anchors) == 0)[group]
-    uniform = free & _undispersed(group, np.log(group_rad / turns), slower, blur**-2)[group]
-    expected, spread = np.where(uniform, group_rad, expected), np.where(uniform, 0.02, spread)
-    doubt_rad = np.hypot(spread * expected, _PHASE_DOUBT_RAD + 1 / snr)
-    weight = np.minimum(snr / 8, 1) ** 2 / (doubt_rad**2 + 1) ** 2
-    weight *= anchors | free
-    weight /= np.bincount(group, weight)[group]
-    start = np.minimum(expected, group_rad) - phase_rad
-    nearest = np.rint(np.bincount(group, weight * start) / (2 * np.pi))
-    usual = np.minimum(np.log(phase_km_s / group_km_s), 0.3)
+def _number_across_paths(branch: Array, usable: Array) -> Array:
+    """For each usable point, a number from 0 that only its own branch of its own path shares."""
+    path, _ = np.nonzero(usable)
+    label = path * (branch.max() + 1) + branch[usable]
+    _, number = np.unique(label, return_inverse=True)
+    return np.asarray(number)
+
+
+def _choose_cycles(points: BranchPoints) -> tuple[Array, Array]:
+    """Each branch's likeliest number of cycles, and its lead in log-likelihood over the next."""
+    expected = expected_phase(points)
+    weight = _weights(points, expected)
+    # The first guess is no slower than the group velocity, whatever the reference says.
+    missing_rad = np.minimum(expected.kr, points.group_rad) - points.phase_rad
+    first_guess = np.rint(points.sum_by_branch(weight * missing_rad) / (2 * np.pi))
+
     costs = []
-    for step in _CANDIDATES:
-        kr = np.maximum(phase_rad + 2 * np.pi * (nearest + step)[group], 1e-3)
-        misfit = np.log(kr / expected) * expected / doubt_rad
-        lead = np.log(group_rad / kr)
-        contrary = np.minimum(lead - np.minimum(usual, 0), 0) / blur
-        excessive = np.maximum(lead - usual - np.clip(slower, 0, 0.35), 0) / (0.1 + blur)
-        costs.append(np.bincount(group, weight * (_cost(misfit) + _cost(contrary + excessive))))
+    for step in CANDIDATE_STEPS:
+        cycles = first_guess + step
+        kr = np.maximum(points.phase_rad + 2 * np.pi * cycles[points.branch], TINY_KR_RAD)
+        reference_misfit = np.log(kr / expected.kr) * expected.kr / expected.sigma_rad
+        cost = _student_cost(reference_misfit) + _student_cost(_group_misfit(points, kr))
+        costs.append(points.sum_by_branch(weight * cost))
+    best_step = CANDIDATE_STEPS[np.argmin(costs, axis=0)]
     ranked = np.sort(costs, axis=0)
-    return nearest + _CANDIDATES[np.argmin(costs, axis=0)], ranked[1] - ranked[0]
+    return first_guess + best_step, ranked[1] - ranked[0]
 
 
-def _undispersed(group: Array, log_slowness: Array, slower: Array, weight: Array) -> Array:
-    """Which branches keep one group velocity where the reference's varies widely, as in a uniform
-    medium. Their phase velocity is their group velocity."""
+def _weights(points: BranchPoints, expected: Expectation) -> Array:
+    """Each point's weight, which adds up to 1 along a branch.
 
-    def deviation(values: Array) -> Array:
-        total = np.bincount(group, weight)
-        centred = values - (np.bincount(group, weight * values) / total)[group]
-        return np.asarray(np.sqrt(np.bincount(group, weight * centred**2) / total))
-
-    own = deviation(log_slowness)
-    level = (np.bincount(group) >= 8) & (own < 0.015)
-    return np.asarray(level & (deviation(slower) > np.maximum(6 * own, 0.02)))
+    It falls as the fourth power of the expectation's sigma beyond one radian, so the points that
+    can tell one cycle from the next decide.
+    """
+    strength = np.minimum(points.snr / FULL_WEIGHT_SNR, 1) ** 2
+    weight = strength / (expected.sigma_rad**2 + 1) ** 2
+    weight *= points.anchor | points.unanchored
+    return np.asarray(weight / points.sum_by_branch(weight)[points.branch])
 
 
-def _cost(z: Array) -> Array:
-    """Minus the log-likelihood under Student's t with 4 degrees of freedom."""
-    return np.asarray(2.5 * np.log1p(z * z / 4))
+def _group_misfit(points: BranchPoints, kr: Array) -> Array:
+    """By how many sigmas this kr puts the phase velocity below the path's own group velocity, which
+    is negative, or too far above it."""
+    # Each ratio is ln(phase velocity / group velocity).
+    ratio = np.log(points.group_rad / kr)
+    reference_ratio = np.log(points.reference.phase_km_s / points.reference.group_km_s)
+    usual_ratio = np.minimum(reference_ratio, MAX_USUAL_RATIO)
+    from_anomaly = np.clip(points.anomaly, 0, MAX_RATIO_FROM_ANOMALY)
+
+    lowest_ratio = np.minimum(usual_ratio, 0)
+    too_low = np.minimum(ratio - lowest_ratio, 0)
+    too_high = np.maximum(ratio - usual_ratio - from_anomaly, 0)
+    high_sigma = HIGH_RATIO_SIGMA + points.group_sigma
+    return np.asarray(too_low / points.group_sigma + too_high / high_sigma)
+
+
+def _student_cost(misfit: Array) -> Array:
+    """Minus the log-likelihood under Student's t: (n + 1) / 2 ln(1 + misfit^2 / n)."""
+    n = STUDENT_DEGREES
+    return np.asarray((n + 1) / 2 * np.log1p(misfit * misfit / n))

@@ -4,120 +4,139 @@ The compressed pulse has no chirp, so the Gaussian filters neither bias its phas
 group time, and each of them is a narrow window in time that shuts out other arrivals.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from noisemon.science.arrays import Array
 from noisemon.science.dispersion.bank import Bank
+from noisemon.science.dispersion.pulse import Pulses, measure_pulses
 from noisemon.science.dispersion.reasons import Reason
-from noisemon.science.dispersion.ridge import FAINTEST_SNR, STRONG_PEAK, Ridge
+from noisemon.science.dispersion.ridge import (
+    FAINTEST_SNR,
+    STRONG_PEAK_EXCESS,
+    Ridge,
+    least_undisturbed_height,
+)
 
-_SMOOTHING = 0.09, 0.24
-"""The widths in ln(frequency) over which a precise ridge and a noisy one are smoothed."""
+FULL_WEIGHT_SNR = 20
+"""A point of the ridge weighs as its squared SNR, up to this, so that no strong band rules."""
+
+SMOOTHING_SCALE = 0.6
+SMOOTHING_EXPONENT = -0.25
+SMOOTHING_MAX_SNR = 60
+SMOOTHING_LIMITS = (0.09, 0.24)
+"""The ridge is smoothed over 0.6 (SNR cycles)^-0.25 in ln(frequency), since SNR times cycles is the
+precision of a group time. The limits are about one filter's step and three. More smoothing passes
+less noise, but flattens the bends of a curve."""
+
+KNOT_MARGIN = 0.15
+EXTRA_KNOTS = 8
+"""The smooth curve is found at two knots for each filter. It runs on by 0.15 in ln(frequency) at
+each end, to cover the outer filters' flanks, and the two margins take 8 more knots."""
+
+KERNEL_TAIL = 6
+"""The smoothing kernel is (1 + u^2 / 6)^-4 at u widths. It is like a Gaussian near its middle, but
+its long tails reach across gaps in the ridge."""
+
+SLOPE_DAMPING = 1e-4
+"""In ln(frequency) squared. It levels a local line whose points span less than about 1%."""
+
+MAX_RECOVERED_DELAY = 0.5
+"""A filter rejoins the ridge if its pulse peaks this near to time zero, in units of 1 / width. It
+must be twice as near at a strong narrow peak. More would take in peaks of noise."""
+
+RECOVERABLE = (Reason.LOW_SNR, Reason.BROKEN_RIDGE, Reason.SECOND_ARRIVAL)
+"""The reasons for which a filter may be off the ridge although the arrival is in it."""
 
 
-@dataclass(frozen=True)
-class Matched:
-    """The filter, and what each of the bank's filters measures after it.
+class Smoothing(NamedTuple):
+    """For each point of a ridge: its weight, and the width in ln(frequency) to smooth over."""
 
-    `delay_s` and `lag_rad` are the filter's group delay and phase lag at `Bank.omega`. The other
-    arrays go by filter: `omega` is the instantaneous frequency, and `rest_s` and `rest_rad` are
-    the delay and lag that remain there. `sharp` says whether there is one clear pulse.
-    `parts_s` and `parts_rad` are (parts, filters): how far each sub-stack deviates.
+    weight: Array
+    width: Array
+
+
+def match(bank: Bank, ridge: Ridge, spectra: Array) -> Pulses:
+    """Compress the wave along the ridge, and measure what remains.
+
+    `spectra` is (1 + parts, frequencies): the trace, then any sub-stacks of it. The ridge's times
+    are biased by the chirp, so a first pass corrects them, and a second makes the measurement.
     """
+    good = ridge.good
+    smoothing = _smoothing(ridge)
+    rough_delay_s = smooth_delay(ridge.omega[good], ridge.time_s[good], smoothing, bank.omega)
+    rough = measure_pulses(bank, rough_delay_s, spectra[:1])
 
-    delay_s: Array
-    lag_rad: Array
-    omega: Array
-    rest_s: Array
-    rest_rad: Array
-    amplitude: Array
-    curvature: Array
-    sharp: Array
-    parts_s: Array
-    parts_rad: Array
-
-
-def match(bank: Bank, ridge: Ridge, spectra: Array) -> Matched:
-    """`spectra` is (1 + parts, frequencies): the trace, then any sub-stacks of it."""
-    good = ridge.reason == 0
-    snr, cycles = ridge.snr[good], (ridge.time_s * ridge.omega)[good] / (2 * np.pi)
-    trust = (
-        np.minimum(snr, 20) ** 2,
-        np.clip(0.6 * (np.minimum(snr, 60) * cycles) ** -0.25, *_SMOOTHING),
-    )
-    first = _smooth_delay(bank, ridge.omega[good], ridge.time_s[good], *trust)
-    rough = _measure(bank, first, spectra[:1])
-    time_s = np.interp(rough.omega, bank.omega, first) + rough.rest_s
-    better = rough.sharp & (time_s > 0)
-    omega = np.where(better, rough.omega, ridge.omega)[good]
-    second = _smooth_delay(bank, omega, np.where(better, time_s, ridge.time_s)[good], *trust)
-    return _measure(bank, second, spectra)
+    corrected_s = rough.delay_at(bank, rough.omega) + rough.residual_s
+    improved = rough.sharp & (corrected_s > 0)
+    omega = np.where(improved, rough.omega, ridge.omega)
+    time_s = np.where(improved, corrected_s, ridge.time_s)
+    delay_s = smooth_delay(omega[good], time_s[good], smoothing, bank.omega)
+    return measure_pulses(bank, delay_s, spectra)
 
 
-def review(bank: Bank, ridge: Ridge, matched: Matched) -> Ridge:
+def review(bank: Bank, ridge: Ridge, pulses: Pulses) -> Ridge:
     """Drop the filters that show no clear pulse, and add those next to the ridge that do.
 
     The matched filter knows where to look, so it finds a weak arrival that the search lost to a
     higher peak of noise.
     """
-    good, snr = (ridge.reason == 0) & matched.sharp, matched.amplitude / bank.noise
-    lost = np.isin(ridge.reason, (Reason.LOW_SNR, Reason.BROKEN_RIDGE, Reason.SECOND_ARRIVAL))
-    found = (
-        lost & matched.sharp & (snr >= FAINTEST_SNR) & (np.abs(matched.rest_s) * bank.width < 0.5)
+    confirmed = ridge.good & pulses.sharp
+    pulse_snr = pulses.amplitude / bank.noise
+    recovered = np.isin(ridge.reason, RECOVERABLE) & _shows_arrival(bank, pulses, pulse_snr)
+    # Filters with no failed one between them share a number, so this tells which touch the ridge.
+    run = np.cumsum(~(confirmed | recovered))
+    recovered &= np.isin(run, run[confirmed])
+
+    reason = np.where(ridge.good & ~confirmed, Reason.SECOND_ARRIVAL, ridge.reason)
+    reason = np.where(recovered, Reason.ACCEPTED, reason)
+    return replace(ridge, snr=np.where(recovered, pulse_snr, ridge.snr), reason=reason)
+
+
+def _shows_arrival(bank: Bank, pulses: Pulses, pulse_snr: Array) -> Array:
+    """Which filters have a clear pulse just where the matched filter puts the arrival."""
+    no_strong_peak = bank.peak_excess < STRONG_PEAK_EXCESS
+    allowed_delay = np.where(no_strong_peak, MAX_RECOVERED_DELAY, MAX_RECOVERED_DELAY / 2)
+    on_time = np.abs(pulses.residual_s) * bank.width < allowed_delay
+    undisturbed = pulses.amplitude > least_undisturbed_height(bank)
+    return np.asarray(pulses.sharp & (pulse_snr >= FAINTEST_SNR) & on_time & undisturbed)
+
+
+def _smoothing(ridge: Ridge) -> Smoothing:
+    """How to smooth the good points of the ridge: the less precise, the more widely."""
+    snr = ridge.snr[ridge.good]
+    cycles = (ridge.time_s * ridge.omega)[ridge.good] / (2 * np.pi)
+    precision = np.minimum(snr, SMOOTHING_MAX_SNR) * cycles
+    return Smoothing(
+        weight=np.minimum(snr, FULL_WEIGHT_SNR) ** 2,
+        width=np.clip(SMOOTHING_SCALE * precision**SMOOTHING_EXPONENT, *SMOOTHING_LIMITS),
     )
-    found &= matched.amplitude > 0.5 * bank.strongest - bank.noise
-    found &= (bank.peaks < STRONG_PEAK) | (np.abs(matched.rest_s) * bank.width < 0.25)
-    run = np.cumsum(~(good | found))
-    found &= np.isin(run, run[good])
-    reason = np.where((ridge.reason == 0) & ~good, Reason.SECOND_ARRIVAL, ridge.reason)
-    return replace(ridge, snr=np.where(found, snr, ridge.snr), reason=np.where(found, 0, reason))
 
 
-def _smooth_delay(bank: Bank, omega: Array, time_s: Array, weight: Array, width: Array) -> Array:
-    """Local straight lines through ln(time) against ln(frequency), level beyond the ends."""
-    x, y = np.log(omega), np.log(time_s)
-    knots = np.linspace(x.min() - 0.15, x.max() + 0.15, 2 * len(x) + 8)
-    away = x - knots[:, None]
-    bell = np.square(1 + np.square(away / np.interp(knots, np.sort(x), width)[:, None]) / 6)
-    kernel = weight / np.square(bell)
+def smooth_delay(omega: Array, time_s: Array, smoothing: Smoothing, wanted_omega: Array) -> Array:
+    """A smooth group delay in seconds at `wanted_omega`, from the points of a ridge.
+
+    A straight line is fitted to ln(time) against ln(frequency) around each knot, which follows a
+    slope to the ends of the ridge as a running mean would not. The delay is level beyond the knots.
+    """
+    log_omega = np.log(omega)
+    log_time = np.log(time_s)
+    count = 2 * len(omega) + EXTRA_KNOTS
+    knots = np.linspace(log_omega.min() - KNOT_MARGIN, log_omega.max() + KNOT_MARGIN, count)
+    offset = log_omega - knots[:, None]
+
+    width = np.interp(knots, np.sort(log_omega), smoothing.width)
+    falloff = 1 + np.square(offset / width[:, None]) / KERNEL_TAIL
+    kernel = smoothing.weight / np.square(np.square(falloff))
     kernel /= kernel.sum(axis=1, keepdims=True)
-    mean_away, mean = (kernel * away).sum(axis=1), kernel @ y
-    lever = kernel * (away - mean_away[:, None])
-    slope = lever @ y / ((lever * away).sum(axis=1) + 1e-4)
-    return np.asarray(np.interp(bank.omega, np.exp(knots), np.exp(mean - slope * mean_away)))
 
-
-def _measure(bank: Bank, delay_s: Array, spectra: Array) -> Matched:
-    """One Newton step from time zero on the logarithm of each filtered pulse."""
-    lag_rad = (np.cumsum(delay_s) - (delay_s + delay_s[0]) / 2) * bank.omega[1]
-    compressed = (
-        spectra * np.exp(1j * (lag_rad - bank.omega * bank.times_s[0])).astype(np.complex64)
-    ).T
-    powers = np.vander(bank.omega, 3, increasing=True).astype(np.float32)[..., None]
-    columns = np.ascontiguousarray(powers * compressed[:, None], np.complex64)
-    moments = (bank.gains @ columns.reshape(len(columns), -1).view(np.float32)).view(np.complex64)
-    m0, m1, m2 = moments.reshape(len(bank.centre), 3, -1).astype(complex).transpose(1, 2, 0)
-    pulse = np.where(m0[0] == 0, 1e-30, m0[0])
-    mean = m1[0] / pulse
-    slope, bend = 1j * mean, mean**2 - m2[0] / pulse
-    curvature = np.maximum(-bend.real, 0.2 * bank.width**2)
-    rest_s = np.clip(slope.real / curvature, -1 / bank.width, 1 / bank.width)
-    omega = (slope + bend * rest_s).imag
-    at_peak = np.log(pulse) + slope * rest_s + bend * rest_s**2 / 2
-    sharp = (np.abs(rest_s) < 0.8 / bank.width) & (-bend.real > 0.2 * bank.width**2)
-    sharp &= np.abs(omega - bank.centre) < 1.5 * bank.width
-    change = m0[1:] / pulse
-    return Matched(
-        delay_s,
-        lag_rad,
-        np.where(sharp, omega, bank.centre),
-        rest_s,
-        omega * rest_s - at_peak.imag,
-        np.abs(pulse) * 2 / bank.size,
-        curvature,
-        sharp,
-        (1j * (m1[1:] / pulse - mean * change)).real / curvature,
-        -change.imag,
-    )
+    # This is weighted least squares for each knot's line, which is then read at zero offset.
+    mean_offset = (kernel * offset).sum(axis=1)
+    mean_log_time = kernel @ log_time
+    lever = kernel * (offset - mean_offset[:, None])
+    offset_variance = (lever * offset).sum(axis=1)
+    slope = lever @ log_time / (offset_variance + SLOPE_DAMPING)
+    knot_time_s = np.exp(mean_log_time - slope * mean_offset)
+    return np.asarray(np.interp(wanted_omega, np.exp(knots), knot_time_s))

@@ -1,4 +1,4 @@
-"""What phase velocity to expect: from the user, the network's own data, or an earth model."""
+"""What phase velocity to expect, from an earth model or from the user's curve."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -10,9 +10,7 @@ from noisemon.science.dispersion.curve import Curve
 
 Wave = Literal["rayleigh", "love"]
 
-# Fundamental modes of a continent: 1 km of sediment on a 35 km crust and a mantle like ak135's.
-# The columns are period, Rayleigh and Love phase velocity, and the spread between regions in ln.
-_EARTH = np.array(
+CONTINENT = np.array(
     [
         (0.2, 2.40, 2.62, 0.80),
         (0.5, 2.43, 2.71, 0.50),
@@ -36,18 +34,32 @@ _EARTH = np.array(
         (300, 5.31, 5.29, 0.02),
     ]
 )
-_USER_SPREAD = 0.05
-_FEWEST_PATHS, _MOST_PATHS = 5, 300
-_HETEROGENEITIES = (0.01, 0.025, 0.06)
-_DECISIVE = 5.0
-"""The log-likelihood by which the network's velocity must beat every other."""
+"""Fundamental modes of a continent: 1 km of sediment on a 35 km crust and a mantle like ak135's.
+
+The columns are the period in s, Rayleigh and Love phase velocity in km/s, and the spread between
+regions in ln."""
+
+MIN_USER_SPREAD = 0.05
+"""Paths are taken to differ from the user's curve by at least this, in ln. Less would force a path
+through unusual ground on to a wrong cycle."""
+
+SPREAD_GROWTH = 0.3
+"""Beyond the ends of the user's curve, its spread grows by this for each unit of ln(period). That
+is the slope that the true curve may have where the user's is held level."""
+
+SLOPE_SPAN_RATIO = 1.15
+"""A curve's slope is taken between periods this factor to each side, which smooths its corners."""
+
+SLOPE_LIMITS = (-0.1, 1.5)
+"""The limits of d ln(phase velocity) / d ln(period). They keep a ragged curve's group velocity
+between 0.4 and 1.1 times its phase velocity."""
 
 
 @dataclass(frozen=True)
 class Reference:
     """Phase velocity, the group velocity that goes with it, and the spread of paths in ln.
 
-    The arrays are (periods,) or (paths, periods).
+    The arrays are (periods,) or (paths, periods). The phase velocity is NaN where it is not known.
     """
 
     phase_km_s: Array
@@ -55,63 +67,36 @@ class Reference:
     spread: Array
 
     def where_known(self, fallback: "Reference") -> "Reference":
+        """This reference where it has a phase velocity, and `fallback` elsewhere."""
         known = np.isfinite(self.phase_km_s)
-        both = zip(vars(self).values(), vars(fallback).values(), strict=True)
-        return Reference(*(np.where(known, own, other) for own, other in both))
+        return Reference(
+            phase_km_s=np.where(known, self.phase_km_s, fallback.phase_km_s),
+            group_km_s=np.where(known, self.group_km_s, fallback.group_km_s),
+            spread=np.where(known, self.spread, fallback.spread),
+        )
 
 
 def earth_reference(wave: Wave, period_s: Array) -> Reference:
-    curve = Curve(_EARTH[:, 0], _EARTH[:, 1 if wave == "rayleigh" else 2], _EARTH[:, 0] * np.nan)
-    spread = np.interp(np.log(period_s), np.log(_EARTH[:, 0]), _EARTH[:, 3])
-    return Reference(curve.at(period_s), _group_velocity(curve, period_s), spread)
+    """The built-in continental model at these periods."""
+    model_period_s, rayleigh_km_s, love_km_s, model_spread = CONTINENT.T
+    phase_km_s = rayleigh_km_s if wave == "rayleigh" else love_km_s
+    curve = Curve(model_period_s, phase_km_s, np.full(len(phase_km_s), np.nan))
+    spread = np.interp(np.log(period_s), np.log(model_period_s), model_spread)
+    return Reference(curve.at(period_s), _group_velocity_km_s(curve, period_s), spread)
 
 
 def user_reference(curve: Curve, period_s: Array) -> Reference:
-    """Beyond its ends the curve is held level, and trusted less and less."""
-    beyond = np.abs(np.log(period_s / np.clip(period_s, curve.period_s[0], curve.period_s[-1])))
-    stated = np.interp(period_s, curve.period_s, curve.sigma_km_s / curve.velocity_km_s)
-    spread = np.fmax(stated, _USER_SPREAD) + 0.3 * beyond
-    return Reference(curve.at(period_s), _group_velocity(curve, period_s), spread)
+    """The user's curve of phase velocity. Beyond its ends it is level, and trusted ever less."""
+    nearest_period_s = np.clip(period_s, curve.period_s[0], curve.period_s[-1])
+    beyond = np.abs(np.log(period_s / nearest_period_s))
+    stated_spread = np.interp(period_s, curve.period_s, curve.sigma_km_s / curve.velocity_km_s)
+    spread = np.fmax(stated_spread, MIN_USER_SPREAD) + SPREAD_GROWTH * beyond
+    return Reference(curve.at(period_s), _group_velocity_km_s(curve, period_s), spread)
 
 
-def _group_velocity(curve: Curve, period_s: Array) -> Array:
-    slope = np.log(curve.at(period_s * 1.15) / curve.at(period_s / 1.15)) / np.log(1.15**2)
-    return np.asarray(curve.at(period_s) / (1 + np.clip(slope, -0.1, 1.5)))
-
-
-def network_reference(
-    period_s: Array, distance_km: Array, phase_rad: Array, time_s: Array
-) -> Reference:
-    """The velocity at which the wrapped phases of all paths line up against distance.
-
-    `phase_rad` and the group `time_s` are (paths, periods), NaN where unusable. No cycle need be
-    known, since paths of different lengths agree on one velocity only. Periods at which they do
-    not single one out are NaN.
-    """
-    result = np.full((3, len(period_s)), np.nan)
-    for k, period in enumerate(period_s):
-        paths = np.flatnonzero(np.isfinite(phase_rad[:, k] + time_s[:, k]))
-        if len(paths) >= _FEWEST_PATHS:
-            paths = paths[:: -(-len(paths) // _MOST_PATHS)]
-            group_km_s = float(np.median(distance_km[paths] / time_s[paths, k]))
-            turns = 2 * np.pi * distance_km[paths] / period
-            if found := _line_up(turns, phase_rad[paths, k], group_km_s):
-                result[:, k] = found[0], group_km_s, found[1]
-    return Reference(*result)
-
-
-def _line_up(turns: Array, phase_rad: Array, group_km_s: float) -> tuple[float, float] | None:
-    """The likeliest velocity and heterogeneity. `turns` is kr times the velocity."""
-    velocity = group_km_s * np.exp(np.arange(-0.1, 0.9, 0.005))
-    kr = turns / velocity[:, None]
-    cosine = np.cos(phase_rad - kr)
-    fits = []
-    for spread in _HETEROGENEITIES:
-        rho = np.exp(-0.5 * (spread * turns / group_km_s / 1.15) ** 2 - 0.25)
-        fits.append(np.log((1 - rho**2) / (1 + rho**2 - 2 * rho * cosine)).sum(axis=1))  # Cauchy
-    fit = np.max(fits, axis=0)
-    best = int(fit.argmax())
-    apart = np.abs(np.log(velocity / velocity[best])) > np.pi / np.median(kr[best])
-    if best in (0, len(fit) - 1) or fit[best] < fit[apart].max(initial=0) + _DECISIVE:
-        return None
-    return velocity[best], max(1.5 * _HETEROGENEITIES[np.argmax(fits, axis=0)[best]], 0.02)
+def _group_velocity_km_s(curve: Curve, period_s: Array) -> Array:
+    """U = c / (1 + d ln c / d ln T), for the phase velocity c at the period T."""
+    longer_km_s = curve.at(period_s * SLOPE_SPAN_RATIO)
+    shorter_km_s = curve.at(period_s / SLOPE_SPAN_RATIO)
+    slope = np.log(longer_km_s / shorter_km_s) / np.log(SLOPE_SPAN_RATIO**2)
+    return np.asarray(curve.at(period_s) / (1 + np.clip(slope, *SLOPE_LIMITS)))

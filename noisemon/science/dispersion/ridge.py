@@ -1,39 +1,65 @@
 """Follow one arrival through the FTAN image."""
 
-from dataclasses import dataclass, replace
-from itertools import pairwise
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from noisemon.science.arrays import Array
-from noisemon.science.dispersion.bank import FILTERS_PER_OCTAVE, Bank
-from noisemon.science.dispersion.reasons import Reason
+from noisemon.science.dispersion.bank import Bank
+from noisemon.science.dispersion.chain import CLEAR_SNR, TINY_TIME_S, Chain, strongest_chain
+from noisemon.science.dispersion.gaussians import FILTER_STEP, GAUSSIAN_AREA
+from noisemon.science.dispersion.pieces import Links, continuous_part
+from noisemon.science.dispersion.reasons import Reason, first_reason
 
 FAINTEST_SNR = 2.0
-"""A ridge is followed down to this SNR, though such points are seldom accepted."""
+"""A ridge is followed down to this SNR, where its phase is uncertain by half a radian."""
 
-STRONG_PEAK = 5.0
-"""A narrow peak of the spectrum with this much excess power may be a second arrival."""
+FIRM_EVIDENCE = 40.0
+"""Noise alone hardly ever makes a ridge with this much evidence, so it needs no other support. The
+rule was developed on the faint Feidong stacks."""
 
-_CLEAR_SNR = 6.0
-_CANDIDATES = 6
-_STEP = np.log(2) / FILTERS_PER_OCTAVE
-_STEEPEST = 1.3
-"""The largest |d ln(group time) / d ln(period)| between neighbouring filters."""
-_STEEPEST_ACROSS_GAP = 0.6
-_FAINT, _FIRM = 8.0, 40.0
-"""A ridge's evidence is its squared SNR beyond that of the peaks in noise, summed over independent
-bands. Noise alone often makes a faint ridge, and hardly ever a firm one."""
-_NOISE_PEAK = 2.7
-_SHORTEST_PIECE = 0.3
-"""In ln(period). Noise makes ridges about as long as one filter is wide."""
+NOISE_PEAK_SNR = 2.7
+"""About the SNR of the highest peak that noise makes in a window: its envelope passes this in one
+independent sample of 40."""
+
+MAX_EVIDENCE_PER_BAND = 150
+"""An SNR of 12.5 gives this. The cap lets a long ridge outweigh a short and very strong one."""
+
+MIN_SHARE_OF_STRONGEST = 0.5
+"""A peak that is lower than this share of its filter's highest, by more than the noise, is taken
+to be disturbed by that other arrival."""
+
+CYCLES_PER_WIDTH_OF_PULL = 4
+PULL_LIMITS_WIDTHS = (0.6, 1.3)
+"""How far the instantaneous frequency may be pulled from a filter's centre: by one width for each
+4 cycles on the path, within these limits. More reaches further towards the edge of the band, where
+a trace rings."""
+
+MAX_SLOPE = 1.3
+"""The largest |d ln(group time) / d ln(period)| between neighbouring filters. More would follow
+steeper dispersion, but also step on to other arrivals."""
+
+STRONG_ARRIVAL_SNR = 2 * CLEAR_SNR
+"""A leap between peaks that both have this SNR is one between two arrivals, and not into noise."""
+
+STRONG_PEAK_EXCESS = 5.0
+"""A narrow peak of the spectrum with this much excess power may be a second arrival. Less would
+suspect the ordinary roughness of a spectrum."""
+
+BENT_WIDTHS = 1.5
+NEAR_LEAP_WIDTHS = 4
+"""Filters within the first distance of a leap are always suspect. Within the second, a narrow peak
+of half the usual excess makes them so. More of either loses good periods, and less keeps bent
+ones."""
 
 
 @dataclass(frozen=True)
 class Ridge:
     """For each filter: the group time, the instantaneous frequency in rad/s, SNR and `Reason`.
 
-    `evidence` says how far the ridge stands above noise.
+    `evidence` says how far the ridge stands above noise. It is the squared SNR beyond that of the
+    peaks in noise, summed over the independent bands of the ridge's main piece.
     """
 
     time_s: Array
@@ -42,119 +68,83 @@ class Ridge:
     reason: Array
     evidence: float
 
+    @cached_property
+    def good(self) -> Array:
+        """Which filters are on the ridge."""
+        return np.asarray(self.reason == Reason.ACCEPTED)
+
     @property
     def firm(self) -> bool:
-        return self.evidence >= _FIRM
+        """Whether the ridge is too strong for noise to have made it."""
+        return self.evidence >= FIRM_EVIDENCE
 
 
 def track(bank: Bank) -> Ridge:
     """The strongest continuous chain of envelope peaks, less the parts that cannot be trusted."""
-    envelopes, window, noise = bank.envelopes, bank.window, bank.noise
-    rows = np.arange(len(envelopes))
-    index, height = _peaks(envelopes, window)
-    strongest = bank.strongest
-    choice = _best_chain(np.log(np.maximum(bank.times_s[index], 1e-9)), height, noise)
-    index, height = index[rows, choice], height[rows, choice]
-    time_s, omega = _refine(bank, index)
-    snr = np.where(height > 0, height, strongest) / noise
-    # At the edge of its band a trace rings, which matters most where the path holds few cycles.
-    pull = np.clip(omega * time_s / (2 * np.pi) / 4, 0.6, 1.3)
-    faults = {
-        Reason.LOW_SNR: snr < FAINTEST_SNR,
-        Reason.NO_PEAK: (height == 0) | (time_s <= 0),
-        Reason.NO_SIGNAL: np.abs(omega - bank.centre) > pull * bank.width,
-        Reason.SECOND_ARRIVAL: height < 0.5 * strongest - noise,
-    }
-    return _prune(bank, Ridge(time_s, omega, snr, np.select([*faults.values()], [*faults], 0), 0))
+    chain = strongest_chain(bank)
+    snr = np.where(chain.height > 0, chain.height, bank.strongest) / bank.noise
+    reason = _judge_peaks(bank, chain, snr)
+    usable = reason == Reason.ACCEPTED
+
+    links = _links(bank, chain, snr)
+    suspect = _near_second_arrival(bank, links.smooth, usable & (snr > STRONG_ARRIVAL_SNR))
+    kept, evidence = continuous_part(links, usable & ~suspect)
+    if evidence < FIRM_EVIDENCE and suspect.any():
+        # What looked like a second arrival is all the signal there is.
+        suspect = np.zeros_like(suspect)
+        kept, evidence = continuous_part(links, usable)
+
+    why_dropped = np.where(snr < CLEAR_SNR, Reason.LOW_SNR, Reason.BROKEN_RIDGE)
+    why_dropped = np.where(suspect, Reason.SECOND_ARRIVAL, why_dropped)
+    reason = np.where(usable & ~kept, why_dropped, reason)
+    return Ridge(chain.time_s, chain.omega, snr, reason, evidence)
 
 
-def _prune(bank: Bank, chain: Ridge) -> Ridge:
-    """Keep what is continuous, and clear of second arrivals."""
-    snr, usable, time_s = chain.snr, chain.reason == 0, np.maximum(chain.time_s, 1e-9)
-    evidence = np.clip(snr**2 - _NOISE_PEAK**2, 0, 150) * _STEP * bank.centre / (2.5 * bank.width)
-    jitter = 1 / (np.maximum(snr, 1) * bank.width * time_s)
-    smooth = np.abs(np.diff(np.log(time_s))) < _STEEPEST * _STEP + jitter[1:]
-    # Before the ridge leaps from one strong arrival to another, the other has already bent it.
-    strong = usable & (snr > 2 * _CLEAR_SNR)
-    leaps = bank.centre[1:][~smooth & strong[1:] & strong[:-1], None]
-    from_leap = (np.abs(leaps - bank.centre) / bank.width).min(axis=0, initial=np.inf)
-    suspect = (from_leap < 1.5) | (bank.peaks > STRONG_PEAK / np.where(from_leap < 4, 2, 1))
-    pieces = np.log(time_s), smooth, chain.omega, evidence
-    kept, worth = _continuous(*pieces, usable & ~suspect)
-    if worth < _FIRM and suspect.any():  # that is all the signal there is
-        suspect[:], (kept, worth) = False, _continuous(*pieces, usable)
-    why = np.where(snr < _CLEAR_SNR, Reason.LOW_SNR, Reason.BROKEN_RIDGE)
-    why = np.where(suspect, Reason.SECOND_ARRIVAL, why)
-    return replace(chain, reason=np.where(usable & ~kept, why, chain.reason), evidence=worth)
+def least_undisturbed_height(bank: Bank) -> Array:
+    """For each filter, the envelope below which a peak is outdone by another in its window."""
+    return np.asarray(MIN_SHARE_OF_STRONGEST * bank.strongest - bank.noise)
 
 
-def _peaks(envelopes: Array, window: Array) -> tuple[Array, Array]:
-    """Indices and heights of each filter's highest peaks; the height is 0 if there are too few."""
-    end = min(int(np.flatnonzero(window.any(axis=0)).max(initial=0)) + 2, window.shape[1])
-    part = envelopes[:, : max(end, 3)]
-    middle = part[:, 1:-1]
-    is_peak = (middle > part[:, :-2]) & (middle >= part[:, 2:]) & window[:, 1 : part.shape[1] - 1]
-    heights, rows = middle * is_peak, np.arange(len(part))
-    index, height = np.empty((len(part), _CANDIDATES), int), np.empty((len(part), _CANDIDATES))
-    for k in range(_CANDIDATES):
-        index[:, k] = heights.argmax(axis=1)
-        height[:, k] = heights[rows, index[:, k]]
-        heights[rows, index[:, k]] = 0
-    return index + 1, height
-
-
-def _best_chain(log_time: Array, height: Array, noise: Array) -> Array:
-    """Viterbi's choice of one peak per filter. A jump costs as much as a few filters can gain."""
-    gain = np.where(
-        height > 0, height / np.maximum(height[:, :1], _CLEAR_SNR * noise[:, None]), -10
+def _judge_peaks(bank: Bank, chain: Chain, snr: Array) -> Array:
+    """The `Reason` of each filter's peak, taken by itself."""
+    # A filter outside the trace's band passes only the ringing of the band's edge, far from its
+    # own centre. That matters most where the path holds few cycles.
+    cycles = chain.omega * chain.time_s / (2 * np.pi)
+    allowed_widths = np.clip(cycles / CYCLES_PER_WIDTH_OF_PULL, *PULL_LIMITS_WIDTHS)
+    pulled_away = np.abs(chain.omega - bank.centre) > allowed_widths * bank.width
+    return first_reason(
+        [
+            (snr < FAINTEST_SNR, Reason.LOW_SNR),
+            ((chain.height == 0) | (chain.time_s <= 0), Reason.NO_PEAK),
+            (pulled_away, Reason.NO_SIGNAL),
+            (chain.height < least_undisturbed_height(bank), Reason.SECOND_ARRIVAL),
+        ]
     )
-    slope = (log_time[1:, :, None] - log_time[:-1, None, :]) / _STEP
-    cost = np.minimum(0.15 * slope**2, 2)
-    total, back = gain[0], []
-    for moves in gain[1:, :, None] - cost:
-        options = moves + total
-        back.append(options.argmax(axis=1))
-        total = options.max(axis=1)
-    chain = [int(total.argmax())]
-    for pointers in reversed(back):
-        chain.append(pointers[chain[-1]])
-    return np.array(chain[::-1])
 
 
-def _refine(bank: Bank, index: Array) -> tuple[Array, Array]:
-    """Peak time and instantaneous frequency. A Gaussian wavelet's logarithm is a parabola."""
-    step_s = bank.times_s[1] - bank.times_s[0]
-    three = np.take_along_axis(bank.signals, index[:, None] + [-1, 0, 1], axis=1).astype(complex)
-    three[three == 0] = 1e-30
-    before, after = np.log(
-        three[:, 1:] / three[:, :-1] * np.exp(-1j * bank.centre * step_s)[:, None]
-    ).T
-    slope, bend = (after + before) / 2, after - before
-    offset = np.clip(-slope.real / np.minimum(bend.real, -1e-12), -0.5, 0.5)
-    omega = bank.centre + (slope + bend * offset).imag / step_s
-    return bank.times_s[index] + offset * step_s, np.maximum(omega, 0.1 * bank.centre)
+def _links(bank: Bank, chain: Chain, snr: Array) -> Links:
+    """What each filter adds to the evidence, and whether it joins the next smoothly."""
+    # Filters overlap, so each counts only as the share of its band that is one step wide.
+    excess = np.clip(snr**2 - NOISE_PEAK_SNR**2, 0, MAX_EVIDENCE_PER_BAND)
+    evidence = excess * FILTER_STEP * bank.centre / (GAUSSIAN_AREA * bank.width)
+
+    # Noise moves a peak by about 1 / (SNR width), which a step may add to its slope.
+    time_s = np.maximum(chain.time_s, TINY_TIME_S)
+    log_time = np.log(time_s)
+    jitter = 1 / (np.maximum(snr, 1) * bank.width * time_s)
+    smooth = np.abs(np.diff(log_time)) < MAX_SLOPE * FILTER_STEP + jitter[1:]
+    return Links(log_time, np.log(chain.omega), evidence, smooth)
 
 
-def _continuous(
-    log_time: Array, smooth: Array, omega: Array, evidence: Array, usable: Array
-) -> tuple[Array, float]:
-    """The main piece of the ridge, and those that line up with it; and the main one's evidence."""
-    log_omega = np.log(omega)
-    joined = usable[1:] & usable[:-1] & smooth
-    edges = [0, *(np.flatnonzero(~joined) + 1).tolist(), len(usable)]
-    pieces = [
-        (a, b - 1) for a, b in pairwise(edges) if log_omega[b - 1] - log_omega[a] > _SHORTEST_PIECE
-    ]
-    kept = np.zeros(len(usable), bool)
-    worth = [evidence[a : b + 1].sum() for a, b in pieces]
-    if max(worth, default=0) < _FAINT:
-        return kept, 0
-    main = int(np.argmax(worth))
-    kept[pieces[main][0] : pieces[main][1] + 1] = True
-    for others, near in ((pieces[main + 1 :], 0), (pieces[:main][::-1], 1)):
-        end = pieces[main][1 - near]
-        for piece in others:
-            gap = abs(piece[near] - end) * _STEP
-            if abs(log_time[piece[near]] - log_time[end]) < min(_STEEPEST_ACROSS_GAP * gap, 0.35):
-                kept[piece[0] : piece[1] + 1], end = True, piece[1 - near]
-    return kept, worth[main]
+def _near_second_arrival(bank: Bank, smooth: Array, strong: Array) -> Array:
+    """Which filters lie at a leap of the chain, or at a strong narrow peak of the spectrum.
+
+    Before the chain leaps from one strong arrival to another, the other has already bent it.
+    """
+    leaps = ~smooth & strong[1:] & strong[:-1]
+    leap_omega = bank.centre[1:][leaps]
+    widths_away = np.abs(leap_omega[:, None] - bank.centre) / bank.width
+    widths_from_leap = widths_away.min(axis=0, initial=np.inf)
+    near_leap = widths_from_leap < NEAR_LEAP_WIDTHS
+    allowed_excess = np.where(near_leap, STRONG_PEAK_EXCESS / 2, STRONG_PEAK_EXCESS)
+    return np.asarray((widths_from_leap < BENT_WIDTHS) | (bank.peak_excess > allowed_excess))
