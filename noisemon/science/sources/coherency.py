@@ -1,25 +1,42 @@
 """Mean phase velocity and attenuation from azimuthally averaged coherency (Chen 2014, 2.2)."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
+import scipy  # loads its special functions on first use
 
-from noisemon.errors import NotEnoughDataError
 from noisemon.science.arrays import Array
-from noisemon.science.filters import ramp
+from noisemon.science.sources.coherency_search import (
+    AttenuationSearch,
+    SourceModel,
+    VelocitySearch,
+    decay,
+    search_attenuation,
+    search_velocity,
+)
+from noisemon.science.sources.coherency_spectra import CoherencySpectra, coherency_spectra
 from noisemon.science.sources.gather import Gather
 
-MODELS = ("near-field", "far-field")
-"""Sources everywhere give J0(kr) exp(-alpha r) (eq. 2.15); distant ones J0(kr) / I0(alpha r)
-(eq. 2.16)."""
-LEAST_PAIRS = 28
+MODELS = tuple(SourceModel)
+"""The source models: near-field, then far-field."""
 
-_MOST_PAIRS = 600
-_MOST_WAVELENGTHS = 15
-_SECTORS = 4
-_NEIGHBOURS = np.array([1.0, 0.92, 0.96, 1.04, 1.08])
-_DECAYS = np.linspace(0, 3, 151) ** 2
-"""Trial values of alpha times the longest distance."""
+VELOCITY_RESOLUTION = 1e-3
+"""The relative step of the fine search, below which the velocity's uncertainty cannot fall."""
+MIN_MISFIT = 1e-9
+"""Keeps the logarithm of a perfect fit finite, and the comparison of two equal fits defined."""
+
+DECISIVE_LEAD_SIGMAS = 2
+"""One model is preferred once it fits better by this many standard errors: the usual 95%."""
+MIN_ALPHA_SIGMAS = 3
+"""Attenuation counts as measured from this many standard errors above zero."""
+MIN_LOSS = 0.2
+"""The least share of the longest pair's coherency that must be lost. Less could be site effects."""
+MIN_EXPLAINED = 0.6
+"""The least share of the variance that the model must explain. More would refuse noisy stacks."""
+MAX_RIVAL = 0.7
+"""If another velocity fits more than this share as well, the best may have skipped a cycle."""
+MAX_CONTRAST = 2
+"""Noise whose peak in azimuth is more than this times its mean is too uneven to average out."""
 
 
 @dataclass(frozen=True)
@@ -32,7 +49,7 @@ class CoherencyFit:
     that attenuation takes at the longest distance.
     """
 
-    model: str
+    model: SourceModel
     period_s: float
     velocity_km_s: float
     sigma_km_s: float
@@ -46,135 +63,103 @@ class CoherencyFit:
     coherency: Array
 
     def curve(self, distance_km: Array) -> Array:
-        from scipy import special
-
-        phase = 2 * np.pi * distance_km / (self.period_s * self.velocity_km_s)
-        return np.asarray(special.j0(phase) * _decay(self.model, self.alpha_per_km * distance_km))
-
-
-def _decay(model: str, alpha_r: Array) -> Array:
-    return np.exp(-alpha_r) if model == "near-field" else 1 / np.i0(alpha_r)
+        """The model's coherency at these distances, which is 1 at zero."""
+        phase_rad = 2 * np.pi * distance_km / (self.period_s * self.velocity_km_s)
+        remaining = decay(self.model, self.alpha_per_km * distance_km)
+        return np.asarray(scipy.special.j0(phase_rad) * remaining)
 
 
 def fit_coherency(gather: Gather, period_s: float) -> list[CoherencyFit]:
     """Both models, the better one first, fitted to the real spectra of the pairs.
 
+    At a distance r and a wavenumber k, the near-field model is J0(kr) exp(-alpha r), and the
+    far-field one J0(kr) / I0(alpha r), with alpha in 1/km.
+
     Pairs are weighted so that each sector of azimuth counts alike, which makes the fit one to the
     azimuthal average (eq. 2.19). Five frequencies within 8% share the attenuation. Each has its
     own amplitude, which takes up local noise. Uncertainties come from leaving out each station.
     """
-    from scipy import special
-
-    gather = _within_reach(gather, period_s)
-    distance_km, weights = gather.distance_km, _azimuthal_weights(gather)
-    frequency_hz = _NEIGHBOURS / period_s
-    spectra = _real_spectra(gather, frequency_hz)
-    slow, fast = gather.velocity_km_s
-    step = period_s / distance_km.max() / 24
-    slowness = np.arange(1 / (1.15 * fast), 1 / slow + step, min(step, 0.005 / fast))
-    bessels = special.j0(2 * np.pi / period_s * slowness[:, None] * distance_km)
-    match = _match(bessels, spectra[0], weights[None])[0]
-    nearby = slowness[match.argmax()] * np.linspace(0.96, 1.04, 81)
-    bessels = special.j0(2 * np.pi * frequency_hz[:, None, None] * nearby[:, None] * distance_km)
-
-    stations = gather.stations[:, None]
-    subsets = np.vstack([weights, weights * (gather.a != stations) * (gather.b != stations)])
-    picks = np.array(
-        [_match(*x, subsets).argmax(axis=1) for x in zip(bessels, spectra, strict=True)]
-    )
-    velocity = (1 / nearby[picks]).mean(axis=0)
-    shapes = bessels[np.arange(len(picks)), picks[:, 0]]
-    alpha = _DECAYS / distance_km.max()
-    fits, explained = [], []
-    for model in MODELS:
-        decay = _decay(model, alpha[:, None] * distance_km)
-        gain = np.sum(
-            [_match(decay * s, y, subsets) for s, y in zip(shapes, spectra, strict=True)], axis=0
-        )
-        best = gain.argmax(axis=1)
-        fitted = decay[best[0]] * shapes[0]
-        amplitude = (weights * fitted) @ spectra[0] / (weights @ fitted**2)
-        explained.append(gain.max(axis=1) / (subsets @ (spectra**2).sum(axis=0)))
-        resolution = np.gradient(alpha)[best[0]]
-        fits.append(
-            CoherencyFit(
-                model,
-                period_s,
-                *_jackknife(velocity, 1e-3 * velocity[0]),
-                *_jackknife(alpha[best], resolution),
-                explained=float(explained[-1][0]),
-                lead=0.0,
-                rival=_rival(match),
-                loss=float(1 - decay[best[0]].min()),
-                distance_km=distance_km,
-                coherency=spectra[0] / amplitude,
-            )
-        )
-    near, far = np.log(np.maximum(1 - np.array(explained), 1e-9))
-    lead, sigma = _jackknife(far - near, 1e-9)
-    fits = [replace(fit, lead=sign * lead / sigma) for fit, sign in zip(fits, (1, -1), strict=True)]
+    spectra = coherency_spectra(gather, period_s)
+    velocity = search_velocity(spectra)
+    near = search_attenuation(spectra, velocity.bessel, SourceModel.NEAR_FIELD)
+    far = search_attenuation(spectra, velocity.bessel, SourceModel.FAR_FIELD)
+    near_lead = _lead_sigmas(near, far)
+    fits = [
+        _describe_fit(spectra, velocity, near, near_lead),
+        _describe_fit(spectra, velocity, far, -near_lead),
+    ]
     return sorted(fits, key=lambda fit: -fit.lead)
 
 
-def _within_reach(gather: Gather, period_s: float) -> Gather:
-    wavelength_km = period_s * float(np.mean(gather.velocity_km_s))
-    gather = gather.rows(gather.distance_km < _MOST_WAVELENGTHS * wavelength_km)
-    if len(gather) < LEAST_PAIRS:
-        raise NotEnoughDataError(
-            f"the array is too sparse: coherency needs {LEAST_PAIRS} pairs within "
-            f"{_MOST_WAVELENGTHS} wavelengths, and there are {len(gather)}"
-        )
-    if gather.distance_km.max() < wavelength_km:
-        raise NotEnoughDataError("the array is less than a wavelength across")
-    return gather.thinned(_MOST_PAIRS)
+def _lead_sigmas(one: AttenuationSearch, other: AttenuationSearch) -> float:
+    """How much better `one` fits: the log of the ratio of the misfits, over its standard error."""
+    misfit = np.maximum(1 - one.explained, MIN_MISFIT)
+    other_misfit = np.maximum(1 - other.explained, MIN_MISFIT)
+    log_ratio = np.log(other_misfit) - np.log(misfit)
+    return float(log_ratio[0]) / _jackknife_sigma(log_ratio, MIN_MISFIT)
 
 
-def _azimuthal_weights(gather: Gather) -> Array:
-    """Larger with distance too, where J0 is small and the evidence of attenuation lies."""
-    sector = (gather.azimuth_deg % 180 * _SECTORS / 180).astype(int) % _SECTORS
-    counts = np.bincount(sector, minlength=_SECTORS)
-    if counts.min() < 2:
-        raise NotEnoughDataError("the pairs do not cover all azimuths, so there is no average")
-    return np.asarray(np.sqrt(gather.distance_km) / counts[sector])
+def _describe_fit(
+    spectra: CoherencySpectra, velocity: VelocitySearch, attenuation: AttenuationSearch, lead: float
+) -> CoherencyFit:
+    """The values found with all pairs, and their uncertainties from the other weightings."""
+    weights = spectra.weights[0]
+    observed = spectra.values[0]
+    predicted = attenuation.decay * velocity.bessel[0]
+    amplitude = (weights * predicted) @ observed / (weights @ predicted**2)
+    velocity_km_s = float(velocity.velocity_km_s[0])
+    return CoherencyFit(
+        model=attenuation.model,
+        period_s=spectra.period_s,
+        velocity_km_s=velocity_km_s,
+        sigma_km_s=_jackknife_sigma(velocity.velocity_km_s, VELOCITY_RESOLUTION * velocity_km_s),
+        alpha_per_km=float(attenuation.alpha_per_km[0]),
+        sigma_per_km=_jackknife_sigma(attenuation.alpha_per_km, attenuation.step_per_km),
+        explained=float(attenuation.explained[0]),
+        lead=lead,
+        rival=velocity.rival,
+        loss=float(1 - attenuation.decay.min()),
+        distance_km=spectra.distance_km,
+        coherency=observed / amplitude,
+    )
 
 
-def _real_spectra(gather: Gather, frequency_hz: Array) -> Array:
-    """(frequencies, pairs), without the lags after the surface wave, which hold only noise."""
-    period_s = 1 / frequency_hz[0]
-    end_s = gather.distance_km[:, None] / gather.velocity_km_s[0] + 4 * period_s
-    traces = gather.traces * ramp((end_s - np.abs(gather.lags_s)) / (2 * period_s))
-    spectra = np.cos(2 * np.pi * frequency_hz[:, None] * gather.lags_s) @ traces.T
-    return np.asarray(spectra / np.abs(spectra).max())
+def _jackknife_sigma(estimates: Array, resolution: float) -> float:
+    """The standard error of the first estimate, from the n others that each lack one station.
 
-
-def _match(shapes: Array, values: Array, weights: Array) -> Array:
-    """(weightings, shapes): the variance that each shape explains, with a positive amplitude."""
-    overlap = np.maximum((weights * values) @ shapes.T, 0)
-    return np.asarray(overlap**2 / (weights @ (shapes**2).T + 1e-300))
-
-
-def _rival(match: Array) -> float:
-    padded = np.pad(match, 1)
-    peaks = np.sort(match[(match > padded[:-2]) & (match >= padded[2:])])
-    return float(peaks[-2] / peaks[-1]) if len(peaks) > 1 else 0.0
-
-
-def _jackknife(values: Array, floor: float) -> tuple[float, float]:
-    """The first value, and its standard error from the others."""
-    return float(values[0]), float(np.hypot(values[1:].std() * (len(values) - 2) ** 0.5, floor))
+    It is sqrt(n - 1) times their standard deviation, with the resolution added in quadrature.
+    """
+    left_out = estimates[1:]
+    sigma = left_out.std() * np.sqrt(len(left_out) - 1)
+    return float(np.hypot(sigma, resolution))
 
 
 def doubts(fit: CoherencyFit, contrast: float, known_model: str | None = None) -> list[str]:
-    """Why the data do not support this attenuation. `contrast` is that of `Direction`."""
-    undecided = known_model is None and abs(fit.lead) < 2
-    excluded = fit.lead <= -2 if known_model is None else fit.model != known_model
-    weak = fit.alpha_per_km < 3 * fit.sigma_per_km or fit.loss < 0.2
-    checks = {
-        "the other source model applies": excluded,
-        "the data do not tell near sources from far ones, so the model must be named": undecided,
-        f"the model explains only {fit.explained:.0%} of the coherency": fit.explained < 0.6,
-        "another velocity fits almost as well": fit.rival > 0.7,
-        f"the noise is {contrast:.1f} times its mean from one direction": contrast > 2,
-        "the decay across the array is too small to measure": weak,
-    }
-    return [message for message, applies in checks.items() if applies]
+    """Why the data do not support this attenuation; nothing if they do.
+
+    `contrast` is that of `Direction`, or NaN. `known_model` names the source model that applies,
+    where the data need not decide it.
+    """
+    reasons = []
+    if _is_other_model(fit, known_model):
+        reasons.append("the other source model applies")
+    if known_model is None and abs(fit.lead) < DECISIVE_LEAD_SIGMAS:
+        reasons.append(
+            "the data do not tell near sources from far ones, so the model must be named"
+        )
+    if fit.explained < MIN_EXPLAINED:
+        reasons.append(f"the model explains only {fit.explained:.0%} of the coherency")
+    if fit.rival > MAX_RIVAL:
+        reasons.append("another velocity fits almost as well")
+    if contrast > MAX_CONTRAST:
+        reasons.append(f"the noise is {contrast:.1f} times its mean from one direction")
+    if fit.alpha_per_km < MIN_ALPHA_SIGMAS * fit.sigma_per_km or fit.loss < MIN_LOSS:
+        reasons.append("the decay across the array is too small to measure")
+    return reasons
+
+
+def _is_other_model(fit: CoherencyFit, known_model: str | None) -> bool:
+    """Whether the user, or else the data, choose the model that this fit does not have."""
+    if known_model is None:
+        return fit.lead <= -DECISIVE_LEAD_SIGMAS
+    return fit.model != known_model

@@ -5,72 +5,47 @@ from dataclasses import dataclass
 import numpy as np
 
 from noisemon.errors import NotEnoughDataError
+from noisemon.science.angles import FULL_TURN_DEG, HALF_TURN_DEG, opposite_deg, wrap_axis_deg
 from noisemon.science.arrays import Array
-from noisemon.science.sources.gather import Envelopes, angle_between, some_of
+from noisemon.science.sources.gather import Envelopes, angle_between
 from noisemon.science.sources.harmonics import fit_harmonics
+from noisemon.science.sources.plane_wave import WHOLE_DEGREES, plane_wave_beams
+from noisemon.science.sources.sides import Sides, measure_sides
 
-AZIMUTHS_DEG = np.arange(0.0, 360.0, 5.0)
-REFERENCE_KM = 100.0
+__all__ = ["AZIMUTHS_DEG", "Direction", "measure_sides", "noise_direction", "plane_wave_beams"]
 
-_DEGREES = np.arange(360.0)
-_BLUR_DEG = 15.0
-_SCATTER = 0.3
-_ONE_WAVE = 0.85
-_BEAM_PAIRS = 100
-_VELOCITY_SPREAD = 0.1
-_CLEAR_SIGMAS = 4.0
-_LEAST_PAIRS = 3
-_LEAST_CONTRAST = 1.2
-_MOST_SIGMA_DEG = 60.0
+AZIMUTHS_DEG = np.arange(0.0, FULL_TURN_DEG, 5.0)
+"""The azimuths at which strength is reported: three to the width of the smoothing."""
 
+SMOOTHING_DEG = 15.0
+"""The sigma of the Gaussian that smooths the fit. Less would show ripples of the last harmonics."""
+EVEN_ORDERS = (0, 2, 4, 6)
+ODD_ORDERS = (1, 3, 5, 7)
+"""The harmonics that are fitted. The smoothing would leave a ninth or less of any higher one."""
+AMPLITUDE_SCATTER = 0.3
+"""The relative scatter allowed for sites and paths. It bounds the weight of a quiet pair."""
 
-@dataclass(frozen=True)
-class Sides:
-    """The surface waves of each pair, without the noise and as if it were 100 km long.
+MIN_RESOLVED_PAIRS = 3
+"""Those of three stations, the fewest that can point in more than one direction."""
+MIN_CLEAR_PAIRS = 2
+MIN_CLEAR_SHARE = 0.1
+"""So many of the resolved pairs, and this share of them, must have a wave. Fewer may be chance."""
 
-    `causal` travels from A to B, so it comes from behind A. Amplitudes are the root of the
-    envelope's energy, scaled to equal its peak for an undispersed pulse. `noise` is the amplitude
-    that one sigma of noise would give. A pair is `resolved` if its two waves do not overlap.
-    """
-
-    causal: Array
-    acausal: Array
-    noise: Array
-    resolved: Array
-
-    @property
-    def clear(self) -> Array:
-        stronger = np.maximum(self.causal, self.acausal)
-        return np.asarray(self.resolved & (stronger > _CLEAR_SIGMAS**0.5 * self.noise))
-
-    @property
-    def asymmetry(self) -> Array:
-        """From -1, all from behind B, to 1, all from behind A. Station gains cancel in it."""
-        total = np.maximum(self.causal + self.acausal, self.noise)
-        return np.asarray((self.causal - self.acausal) / total)
-
-
-def measure_sides(envelopes: Envelopes) -> Sides:
-    gather, arrival_s, width_s = envelopes.gather, envelopes.arrival_s, envelopes.width_s
-    zero = len(gather.lags_s) // 2
-    spread_s = np.hypot(_VELOCITY_SPREAD * arrival_s, width_s)
-    window = np.exp(-0.5 * ((gather.lags_s[zero:] - arrival_s[:, None]) / spread_s[:, None]) ** 2)
-    pulse = np.pi**0.5 * width_s * gather.rate_hz
-    excess = (envelopes.values / envelopes.noise[:, None].astype(np.float32)) ** 2 - 1
-    energies = [
-        (side * window).sum(axis=1) / pulse for side in (excess[:, zero:], excess[:, zero::-1])
-    ]
-    sigma = np.sqrt(2**0.5 * (window**2).sum(axis=1) / pulse)
-    scale = envelopes.noise * np.sqrt(gather.distance_km / REFERENCE_KM)
-    causal, acausal, noise = (np.sqrt(np.maximum(x, 0)) * scale for x in (*energies, sigma))
-    resolved = (arrival_s > 1.5 * width_s) & (arrival_s + spread_s < gather.lags_s[-1])
-    return Sides(causal, acausal, noise, resolved)
+ONE_SIGMA_SHARE = 0.68
+"""The share of a normal distribution that lies within one standard deviation."""
+MIN_SIGMA_DEG = 1.0
+"""The step of the curves, to which their peaks are rounded."""
+MAX_SIGMA_DEG = 60.0
+"""A less certain peak is not reported. Peaks that fall at random would give 122 degrees."""
+MIN_CONTRAST = 1.2
+"""The least peak, over the mean, that is reported. An even field in the tests stays below 1.1."""
 
 
 @dataclass(frozen=True)
 class Direction:
-    """`strength` and its `sigma` go with AZIMUTHS_DEG, the directions that the noise comes from.
+    """How strong the noise is by azimuth, and where it is strongest.
 
+    `strength` and its `sigma` go with AZIMUTHS_DEG, the directions that the noise comes from.
     `azimuth_deg` is that of the peak; it is NaN, with a `reason`, if no direction stands out.
     `contrast` is the peak over the mean. `gap_deg` is the widest sector that no pair points into.
     """
@@ -88,88 +63,93 @@ class Direction:
 
 
 def noise_direction(envelopes: Envelopes) -> Direction:
-    """Combine the pairs' amplitudes into strength by azimuth.
+    """Combine the pairs' amplitudes into strength by azimuth, clockwise from north.
+
+    Strength is the amplitude, in the unit of the traces, of the surface wave that a pair of
+    100 km would get from that azimuth. It is fitted as a sum of a_n cos(n az) + b_n sin(n az).
 
     Where one plane wave is all that the pairs see, those off its axis have no surface wave to
     measure. The curve then takes its shape from the beam of their envelopes.
     """
     sides = measure_sides(envelopes)
-    used, beam = sides.resolved, plane_wave_beams(envelopes)
-    _require_pairs(sides, need_clear=beam is None)
-    behind_a = (envelopes.gather.azimuth_deg[used] + 180) % 360
-    curves = _fit_sides(sides, behind_a) if beam is None else beam
-    curve, draws = curves[0], curves[1:]
-    peak = int(curve.argmax())
-    sigma_deg = max(float(np.quantile(angle_between(draws.argmax(axis=1), peak), 0.68)), 1.0)
-    contrast = float(curve[peak] / curve.mean())
-    reason = _doubt(contrast, sigma_deg)
-    axes = np.sort(behind_a % 180)
-    shown = AZIMUTHS_DEG.astype(int)
-    return Direction(
-        strength=curve[shown],
-        sigma=draws[:, shown].std(axis=0),
-        azimuth_deg=np.nan if reason else float(peak),
-        sigma_deg=np.nan if reason else sigma_deg,
-        contrast=contrast,
-        mean_strength=float(curve.mean()),
-        mean_sigma=float(draws.mean(axis=1).std()),
-        gap_deg=float(np.diff(axes, append=axes[0] + 180).max()),
-        pairs=int(used.sum()),
-        reason=reason,
-    )
+    curves = plane_wave_beams(envelopes)
+    _require_resolved_pairs(sides)
+    behind_a_deg = opposite_deg(envelopes.gather.azimuth_deg[sides.resolved])
+    if curves is None:
+        _require_clear_pairs(sides)
+        curves = _fit_sides(sides, behind_a_deg)
+    return _summarise(curves[0], curves[1:], behind_a_deg)
 
 
-def _fit_sides(sides: Sides, behind_a: Array) -> Array:
-    """(1 + draws, whole degrees): the best curve, then others that the data allow.
+def _require_resolved_pairs(sides: Sides) -> None:
+    resolved = int(sides.resolved.sum())
+    if resolved < MIN_RESOLVED_PAIRS:
+        raise NotEnoughDataError(
+            f"a direction needs {MIN_RESOLVED_PAIRS} pairs long enough to tell their two sides "
+            f"apart, and there are {resolved}"
+        )
+
+
+def _require_clear_pairs(sides: Sides) -> None:
+    resolved = int(sides.resolved.sum())
+    clear = int(sides.clear.sum())
+    if clear < max(MIN_CLEAR_PAIRS, MIN_CLEAR_SHARE * resolved):
+        raise NotEnoughDataError(f"only {clear} of {resolved} pairs show a surface wave")
+
+
+def _fit_sides(sides: Sides, behind_a_deg: Array) -> Array:
+    """(1 + draws, WHOLE_DEGREES): the best curve, then others that the data allow.
 
     The mean of a pair's two sides gives the even harmonics. Their asymmetry gives the odd ones,
     which tell a direction from its opposite, and which site effects and attenuation do not touch.
     """
     used = sides.resolved
-    level = (sides.causal + sides.acausal)[used] / 2
-    unit = level.mean()
-    weights = 1 / (_SCATTER**2 + (sides.noise[used] / unit) ** 2)
-    even = fit_harmonics(behind_a, level / unit, weights, (0, 2, 4, 6))
-    swing = sides.asymmetry[used] * np.maximum(even.at(behind_a), 0)
-    odd = fit_harmonics(behind_a, swing, weights, (1, 3, 5, 7))
-    curves = even.curves(_DEGREES, _BLUR_DEG) + odd.curves(_DEGREES, _BLUR_DEG)
-    return np.asarray(np.maximum(curves, 0) * unit)
+    pair_level = (sides.causal + sides.acausal)[used] / 2
+    mean_level = pair_level.mean()
+    relative_noise = sides.noise[used] / mean_level
+    weights = 1 / (AMPLITUDE_SCATTER**2 + relative_noise**2)
+    even = fit_harmonics(behind_a_deg, pair_level / mean_level, weights, EVEN_ORDERS)
+
+    # The sides are even + odd and even - odd, so their asymmetry is odd / even.
+    odd_part = sides.asymmetry[used] * np.maximum(even.at(behind_a_deg), 0)
+    odd = fit_harmonics(behind_a_deg, odd_part, weights, ODD_ORDERS)
+
+    curves = even.curves(WHOLE_DEGREES, SMOOTHING_DEG) + odd.curves(WHOLE_DEGREES, SMOOTHING_DEG)
+    return np.asarray(np.maximum(curves, 0) * mean_level)
 
 
-def plane_wave_beams(envelopes: Envelopes) -> Array | None:
-    """Beams like the curves of `_fit_sides`, if one wave explains nearly every pair's peak."""
-    gather, peaks = envelopes.gather, envelopes.values.max(axis=1)
-    peak_s = np.abs(gather.lags_s[envelopes.values.argmax(axis=1)])
-    early = peak_s < envelopes.arrival_s - np.maximum(
-        0.15 * envelopes.arrival_s, envelopes.width_s / 2
+def _summarise(curve: Array, draws: Array, pair_azimuth_deg: Array) -> Direction:
+    """The peak of a curve over WHOLE_DEGREES, with uncertainties from (draws, WHOLE_DEGREES)."""
+    peak_deg = int(curve.argmax())
+    misses_deg = angle_between(draws.argmax(axis=1), peak_deg)
+    sigma_deg = max(float(np.quantile(misses_deg, ONE_SIGMA_SHARE)), MIN_SIGMA_DEG)
+    contrast = float(curve[peak_deg] / curve.mean())
+    reason = _why_no_peak(contrast, sigma_deg)
+    reported = AZIMUTHS_DEG.astype(int)
+    return Direction(
+        strength=curve[reported],
+        sigma=draws[:, reported].std(axis=0),
+        azimuth_deg=np.nan if reason else float(peak_deg),
+        sigma_deg=np.nan if reason else sigma_deg,
+        contrast=contrast,
+        mean_strength=float(curve.mean()),
+        mean_sigma=float(draws.mean(axis=1).std()),
+        gap_deg=_widest_gap_deg(pair_azimuth_deg),
+        pairs=len(pair_azimuth_deg),
+        reason=reason,
     )
-    if early.mean() < 0.15 or np.median(peaks / envelopes.noise) < _CLEAR_SIGMAS:
-        return None
-    rows = some_of(len(gather), _BEAM_PAIRS)
-    few = Envelopes(gather.rows(rows), envelopes.band_s, envelopes.values[rows] / peaks[rows, None])
-    along = np.cos(np.radians(_DEGREES - few.gather.azimuth_deg[:, None]))
-    lag_s = -envelopes.arrival_s[rows, None] * along
-    trials = (few.at(stretch * lag_s) for stretch in np.linspace(0.95, 1.4, 10))
-    heights = max(trials, key=lambda each: each.mean(axis=0).max())
-    if heights.mean(axis=0).max() < _ONE_WAVE:
-        return None
-    weights = np.random.default_rng(0).dirichlet(np.ones(len(rows)), 101)
-    weights[0] = 1 / len(rows)
-    return np.asarray((weights @ heights) ** 2 * np.median(peaks))
 
 
-def _require_pairs(sides: Sides, need_clear: bool) -> None:
-    resolved, clear = int(sides.resolved.sum()), int(sides.clear.sum())
-    if resolved < _LEAST_PAIRS:
-        raise NotEnoughDataError(
-            f"a direction needs {_LEAST_PAIRS} pairs long enough to tell their two sides apart, "
-            f"and there are {resolved}"
-        )
-    if need_clear and clear < max(2, 0.1 * resolved):
-        raise NotEnoughDataError(f"only {clear} of {resolved} pairs show a surface wave")
-
-
-def _doubt(contrast: float, sigma_deg: float) -> str | None:
-    if sigma_deg > _MOST_SIGMA_DEG:
+def _why_no_peak(contrast: float, sigma_deg: float) -> str | None:
+    if sigma_deg > MAX_SIGMA_DEG:
         return "no one direction is clearly the strongest"
-    return "the noise comes almost evenly from all around" if contrast < _LEAST_CONTRAST else None
+    if contrast < MIN_CONTRAST:
+        return "the noise comes almost evenly from all around"
+    return None
+
+
+def _widest_gap_deg(pair_azimuth_deg: Array) -> float:
+    """The widest sector between the pairs' axes. Each pair looks both ways along its own."""
+    axes_deg = np.sort(wrap_axis_deg(pair_azimuth_deg))
+    gaps_deg = np.diff(axes_deg, append=axes_deg[0] + HALF_TURN_DEG)
+    return float(gaps_deg.max())

@@ -1,27 +1,53 @@
 """Correlations of one component with their geometry, and their envelopes in a band."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import fft
 
 from noisemon.errors import NotEnoughDataError
+from noisemon.science.angles import (
+    FULL_TURN_DEG,
+    HALF_TURN_DEG,
+    wrap_azimuth_deg,
+    wrap_signed_deg,
+)
 from noisemon.science.arrays import Array
 from noisemon.science.filters import Band
 from noisemon.science.geodesy import geodesics
+from noisemon.science.sources.interpolation import interpolate_rows
+from noisemon.science.sources.smooth_band import BandMoments, analytic_in_band, band_moments
 
-_CHUNK = 256
-_CODA_SHARE = 0.2
+CRUSTAL_VELOCITIES_KM_S = (1.5, 4.5)
+"""Bounds on the speed of surface waves, from sedimentary basins to the top of the mantle."""
+
+CODA_DELAY_WIDTHS = 3
+"""The coda starts this many envelope widths after the slowest wave. A Gaussian is 1% there."""
+MIN_CODA_SHARE = 0.2
+"""The last lags count as coda even in a pair so long that its slowest wave could lie in them."""
+MIN_NOISE_RATIO = 1e-4
+"""The least noise, over the envelope's peak, so that the ripple of a clean trace is no arrival."""
+MIN_NOISE = 1e-36
+"""Lets a trace of zeros be divided by its noise. Single precision ends near 1e-38."""
+
+TRIAL_VELOCITIES = 120
+"""Group velocities that are tried. Between the default bounds they are under 1% apart."""
+PEAK_DAMPING_SNR = 3
+"""An envelope is divided by its peak plus this many times its noise, so noise counts for less."""
+MIN_STACK_SHARE = 0.75
+"""A move-out stacks well from this share of the best. Less would let slow ripples be chosen."""
+MIN_WEIGHT_KM = 1e-9
+"""Keeps weights by distance from summing to zero where all stations share one place."""
 
 
 @dataclass(frozen=True)
 class Gather:
-    """`traces` is (pairs, lags), with zero lag in the middle and positive lag from A to B.
+    """The correlations of one component, with the places of their stations.
 
-    `lat` and `lon` go by station, and `a` and `b` index them. `azimuth_deg` is the heading from A
-    to B, half-way along the path. `velocity_km_s` bounds the speed of the surface waves.
+    `traces` is (pairs, lags), with zero lag in the middle and positive lag from A to B. `lat` and
+    `lon` go by station, and `a` and `b` index them. `azimuth_deg` is the heading from A to B,
+    half-way along the path. `velocity_km_s` bounds the speed of the surface waves.
     """
 
     rate_hz: float
@@ -41,48 +67,65 @@ class Gather:
         rate_hz: float,
         places: tuple[ArrayLike, ArrayLike],
         pairs: tuple[ArrayLike, ArrayLike],
-        velocity_km_s: tuple[float, float] = (1.5, 4.5),
+        velocity_km_s: tuple[float, float] = CRUSTAL_VELOCITIES_KM_S,
     ) -> "Gather":
-        """From the stations' latitudes and longitudes, and each pair's indices of A and of B."""
-        lat, lon, a, b = map(np.asarray, (*places, *pairs))
+        """Work out the geometry of (pairs, lags) traces.
+
+        `places` holds the stations' latitudes and longitudes in degrees. `pairs` holds each
+        pair's index of station A, and of station B.
+        """
+        lat, lon = map(np.asarray, places)
+        a, b = map(np.asarray, pairs)
         paths = geodesics(lat[a], lon[a], lat[b], lon[b])
-        turn = (paths.back_azimuth_deg - paths.azimuth_deg) % 360 - 180
-        heading = (paths.azimuth_deg + turn / 2) % 360
-        return cls(rate_hz, velocity_km_s, lat, lon, traces, a, b, paths.distance_km, heading)
+        # A geodesic changes its heading on the way, and arrives opposite to the back azimuth.
+        turn_deg = wrap_azimuth_deg(paths.back_azimuth_deg - paths.azimuth_deg) - HALF_TURN_DEG
+        midway_deg = wrap_azimuth_deg(paths.azimuth_deg + turn_deg / 2)
+        return cls(rate_hz, velocity_km_s, lat, lon, traces, a, b, paths.distance_km, midway_deg)
 
     def __len__(self) -> int:
+        """The number of pairs."""
         return len(self.traces)
 
     @property
+    def zero_index(self) -> int:
+        """The column of zero lag, which is also the number of lags on each side of it."""
+        return int(self.traces.shape[1] // 2)
+
+    @property
     def lags_s(self) -> Array:
-        zero = int(self.traces.shape[1] // 2)
-        return np.arange(-zero, zero + 1) / self.rate_hz
+        """The lag of each column."""
+        return np.arange(-self.zero_index, self.zero_index + 1) / self.rate_hz
 
     @property
     def stations(self) -> Array:
+        """The ascending indices of the stations that are in some pair."""
         return np.union1d(self.a, self.b)
 
     def rows(self, which: Array | slice) -> "Gather":
-        return replace(self, **{f.name: getattr(self, f.name)[which] for f in fields(self)[4:]})
+        """The pairs that indices, a mask or a slice select. Stations keep their indices."""
+        return replace(
+            self,
+            traces=self.traces[which],
+            a=self.a[which],
+            b=self.b[which],
+            distance_km=self.distance_km[which],
+            azimuth_deg=self.azimuth_deg[which],
+        )
 
     def thinned(self, most: int) -> "Gather":
+        """A sample of up to `most` pairs, which is the same every time."""
         return self.rows(some_of(len(self), most))
 
     def folded(self) -> "Gather":
+        """With the mean of each trace's two sides on both of them."""
         return replace(self, traces=(self.traces + self.traces[:, ::-1]) / 2)
 
     def analytic(self, band_s: Band) -> Array:
         """The analytic signal in the band, (pairs, lags) complex64."""
-        length = self.traces.shape[1]
-        size = fft.next_fast_len(length + round(4 * band_s[1] * self.rate_hz))
-        gain = 2 * smooth_gain(fft.rfftfreq(size, 1 / self.rate_hz), band_s)
-        result = np.empty(self.traces.shape, np.complex64)
-        for first in range(0, len(self), _CHUNK):
-            spectra = fft.rfft(self.traces[first : first + _CHUNK], size) * gain
-            result[first : first + _CHUNK] = fft.ifft(spectra, size)[:, :length]
-        return result
+        return analytic_in_band(self.traces, self.rate_hz, band_s)
 
     def envelopes(self, band_s: Band) -> "Envelopes":
+        """The magnitude of the analytic signal, between a shortest and a longest period."""
         if not len(self):
             raise NotEnoughDataError("no pair has its surface waves within max_lag_s")
         return Envelopes(self, band_s, np.abs(self.analytic(band_s)))
@@ -90,39 +133,47 @@ class Gather:
 
 @dataclass(frozen=True)
 class Envelopes:
-    """`values` is (pairs, lags), in the units of the correlations."""
+    """A gather's envelopes in one band. `values` is (pairs, lags), in the unit of its traces."""
 
     gather: Gather
     band_s: Band
     values: Array
 
     @cached_property
-    def _moments_hz(self) -> tuple[float, float]:
-        frequency_hz = np.linspace(1 / self.band_s[1], 1 / self.band_s[0], 64)
-        gain = smooth_gain(frequency_hz, self.band_s)
-        mean = np.average(frequency_hz, weights=gain)
-        return float(mean), float(np.average((frequency_hz - mean) ** 2, weights=gain) ** 0.5)
+    def _moments(self) -> BandMoments:
+        return band_moments(self.band_s)
 
     @property
     def period_s(self) -> float:
-        return 1 / self._moments_hz[0]
+        """The period of the band's mean frequency."""
+        return 1 / self._moments.mean_hz
 
     @property
     def width_s(self) -> float:
-        """The standard deviation in time of an impulse's envelope."""
-        return 1 / (2 * np.pi * self._moments_hz[1])
+        """The envelope width: the standard deviation in time of an impulse's envelope.
+
+        For a Gaussian spectrum, sigma_t = 1 / (2 pi sigma_f).
+        """
+        return 1 / (2 * np.pi * self._moments.sigma_hz)
 
     @cached_property
     def noise(self) -> Array:
         """Each pair's rms envelope where there is no arrival, from the median of its coda."""
-        gather = self.gather
-        lag_s = np.abs(gather.lags_s)
-        after_s = gather.distance_km / gather.velocity_km_s[0] + 3 * self.width_s
-        coda = lag_s >= np.minimum(after_s, (1 - _CODA_SHARE) * lag_s[0])[:, None]
-        ranked = np.sort(np.where(coda, self.values, np.inf), axis=1)
-        median = ranked[np.arange(len(ranked)), coda.sum(axis=1) // 2].astype(float)
-        floor = 1e-4 * self.values.max(axis=1).astype(float) + 1e-36
-        return np.asarray(np.maximum(median / np.log(2) ** 0.5, floor))
+        # The envelope of Gaussian noise has Rayleigh's distribution: median = rms sqrt(ln 2).
+        rms = self._coda_median() / np.sqrt(np.log(2))
+        peak = self.values.max(axis=1).astype(float)
+        return np.asarray(np.maximum(rms, MIN_NOISE_RATIO * peak + MIN_NOISE))
+
+    def _coda_median(self) -> Array:
+        """Each pair's middle value, over the lags after the slowest surface wave on both sides."""
+        lag_s = np.abs(self.gather.lags_s)
+        slowest_km_s = self.gather.velocity_km_s[0]
+        after_waves_s = self.gather.distance_km / slowest_km_s + CODA_DELAY_WIDTHS * self.width_s
+        start_s = np.minimum(after_waves_s, (1 - MIN_CODA_SHARE) * lag_s.max())
+        in_coda = lag_s >= start_s[:, None]
+        ranked = np.sort(np.where(in_coda, self.values, np.inf), axis=1)
+        middle = in_coda.sum(axis=1) // 2
+        return np.asarray(ranked[np.arange(len(ranked)), middle], float)
 
     @cached_property
     def group_velocity_km_s(self) -> float:
@@ -130,16 +181,25 @@ class Envelopes:
 
         Body waves and waves from off the pairs' axes all seem faster than the surface wave.
         """
-        slow, fast = self.gather.velocity_km_s
-        trials = np.geomspace(slow, fast, 120)
-        lag_s = self.gather.distance_km[:, None] / trials
-        height = np.maximum(self.at(lag_s), self.at(-lag_s))
-        height = height / (self.values.max(axis=1) + 3 * self.noise)[:, None]
-        stack = np.average(height, axis=0, weights=self.gather.distance_km + 1e-9)
+        slowest_km_s, fastest_km_s = self.gather.velocity_km_s
+        trials_km_s = np.geomspace(slowest_km_s, fastest_km_s, TRIAL_VELOCITIES)
+        stack = self._stack_along(trials_km_s)
         stack -= stack.min()
         padded = np.pad(stack, 1)
-        peaks = (stack >= padded[:-2]) & (stack >= padded[2:]) & (stack >= 0.75 * stack.max())
-        return float(trials[peaks.argmax()])
+        is_peak = (stack >= padded[:-2]) & (stack >= padded[2:])
+        is_high = stack >= MIN_STACK_SHARE * stack.max()
+        slowest_good = np.argmax(is_peak & is_high)
+        return float(trials_km_s[slowest_good])
+
+    def _stack_along(self, velocities_km_s: Array) -> Array:
+        """The mean relative height of the pairs' stronger sides, at each velocity."""
+        distance_km = self.gather.distance_km
+        lag_s = distance_km[:, None] / velocities_km_s
+        height = np.maximum(self.at(lag_s), self.at(-lag_s))
+        full_height = self.values.max(axis=1) + PEAK_DAMPING_SNR * self.noise
+        # Long pairs tell velocities apart best, so they weigh most.
+        weights = distance_km + MIN_WEIGHT_KM
+        return np.asarray(np.average(height / full_height[:, None], axis=0, weights=weights))
 
     @property
     def arrival_s(self) -> Array:
@@ -147,35 +207,26 @@ class Envelopes:
         return self.gather.distance_km / self.group_velocity_km_s
 
     def at(self, lag_s: Array) -> Array:
-        """The envelopes at (pairs, ...) lags."""
-        return sample(self.values, lag_s * self.gather.rate_hz + self.values.shape[1] // 2)
-
-
-def smooth_gain(frequency_hz: Array, band_s: Band) -> Array:
-    """A Hann window in log frequency. A flat band's side lobes would pass for early arrivals."""
-    place = np.log(np.maximum(frequency_hz * band_s[1], 1)) / np.log(band_s[1] / band_s[0])
-    return np.asarray(np.sin(np.pi * np.minimum(place, 1)) ** 2, np.float32)
-
-
-def sample(values: Array, index: Array) -> Array:
-    """Each row of `values`, interpolated at its row of fractional indices; zero outside."""
-    rows, length = values.shape
-    below = np.clip(index, 0, length - 2).astype(np.intp)
-    share = (index - below).astype(np.float32)
-    below += (np.arange(rows) * length).reshape(-1, *[1] * (index.ndim - 1))
-    flat = values.ravel()
-    between = flat[below] * (1 - share) + flat[below + 1] * share
-    return np.where((share >= 0) & (share <= 1), between, 0)
+        """The envelopes at (pairs, ...) lags, in that shape. They are zero beyond the last lag."""
+        index = lag_s * self.gather.rate_hz + self.gather.zero_index
+        return interpolate_rows(self.values, index)
 
 
 def some_of(count: int, most: int) -> Array:
-    """Up to `most` ascending indices, spread without a pattern and the same every time."""
+    """Up to `most` ascending indices below `count`, without a pattern and the same every time."""
     if count <= most:
         return np.arange(count)
-    return np.sort(np.random.default_rng(0).choice(count, most, replace=False))
+    rng = np.random.default_rng(0)
+    return np.sort(rng.choice(count, most, replace=False))
 
 
-def angle_between(one_deg: ArrayLike, other_deg: ArrayLike, period_deg: float = 360) -> Array:
-    """The smaller angle between directions, or with a period of 180 between axes."""
-    half = period_deg / 2
-    return np.asarray(np.abs((np.subtract(one_deg, other_deg) + half) % period_deg - half))
+def angle_between(
+    one_deg: ArrayLike, other_deg: ArrayLike, period_deg: float = FULL_TURN_DEG
+) -> Array:
+    """The smaller angle between directions, or with a period of 180 between axes.
+
+    It runs from 0 to half the period, in the shape to which the arguments broadcast.
+    """
+    periods_per_turn = FULL_TURN_DEG / period_deg
+    stretched_deg = np.subtract(one_deg, other_deg) * periods_per_turn
+    return np.asarray(np.abs(wrap_signed_deg(stretched_deg)) / periods_per_turn)

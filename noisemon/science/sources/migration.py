@@ -1,24 +1,45 @@
 """Maps of the sources, by migrating envelopes (Chen 2014, auxiliary material 5)."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from noisemon.errors import NotEnoughDataError
+from noisemon.science.angles import HALF_TURN_DEG
 from noisemon.science.arrays import Array
 from noisemon.science.filters import running_mean
-from noisemon.science.geodesy import EARTH_RADIUS_KM, KM_PER_DEGREE, geodesics, unit_vectors
-from noisemon.science.sources.gather import Envelopes, Gather, sample, some_of
+from noisemon.science.geodesy import KM_PER_DEGREE, geodesics, unit_vectors
+from noisemon.science.sources.backprojection import Backprojection, level_even_field
+from noisemon.science.sources.gather import Envelopes, Gather, some_of
 
-_LEAST_ACROSS, _CELLS_ACROSS, _MOST_ACROSS = 11, 45, 151
-_LEAST_STATIONS = 4
-_CLEAR_SNR = 4.0
-_SCAN_PAIRS = 120
-_VELOCITIES = np.array([1, *np.linspace(0.85, 1.09, 17)])
-_BEST_CELLS = 30
-_WITHIN_CELL = np.linspace(-0.4, 0.4, 5)
-_LOUDEST = 3.0
-_CHUNK = 64
+MIN_DEFAULT_STEPS = 10
+MAX_DEFAULT_STEPS = 44
+"""Steps across a grid whose cells the band chooses: enough for a picture, and quick to stack."""
+MAX_STEPS = 150
+"""Steps across a grid whatever cell is asked for, which bounds the time and the size of a map."""
+MIN_HALF_WIDTH_KM = 1e-3
+"""Gives the grid a size where all stations share one place."""
+MIN_COS_LATITUDE = 1e-3
+"""Keeps the step in longitude finite at a pole."""
+POLE_LATITUDE_DEG = 90
+
+MIN_STATIONS = 4
+"""Three stations give two independent lags, which any velocity fits with some place."""
+MIN_PEAK_SNR = 4.0
+"""A pair is used if its peak stands this far above the noise, whose own peaks reach about 3."""
+
+MAX_FOCUS_PAIRS = 120
+"""The search over velocity uses a sample of the pairs, which bounds its cost."""
+VELOCITY_FACTORS = np.array([1, *np.linspace(0.85, 1.09, 17)])
+"""The network's group velocity, then trials around it. Most are slower, since a source off the
+pairs' axes makes that velocity too fast."""
+CANDIDATE_CELLS = 30
+"""The best cells that are searched again. They must cover the ridge on which the source lies."""
+OFFSETS_IN_CELL = np.linspace(-0.4, 0.4, 5)
+"""The middles of five equal parts of a cell, in cells from its centre."""
+MIN_FOCUS_GAIN = 1.01
+"""Another velocity must raise the peak by this factor, so that a flat map keeps the network's."""
 
 
 @dataclass(frozen=True)
@@ -33,22 +54,44 @@ class MapGrid:
 def grid_around(
     envelopes: Envelopes, margin_km: float | None = None, cell_km: float | None = None
 ) -> MapGrid:
-    """A square about the stations. By default it reaches twice as far out as they do, and its
-    cells are no finer than the band can resolve: the distance travelled in an envelope's width."""
+    """A square about the stations, which reaches `margin_km` beyond the outermost.
+
+    By default it reaches twice as far out as they do, and its cells are no finer than the band
+    can resolve: the distance travelled in an envelope's width.
+    """
     gather = envelopes.gather
-    lat, lon = gather.lat[gather.stations], gather.lon[gather.stations]
+    lat = gather.lat[gather.stations]
+    lon = gather.lon[gather.stations]
+    centre_lat, centre_lon = _mean_position(lat, lon)
+    radius_km = float(geodesics(centre_lat, centre_lon, lat, lon).distance_km.max())
+    if margin_km is None:
+        margin_km = radius_km
+    half_width_km = max(radius_km + margin_km, MIN_HALF_WIDTH_KM)
+    cell_km = _choose_cell_km(envelopes, 2 * half_width_km, cell_km)
+
+    steps = max(round(half_width_km / cell_km), 1)
+    north_deg = np.arange(-steps, steps + 1) * cell_km / KM_PER_DEGREE
+    east_deg = north_deg / max(np.cos(np.radians(centre_lat)), MIN_COS_LATITUDE)
+    grid_lat = centre_lat + north_deg
+    return MapGrid(
+        lat=grid_lat[np.abs(grid_lat) <= POLE_LATITUDE_DEG],
+        lon=centre_lon + east_deg[np.abs(east_deg) < HALF_TURN_DEG],
+        cell_km=cell_km,
+    )
+
+
+def _mean_position(lat: Array, lon: Array) -> tuple[float, float]:
+    """The latitude and longitude of the mean unit vector, which the antimeridian does not upset."""
     x, y, z = unit_vectors(lat, lon).mean(axis=0)
-    centre = np.degrees(np.arctan2(z, np.hypot(x, y))), np.degrees(np.arctan2(y, x))
-    radius_km = float(geodesics(*centre, lat, lon).distance_km.max())
-    half_km = max(radius_km + (radius_km if margin_km is None else margin_km), 1e-3)
-    sharpest_km = envelopes.group_velocity_km_s * envelopes.width_s
-    across = np.clip(2 * half_km / sharpest_km, _LEAST_ACROSS - 1, _CELLS_ACROSS - 1)
-    cell_km = max(cell_km or float(2 * half_km / across), 2 * half_km / (_MOST_ACROSS - 1))
-    steps = max(round(half_km / cell_km), 1)
-    north = np.arange(-steps, steps + 1) * cell_km / KM_PER_DEGREE
-    east = north / max(np.cos(np.radians(centre[0])), 1e-3)
-    rows = centre[0] + north
-    return MapGrid(rows[np.abs(rows) <= 90], centre[1] + east[np.abs(east) < 180], cell_km)
+    return np.degrees(np.arctan2(z, np.hypot(x, y))), np.degrees(np.arctan2(y, x))
+
+
+def _choose_cell_km(envelopes: Envelopes, grid_width_km: float, wanted_km: float | None) -> float:
+    if not wanted_km:
+        resolution_km = envelopes.group_velocity_km_s * envelopes.width_s
+        steps = np.clip(grid_width_km / resolution_km, MIN_DEFAULT_STEPS, MAX_DEFAULT_STEPS)
+        wanted_km = float(grid_width_km / steps)
+    return max(wanted_km, grid_width_km / MAX_STEPS)
 
 
 @dataclass(frozen=True)
@@ -66,89 +109,93 @@ class SourceMap:
     peak: tuple[float, float]
 
 
+class _Focus(NamedTuple):
+    """The velocity that gives the highest stack, and the centre of the cell where it does."""
+
+    velocity_km_s: float
+    lat: float
+    lon: float
+
+
 def migrate(envelopes: Envelopes, grid: MapGrid) -> SourceMap:
     """The mean over pairs of the envelope at the lag (d_B - d_A) / v of a source in each cell.
 
-    Each envelope is smoothed over a cell's travel time. The velocity is
-    the network's group velocity, unless one near it focuses the map better.
+    d_A and d_B are the cell's distances from the two stations. Each envelope is smoothed over a
+    cell's travel time. The velocity v is the network's group velocity, unless one near it focuses
+    the map better.
     """
-    gather, measured = envelopes.gather, envelopes.group_velocity_km_s
-    clear = np.flatnonzero(envelopes.values.max(axis=1) > _CLEAR_SNR * envelopes.noise)
-    clear = clear[envelopes.arrival_s[clear] > envelopes.width_s]
-    gather = gather.rows(clear)
-    if len(gather.stations) < _LEAST_STATIONS or len(gather) < _LEAST_STATIONS:
+    network_km_s = envelopes.group_velocity_km_s
+    rows = _clear_rows(envelopes)
+    gather = envelopes.gather.rows(rows)
+    _require_stations(gather)
+    values = level_even_field(envelopes, rows)
+    sampled = some_of(len(gather), MAX_FOCUS_PAIRS)
+    focus = _find_focus(gather.rows(sampled), values[sampled], grid, network_km_s)
+
+    cell_samples = round(grid.cell_km / network_km_s * gather.rate_hz)
+    smooth = running_mean(values, cell_samples)
+    lat, lon = np.meshgrid(grid.lat, grid.lon, indexing="ij")
+    stack = Backprojection.onto(gather, lat, lon).stack(smooth, focus.velocity_km_s)
+    map_mean = stack.mean.mean()
+    return SourceMap(
+        grid=grid,
+        strength=stack.mean.reshape(lat.shape) / map_mean,
+        sigma=np.sqrt(stack.variance).reshape(lat.shape) / map_mean,
+        velocity_km_s=focus.velocity_km_s,
+        pairs=len(gather),
+        peak=(focus.lat, focus.lon),
+    )
+
+
+def _clear_rows(envelopes: Envelopes) -> Array:
+    """The pairs that have an arrival, and are long enough for its lag to say where it is from."""
+    has_arrival = envelopes.values.max(axis=1) > MIN_PEAK_SNR * envelopes.noise
+    long_enough = envelopes.arrival_s > envelopes.width_s
+    return np.flatnonzero(has_arrival & long_enough)
+
+
+def _require_stations(gather: Gather) -> None:
+    if len(gather.stations) < MIN_STATIONS or len(gather) < MIN_STATIONS:
         raise NotEnoughDataError(
-            f"a source map needs clear arrivals among {_LEAST_STATIONS} stations, "
+            f"a source map needs clear arrivals among {MIN_STATIONS} stations, "
             f"and {len(gather.stations)} have them"
         )
-    values = _against_an_even_field(envelopes, clear)
-    few = some_of(len(gather), _SCAN_PAIRS)
-    velocity, peak = _focus(gather.rows(few), values[few], grid, measured)
-    values = running_mean(values, round(grid.cell_km / measured * gather.rate_hz))
-    lat, lon = np.meshgrid(grid.lat, grid.lon, indexing="ij")
-    mean, variance = _stack(gather, values, _ranges_km(gather, lat, lon), velocity)
-    strength, sigma = (x.reshape(lat.shape) / mean.mean() for x in (mean, np.sqrt(variance)))
-    return SourceMap(grid, strength, sigma, velocity, len(gather), peak)
 
 
-def _against_an_even_field(envelopes: Envelopes, rows: Array) -> Array:
-    """The rows' envelopes, corrected for spreading, with their mean surface wave levelled out.
-
-    Even sources would otherwise draw a streak behind every pair, and so map the pairs' azimuths.
-    """
-    gather = envelopes.gather.rows(rows)
-    values = envelopes.values[rows] * np.sqrt(gather.distance_km)[:, None]
-    peaks = values.max(axis=1, keepdims=True)
-    values /= np.maximum(peaks / _LOUDEST, np.median(peaks))
-    zero, arrival = values.shape[1] // 2, envelopes.arrival_s[rows, None] * gather.rate_hz
-    reach = round(4 * envelopes.width_s * gather.rate_hz) + 1
-    offsets = np.arange(-reach, reach + 1)
-    wave = np.median(
-        [sample(values, zero + side * (arrival + offsets)) for side in (1, -1)], axis=(0, 1)
-    )
-    even = np.interp(np.abs(np.arange(-zero, zero + 1)) - arrival, offsets, wave - wave.min(), 0, 0)
-    return np.asarray(values - even + np.ptp(wave) / 2, np.float32)
-
-
-def _focus(
-    gather: Gather, values: Array, grid: MapGrid, measured_km_s: float
-) -> tuple[float, tuple[float, float]]:
-    """The velocity and the cell of the best stack.
+def _find_focus(gather: Gather, values: Array, grid: MapGrid, network_km_s: float) -> _Focus:
+    """Search over place and velocity for the highest stack of the (pairs, lags) values.
 
     Distance trades off against velocity along a ridge that is narrower than a cell, so the best
     cells are searched again at points within them.
     """
-    lat, lon = (each.ravel() for each in np.meshgrid(grid.lat, grid.lon, indexing="ij"))
-    trials, range_km = measured_km_s * _VELOCITIES, _ranges_km(gather, lat, lon)
-    coarse = np.max([_stack(gather, values, range_km, v)[0] for v in trials[1::2]], axis=0)
-    cells = np.argsort(coarse)[-_BEST_CELLS:]
-    north, east = (each.ravel() for each in np.meshgrid(_WITHIN_CELL, _WITHIN_CELL))
-    step_deg = grid.cell_km / KM_PER_DEGREE
-    wide_deg = step_deg / np.cos(np.radians(grid.lat.mean()))
-    range_km = _ranges_km(
-        gather, lat[cells, None] + north * step_deg, lon[cells, None] + east * wide_deg
-    )
-    fine = np.array([_stack(gather, values, range_km, v)[0] for v in trials])
-    trial = int(fine.max(axis=1).argmax()) if fine.max() > 1.01 * fine[0].max() else 0
-    cell = cells[fine[trial].argmax() // len(north)]
-    return float(trials[trial]), (float(lat[cell]), float(lon[cell]))
+    trials_km_s = network_km_s * VELOCITY_FACTORS
+    cell_lat, cell_lon = _best_cells(gather, values, grid, trials_km_s[1::2])
+    point_lat, point_lon = _points_within(grid, cell_lat, cell_lon)
+    points = Backprojection.onto(gather, point_lat, point_lon)
+    stacks = np.array([points.stack(values, velocity).mean for velocity in trials_km_s])
+
+    peaks = stacks.max(axis=1)
+    trial = int(peaks.argmax()) if peaks.max() > MIN_FOCUS_GAIN * peaks[0] else 0
+    cell, _ = np.unravel_index(stacks[trial].argmax(), point_lat.shape)
+    return _Focus(float(trials_km_s[trial]), float(cell_lat[cell]), float(cell_lon[cell]))
 
 
-def _ranges_km(gather: Gather, lat: Array, lon: Array) -> Array:
-    """(stations, points)."""
-    cosines = unit_vectors(gather.lat, gather.lon) @ unit_vectors(lat, lon).reshape(-1, 3).T
-    return np.asarray(EARTH_RADIUS_KM * np.arccos(cosines.clip(-1, 1)), np.float32)
+def _best_cells(
+    gather: Gather, values: Array, grid: MapGrid, trials_km_s: Array
+) -> tuple[Array, Array]:
+    """The latitudes and longitudes of the cells that stack highest at any of the velocities."""
+    lat, lon = np.meshgrid(grid.lat, grid.lon, indexing="ij")
+    cells = Backprojection.onto(gather, lat, lon)
+    stacks = [cells.stack(values, velocity).mean for velocity in trials_km_s]
+    best = np.argsort(np.max(stacks, axis=0))[-CANDIDATE_CELLS:]
+    return lat.ravel()[best], lon.ravel()[best]
 
 
-def _stack(gather: Gather, values: Array, range_km: Array, velocity: float) -> tuple[Array, Array]:
-    """The mean in each cell, and the variance of that mean."""
-    total, squares = np.zeros((2, range_km.shape[1]))
-    for first in range(0, len(gather), _CHUNK):
-        rows = slice(first, first + _CHUNK)
-        farther_km = range_km[gather.b[rows]] - range_km[gather.a[rows]]
-        index = farther_km * float(gather.rate_hz / velocity) + values.shape[1] // 2
-        heights = sample(values[rows], index)
-        total += heights.sum(axis=0)
-        squares += (heights**2).sum(axis=0)
-    mean = total / len(gather)
-    return mean, np.maximum(squares / len(gather) - mean**2, 0) / (len(gather) - 1)
+def _points_within(grid: MapGrid, cell_lat: Array, cell_lon: Array) -> tuple[Array, Array]:
+    """The latitudes and longitudes of a finer grid in each cell, as (cells, points)."""
+    north_cells, east_cells = np.meshgrid(OFFSETS_IN_CELL, OFFSETS_IN_CELL)
+    cell_height_deg = grid.cell_km / KM_PER_DEGREE
+    cell_width_deg = cell_height_deg / np.cos(np.radians(grid.lat.mean()))
+    lat = cell_lat[:, None] + north_cells.ravel() * cell_height_deg
+    lon = cell_lon[:, None] + east_cells.ravel() * cell_width_deg
+    return lat, lon

@@ -5,73 +5,40 @@ from dataclasses import dataclass
 import numpy as np
 
 from noisemon.science.arrays import Array
-from noisemon.science.filters import running_mean
-from noisemon.science.sources.direction import measure_sides
-from noisemon.science.sources.gather import Envelopes, Gather, sample
+from noisemon.science.sources.clock_shifts import shifted_stations, touching
+from noisemon.science.sources.gather import Envelopes, Gather
 from noisemon.science.sources.precursors import early_arrivals
+from noisemon.science.sources.sides import measure_sides
+
+__all__ = [
+    "LEAST_WEIGHT",
+    "Symptoms",
+    "pair_weights",
+    "sharp_turns",
+    "shifted_stations",
+    "symptoms",
+    "touching",
+]
 
 LEAST_WEIGHT = 0.25
+"""The weight of a doubled sigma. A troubled pair still counts: it may be a station's only one."""
 
-_STRONG_RATIO = 0.5
-_SHARP_TURN = 0.5
-_TURN_SIGMAS = 4.0
-_MOST_SHIFTS = 400
-
-
-def shifted_stations(envelopes: Envelopes, slower: float = 0.0) -> Array:
-    """Stations all of whose pairs' surface waves are moved by one time, as by a clock fault.
-
-    A precursor has another lag in each pair, so no one shift lines those up. A clock is at fault
-    in a few stations at most: where more than a quarter seem moved, the sources are the cause.
-    A station is also excused if both sides have their wave in its place, or if it fits as well
-    with paths that are up to the fraction `slower`.
-    """
-    gather, rate_hz = envelopes.gather, envelopes.gather.rate_hz
-    smooth = running_mean(envelopes.values, round(2 * envelopes.width_s * rate_hz))
-    smooth /= np.maximum(smooth.max(axis=1), 3 * envelopes.noise)[:, None]
-    zero = smooth.shape[1] // 2
-    steps = min(int(2 * zero / (envelopes.width_s * rate_hz)) + 1, _MOST_SHIFTS)
-    shifts, arrival = (
-        np.linspace(-zero, zero, 2 * steps + 1),
-        envelopes.arrival_s[:, None] * rate_hz,
-    )
-    delays = arrival * np.linspace(1, 1 + slower, 5)
-    moved_sides = [sample(smooth, zero + shifts + side * arrival) for side in (1, -1)]
-    own_sides = [sample(smooth, zero + side * delays) for side in (1, -1)]
-    strong, weak = (
-        _by_station(gather, pick(*moved_sides), -1) for pick in (np.maximum, np.minimum)
-    )
-    in_place, both = (_by_station(gather, pick(*own_sides), 1) for pick in (np.maximum, np.minimum))
-    best = np.arange(len(strong)), strong.argmax(axis=1)
-    suspect = (strong[best] > 0.6) & (both[:, 0] < 2 * weak[best])
-    gain = np.where(suspect, strong[best] - in_place.max(axis=1), 0)
-    moved = np.flatnonzero(gain > max(0.25, 0.6 * gain.max()))
-    return moved if len(moved) <= max(len(gather.stations) // 4, 2) else moved[:0]
-
-
-def _by_station(gather: Gather, scores: Array, step_as_a: int) -> Array:
-    """(stations, trials) means of (pairs, trials) scores. A step of -1 mirrors them for A."""
-    from scipy import sparse
-
-    shape, columns = (len(gather.lat), len(scores)), np.arange(len(scores) + 1)
-    as_a, as_b = (
-        sparse.csc_array((np.ones(len(end)), end, columns), shape) @ scores
-        for end in (gather.a, gather.b)
-    )
-    sums = as_a[:, ::step_as_a] + as_b
-    pairs = np.bincount(np.concatenate([gather.a, gather.b]), minlength=len(sums))
-    return np.asarray(sums / pairs.clip(1)[:, None])
-
-
-def touching(gather: Gather, stations: Array) -> Array:
-    return np.isin(gather.a, stations) | np.isin(gather.b, stations)
+STRONG_PRECURSOR_RATIO = 0.5
+"""A precursor costs weight from this share of the surface wave's height. Weak ones are common."""
+SHARP_TURN = 0.5
+"""A change of asymmetry costs weight from this size, as from even sides to three against one."""
+MIN_TURN_SIGMAS = 4.0
+"""A change must also be this many times what the noise would give, to be rare in many pairs."""
+MIN_TURNED_SHARE = 0.1
+"""This share of the pairs must turn with the noise. Only those along its direction do so much."""
 
 
 @dataclass(frozen=True)
 class Symptoms:
-    """By pair. `precursor` is the ratio of a one-sided early arrival to the surface wave, or 0.
+    """The signs of uneven sources, by pair.
 
-    `asymmetry`, with its `sigma`, is NaN without a clear surface wave. Neither symptom is judged
+    `precursor` is the ratio of a one-sided early arrival to the surface wave, or 0. `asymmetry`,
+    whose uncertainty is `sigma`, is NaN without a clear surface wave. Neither symptom is judged
     where a station's clock seems to be wrong.
     """
 
@@ -81,29 +48,48 @@ class Symptoms:
 
 
 def symptoms(envelopes: Envelopes) -> Symptoms:
-    moved = touching(envelopes.gather, shifted_stations(envelopes))
-    arrivals, sides = early_arrivals(envelopes), measure_sides(envelopes)
-    precursor = np.zeros(len(moved))
-    np.maximum.at(precursor, arrivals.row, arrivals.ratio * ~arrivals.two_sided)
-    asymmetry = np.where(sides.clear & ~moved, sides.asymmetry, np.nan)
-    sigma = sides.noise / np.maximum(sides.causal + sides.acausal, sides.noise)
-    return Symptoms(precursor * ~moved, asymmetry, sigma)
+    """Measure each pair's strongest precursor, and its asymmetry as `Sides` defines it."""
+    has_clock_fault = touching(envelopes.gather, shifted_stations(envelopes))
+
+    arrivals = early_arrivals(envelopes)
+    one_sided = arrivals.rows(~arrivals.two_sided)
+    precursor = np.zeros(len(envelopes.gather))
+    np.maximum.at(precursor, one_sided.row, one_sided.ratio)
+    precursor[has_clock_fault] = 0
+
+    sides = measure_sides(envelopes)
+    asymmetry = np.where(sides.clear & ~has_clock_fault, sides.asymmetry, np.nan)
+    return Symptoms(precursor, asymmetry, sides.asymmetry_sigma)
 
 
 def sharp_turns(gather: Gather, now: Symptoms, usual: Array) -> Array:
-    """Each pair's change of asymmetry, from 0 to 2, where it is sharp; otherwise 0.
+    """Each pair's |asymmetry - usual|, from 0 to 2, where that change is sharp; otherwise 0.
 
-    The noise turns for a whole network. Changes that one station accounts for are its own fault.
+    `usual` is each pair's usual asymmetry, or NaN. The noise turns for a whole network, so
+    changes that one station accounts for are its own fault, and give 0 too.
     """
     change = np.nan_to_num(np.abs(now.asymmetry - usual))
-    turned = change > np.maximum(_SHARP_TURN, _TURN_SIGMAS * now.sigma)
-    blame = np.bincount(np.concatenate([gather.a[turned], gather.b[turned]]), minlength=1)
-    others = ~touching(gather, np.array([blame.argmax()])) & ~np.isnan(now.asymmetry + usual)
-    widespread = turned[others].sum() >= max(0.1 * others.sum(), 1)
-    return np.asarray(change * (turned & widespread))
+    turned = change > np.maximum(SHARP_TURN, MIN_TURN_SIGMAS * now.sigma)
+    comparable = ~np.isnan(now.asymmetry) & ~np.isnan(usual)
+    if not _is_widespread(gather, turned, comparable):
+        return np.zeros(len(change))
+    return np.where(turned, change, 0)
+
+
+def _is_widespread(gather: Gather, turned: Array, comparable: Array) -> bool:
+    """Whether enough pairs have turned, besides those of the station with the most that have."""
+    turned_ends = np.concatenate([gather.a[turned], gather.b[turned]])
+    most_turned = np.bincount(turned_ends, minlength=1).argmax()
+    others = comparable & ~touching(gather, np.array([most_turned]))
+    return bool(turned[others].sum() >= max(MIN_TURNED_SHARE * others.sum(), 1))
 
 
 def pair_weights(precursor: Array, turn: Array) -> Array:
-    """1 for an untroubled pair, falling with the square of either symptom to LEAST_WEIGHT."""
-    excess = np.maximum(precursor / _STRONG_RATIO, turn / _SHARP_TURN)
-    return np.asarray(np.maximum(1 / np.maximum(excess, 1) ** 2, LEAST_WEIGHT))
+    """1 for an untroubled pair, falling with the square of either symptom to LEAST_WEIGHT.
+
+    `precursor` is that of `Symptoms`, and `turn` comes from `sharp_turns`. With x the larger of
+    the two over its threshold, the weight is 1 / x^2 once x passes 1.
+    """
+    excess = np.maximum(precursor / STRONG_PRECURSOR_RATIO, turn / SHARP_TURN)
+    weight = 1 / np.maximum(excess, 1) ** 2
+    return np.asarray(np.maximum(weight, LEAST_WEIGHT))
