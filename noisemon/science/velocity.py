@@ -2,19 +2,30 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
-import scipy  # loads its transforms on first use
 
 from noisemon.science.arrays import Array
-from noisemon.science.filters import Band, band_gain, ramp
-from noisemon.science.resample import HALF_WIDTH, Grid, onto_grid
+from noisemon.science.deconvolution import Deconvolution
+from noisemon.science.filters import Band
+from noisemon.science.resample import HALF_WIDTH, Grid
 from noisemon.science.runs import Run
-from noisemon.science.sensors import Epoch, Response, in_force
+from noisemon.science.sensors import Epoch, in_force
 
-_WATER_LEVEL = 1e-4
+# The axes of a channel's direction, which are also the rows of a Motion.
+_AXES = 3
+_UP = slice(0, 1)
+_NORTH_EAST = slice(1, 3)
+_UP_NORTH_EAST = slice(0, 3)
+
+_TAPER_PERIODS = 2
+"""A taper lasts this many of the band's longest periods. A shorter one would lose less data beside
+a gap, and ring more within the band."""
+
+_MIN_DETERMINANT = 0.5
+"""Channels must be this near to perpendicular, or unmixing them would magnify their noise. For two
+horizontals it is the sine of the angle between them, so 30 degrees."""
 
 
 @dataclass(frozen=True)
@@ -30,9 +41,19 @@ class Motion:
     nyquist_hz: float
 
 
+@dataclass(frozen=True)
+class _Projection:
+    """The `rows` of a Motion are `mixing`, which is (rows, channels), times the channels."""
+
+    rows: slice
+    channels: list[Epoch]
+    mixing: Array
+
+
 def taper_samples(band_s: Band, rate_hz: float) -> int:
-    """The length of the taper on each side of a gap."""
-    return max(round(2 * band_s[1] * rate_hz), 2 * HALF_WIDTH)
+    """The length of the taper on each side of a gap. It covers the resampling kernel at least."""
+    _, longest_period_s = band_s
+    return max(round(_TAPER_PERIODS * longest_period_s * rate_hz), 2 * HALF_WIDTH)
 
 
 def ground_motion(
@@ -42,112 +63,61 @@ def ground_motion(
     band_s: Band,
     horizontals: bool = False,
 ) -> Motion:
-    """Band-passed velocity from one sensor's runs, by channel: Z, or Z, N and E.
+    """Band-passed velocity from one sensor's runs, which are given by channel.
 
-    Each stretch between changes of metadata is converted with the epochs in force.
+    The result has the row Z, or with `horizontals` the rows Z, N and E, positive up, north and
+    east. In frequency, each channel is counts * band-pass / response. Each stretch between changes
+    of metadata is converted with the epochs in force.
     """
-    shape = (3 if horizontals else 1, grid.count)
-    samples, valid = np.zeros(shape, np.float32), np.zeros(shape, bool)
-    rates = [grid.rate_hz, *(run.rate_hz for each in runs.values() for run in each)]
-    nyquist_hz = min(rates) / 2
-    taper = taper_samples(band_s, grid.rate_hz)
-    size, _ = _blocking(grid.count, taper)
-    changes = {t for e in epochs for t in (e.start_ns, e.end_ns) if grid.start_ns < t < grid.end_ns}
-    for start, end in pairwise(sorted({grid.start_ns, grid.end_ns} | changes)):
-        for rows, inputs, mixing in _projections(in_force(epochs, start), horizontals):
-            converted = [
-                _convert(
-                    [run.between(start, end) for run in runs.get(epoch.channel, ())],
-                    grid,
-                    _inverse_filter(epoch.response, size, grid.rate_hz, band_s, nyquist_hz),
-                    taper,
-                )
-                for epoch in inputs
-            ]
-            usable = np.logical_and.reduce([covered for _, covered in converted])
-            for weights, (values, _) in zip(mixing.T, converted, strict=True):
-                samples[rows] += weights[:, None] * values
-            valid[rows] |= usable
+    rates_hz = [run.rate_hz for channel_runs in runs.values() for run in channel_runs]
+    nyquist_hz = min([grid.rate_hz, *rates_hz]) / 2
+    deconvolution = Deconvolution(grid, band_s, nyquist_hz, taper_samples(band_s, grid.rate_hz))
+    shape = (_AXES if horizontals else 1, grid.count)
+    samples = np.zeros(shape, np.float32)
+    valid = np.zeros(shape, bool)
+    for start_ns, end_ns in pairwise(_metadata_changes_ns(epochs, grid)):
+        for projection in _projections(in_force(epochs, start_ns), horizontals):
+            all_valid = np.ones(grid.count, bool)
+            for epoch, weights in zip(projection.channels, projection.mixing.T, strict=True):
+                parts = [run.between(start_ns, end_ns) for run in runs.get(epoch.channel, ())]
+                velocity, channel_valid = deconvolution.apply(parts, epoch.response)
+                samples[projection.rows] += weights[:, None] * velocity
+                all_valid &= channel_valid
+            valid[projection.rows] |= all_valid
     return Motion(samples, valid, nyquist_hz)
 
 
-def _projections(epochs: list[Epoch], horizontals: bool) -> list[tuple[slice, list[Epoch], Array]]:
-    """For each group of output rows: the channels it needs, and the matrix that mixes them."""
-    known = [e for e in epochs if e.direction is not None]
-    vertical = [e for e in known if e.is_vertical][:1]
-    others = [e for e in known if not e.is_vertical]
-    count = 3 if horizontals else 1
-    if not vertical:  # three inclined components, as in a Galperin sensor
-        groups = [(slice(0, count), others, slice(0, 3))]
-    else:
-        groups = [(slice(0, 1), vertical, slice(0, 1))]
-        groups += [(slice(1, 3), others[:2], slice(1, 3))] if horizontals else []
-    projections = []
-    for rows, inputs, axes in groups:
-        matrix = np.array([e.direction for e in inputs]).reshape(-1, 3)[:, axes]
-        if matrix.shape[0] == matrix.shape[1] and abs(np.linalg.det(matrix)) > 0.5:
-            mixing = np.linalg.inv(matrix)[: rows.stop - rows.start]
-            projections.append((rows, inputs, mixing.astype(np.float32)))
-    return projections
+def _metadata_changes_ns(epochs: Sequence[Epoch], grid: Grid) -> list[int]:
+    """The ends of the grid, and the times between them at which an epoch begins or ends."""
+    edges_ns = {epoch.start_ns for epoch in epochs} | {epoch.end_ns for epoch in epochs}
+    inside_ns = {edge_ns for edge_ns in edges_ns if grid.start_ns < edge_ns < grid.end_ns}
+    return sorted({grid.start_ns, grid.end_ns} | inside_ns)
 
 
-def _convert(runs: list[Run], grid: Grid, inverse: Array, taper: int) -> tuple[Array, Array]:
-    size, margin = _blocking(grid.count, taper)
-    step = size - 2 * margin
-    padded = np.zeros(-(-grid.count // step) * step + 2 * margin, np.float32)
-    series, valid = padded[margin:], np.zeros(grid.count, bool)
-    rise = ramp((np.arange(taper) + 0.5) / taper).astype(np.float32)
-    for run in runs:
-        if len(run.samples) / run.rate_hz * grid.rate_hz <= 2 * taper + 2:
-            continue
-        first, values = onto_grid(run, grid)
-        if len(values) <= 2 * taper:
-            continue
-        _detrend(values)
-        values[:taper] *= rise
-        values[-taper:] *= rise[::-1]
-        series[first : first + len(values)] = values
-        valid[first + taper : first + len(values) - taper] = True
-    spectra = scipy.fft.rfft(np.lib.stride_tricks.sliding_window_view(padded, size)[::step])
-    spectra *= inverse
-    filtered = scipy.fft.irfft(spectra, size, overwrite_x=True)[:, margin : margin + step]
-    return filtered.ravel()[: grid.count], valid
+def _projections(epochs: list[Epoch], horizontals: bool) -> list[_Projection]:
+    """The ways to get the wanted rows from these channels. A row that has none stays invalid.
 
-
-def _blocking(count: int, taper: int) -> tuple[int, int]:
-    """The FFT length, and the margin dropped at each end of a block.
-
-    A long slot is filtered in overlapping blocks, which is four times faster than in one piece.
+    The vertical is kept apart from the horizontals, so that a gap in them does not cost it.
     """
-    size = max(1 << (64 * taper).bit_length(), 8192)
-    return (
-        (size, 8 * taper)
-        if count > 4 * size
-        else (int(scipy.fft.next_fast_len(count, real=True)), 0)
-    )
+    oriented = [epoch for epoch in epochs if epoch.direction is not None]
+    verticals = [epoch for epoch in oriented if epoch.is_vertical]
+    others = [epoch for epoch in oriented if not epoch.is_vertical]
+    if verticals:
+        candidates = [_projection(verticals[:1], axes=_UP, rows=_UP)]
+        if horizontals:
+            candidates.append(_projection(others[:2], axes=_NORTH_EAST, rows=_NORTH_EAST))
+    else:
+        # Three inclined components, as in a Galperin sensor, are all needed for any row.
+        rows = _UP_NORTH_EAST if horizontals else _UP
+        candidates = [_projection(others, axes=_UP_NORTH_EAST, rows=rows)]
+    return [projection for projection in candidates if projection is not None]
 
 
-def _detrend(values: Array) -> None:
-    line = _unit_line(len(values))
-    values -= line * (line @ values) + values.mean()
-
-
-@lru_cache(maxsize=2)
-def _unit_line(count: int) -> Array:
-    line = np.arange(count) - (count - 1) / 2
-    return np.asarray(line / np.linalg.norm(line), np.float32)
-
-
-@lru_cache(maxsize=16)
-def _inverse_filter(
-    response: Response | None, size: int, rate_hz: float, band_s: Band, nyquist_hz: float
-) -> Array:
-    """The band-pass over the response. The water level limits the gain and keeps the phase."""
-    frequency_hz = scipy.fft.rfftfreq(size, 1 / rate_hz)
-    gain = band_gain(frequency_hz, band_s, nyquist_hz)
-    if response is None or not gain.any():
-        return gain
-    values = response.at(frequency_hz)
-    amplitude = np.abs(values)
-    amplitude = np.maximum(amplitude, _WATER_LEVEL * amplitude[gain > 0].max())
-    return np.asarray(gain * np.exp(-1j * np.angle(values)) / amplitude, np.complex64)
+def _projection(channels: list[Epoch], axes: slice, rows: slice) -> _Projection | None:
+    """Solve for the motion along `axes`, of which `rows` are the first; None if it is ill-posed."""
+    directions = np.array([epoch.direction for epoch in channels]).reshape(-1, _AXES)[:, axes]
+    channel_count, axis_count = directions.shape
+    if channel_count == axis_count and abs(np.linalg.det(directions)) > _MIN_DETERMINANT:
+        mixing = np.linalg.inv(directions)[: rows.stop - rows.start]
+        return _Projection(rows, channels, mixing.astype(np.float32))
+    return None
