@@ -1,58 +1,55 @@
 """Shear-velocity profiles: a linearised one in milliseconds, and a sampled one in seconds."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from noisemon.science.arrays import Array
+from noisemon.science.shear.diagnostics import diagnose, has_converged
 from noisemon.science.shear.forward import Observation
-from noisemon.science.shear.model import INTERFACE_KM, ShearOptions
+from noisemon.science.shear.model import vs_at
+from noisemon.science.shear.options import ShearOptions
 from noisemon.science.shear.problem import Fit, best_fit
-from noisemon.science.shear.sampler import Chains, advance, diagnose
+from noisemon.science.shear.profile import ShearProfile, summarise
+from noisemon.science.shear.sampler import Chains, advance
 
 MAX_STEPS = 12_000
-PERCENTILES = 2.5, 16, 50, 84, 97.5
-_CHAINS = 4
-_LEAST_STEPS = 2000
-_R_HAT, _SAMPLES = 1.1, 100
-_MODELS = 1000
-_DEPTH_BLUR = 0.2
-_UNSEEN = 0.02
+"""The default limit for each chain. It holds a profile of 16 periods to under a minute of CPU."""
 
+_MIN_STEPS = 2000
+"""Shorter chains could seem to agree only because they all began near the best model."""
 
-@dataclass(frozen=True)
-class ShearProfile:
-    """Vs at the depths that the curves see, each (depths,).
+_CHAIN_COUNT = 4
+"""R-hat needs several chains to compare. Each more has its own warm-up to pay for."""
 
-    `spread_km_s` is the standard deviation of the models, and `percentiles_km_s` (5, depths) their
-    2.5, 16, 50, 84 and 97.5% points. `sigma_km_s` adds what smooth models leave out: steps that lie
-    within a fifth of the depth, and 2% for finer layering and the relations for Vp and density.
+_SEED = 0
+"""Fixed, so that the same curves give the same profile."""
 
-    `predicted_km_s` is of the model that fits best, and runs through all the curves in order, as
-    does `error_km_s`, the errors that were used. `misfit` is Xie's eq. 5.4 with the errors as
-    given. `r_hat` and `effective_samples` are the worst over depth, and NaN if nothing was sampled.
-    """
+_GAUSSIAN_DRAWS = 200
+"""This many models give a standard deviation to 5%."""
 
-    depth_km: Array
-    vs_km_s: Array
-    sigma_km_s: Array
-    spread_km_s: Array
-    percentiles_km_s: Array
-    predicted_km_s: Array
-    error_km_s: Array
-    misfit: float
-    interface_km: float
-    interface_sigma_km: float
-    has_moho: bool
-    monotonic: bool
-    steps: int = 0
-    r_hat: float = float("nan")
-    effective_samples: float = float("nan")
+_MAX_SUMMARISED_MODELS = 1000
+"""Ten times the effective samples that are asked for, so more would add little."""
 
-    @property
-    def converged(self) -> bool:
-        return self.r_hat <= _R_HAT and self.effective_samples >= _SAMPLES
+_START_OFFSET_SHARES = (1, 0.3, 0.1)
+"""A best model may lie on a bound, so that most draws break a rule. Shorter ones come next."""
+
+_FIRST_PROPOSAL_SCALE = 0.5
+"""The linearised covariance ignores the rules, so the first steps are made shorter than it says."""
+
+_DIAGNOSED_DEPTHS = 12
+"""Chains are compared by their Vs at this many even depths, which is about one per parameter."""
+
+_MIN_DEPTHS = 30
+_STEP_MULTIPLES = (1, 2, 5)
+"""A profile is given at this many depths or more, in steps of one of these times a power of ten."""
+
+_DEPTH_COUNT_TOLERANCE = 0.01
+"""Keeps rounding from refusing a step that gives exactly the least number of depths."""
+
+_DEPTH_DECIMALS = 9
+"""Depths are rounded, so that three steps of 0.1 km are written as 0.3."""
 
 
 def linearised_profile(
@@ -60,11 +57,19 @@ def linearised_profile(
     options: ShearOptions | None = None,
     step_km: float | None = None,
 ) -> ShearProfile:
-    """The best model, with the spread of a Gaussian about it. Depths are multiples of `step_km`."""
+    """The best model, with the spread of a Gaussian about it.
+
+    The curves are in seconds and km/s, and are fitted together. Depths are multiples of `step_km`,
+    by default a round step. Raises `NotEnoughDataError` for fewer than three periods, or for curves
+    whose waves no such model traps.
+    """
     fit = best_fit(observations, options or ShearOptions())
-    prior, rng = fit.problem.prior, np.random.default_rng(0)
-    draws = rng.multivariate_normal(fit.parameters, fit.covariance, 200, method="cholesky")
-    return _profile(fit, draws.clip(prior.low, prior.high), _depths(fit, step_km))
+    prior = fit.problem.prior
+    draws = np.random.default_rng(_SEED).multivariate_normal(
+        fit.parameters, fit.covariance, _GAUSSIAN_DRAWS, method="cholesky"
+    )
+    models = draws.clip(prior.low, prior.high)
+    return summarise(fit, models, _depths_km(prior.reach_km, step_km))
 
 
 def sampled_profile(
@@ -74,8 +79,13 @@ def sampled_profile(
     max_steps: int = MAX_STEPS,
     progress: Callable[[int], None] = lambda steps: None,
 ) -> ShearProfile:
-    """Four chains run until they have converged, or for `max_steps` each. It is reproducible."""
-    sampling = Sampling(best_fit(observations, options or ShearOptions()), step_km, max_steps)
+    """Like `linearised_profile`, but from samples of the posterior, exp(-chi-square / 2) * prior.
+
+    Four chains run until they have converged, or for `max_steps` each. `progress` is told their
+    steps after each round. The result is reproducible.
+    """
+    fit = best_fit(observations, options or ShearOptions())
+    sampling = Sampling(fit, step_km, max_steps)
     chains = sampling.start()
     while not sampling.is_done(chains):
         chains = sampling.advance(chains)
@@ -92,66 +102,65 @@ class Sampling:
     max_steps: int
 
     def start(self) -> Chains:
-        """From models spread about the best one."""
-        rng, fit = np.random.default_rng(0), self.fit
-        offsets = rng.multivariate_normal(np.zeros(len(fit.parameters)), fit.covariance, 200)
-        trials = (fit.parameters + share * each for share in (1, 0.3, 0.1) for each in offsets)
-        possible = (each for each in trials if np.isfinite(fit.problem.log_posterior(each)))
-        return Chains(np.array([[next(possible, fit.parameters) for _ in range(_CHAINS)]]), 0.5)
+        """Chains at models spread about the best one, or at that one if too few are possible."""
+        possible = self._possible_starts()
+        starts = [next(possible, self.fit.parameters) for _ in range(_CHAIN_COUNT)]
+        return Chains(np.array([starts]), _FIRST_PROPOSAL_SCALE)
 
     def advance(self, chains: Chains) -> Chains:
+        """The chains after one more round."""
         return advance(chains, self.fit.problem.log_posterior, self.fit.covariance)
 
     def is_done(self, chains: Chains) -> bool:
-        if not _LEAST_STEPS <= chains.steps < self.max_steps:
-            return chains.steps >= self.max_steps
-        r_hat, samples = self._diagnose(chains)
-        return r_hat <= _R_HAT and samples >= _SAMPLES
+        """Whether the chains have converged, or have used up their steps."""
+        if chains.steps >= self.max_steps:
+            return True
+        if chains.steps < _MIN_STEPS:
+            return False
+        r_hat, effective_samples = self._worst_diagnostics(chains)
+        return has_converged(r_hat, effective_samples)
 
     def profile(self, chains: Chains) -> ShearProfile:
-        models = chains.settled.reshape(-1, len(self.fit.parameters))
-        models = np.random.default_rng(0).permutation(models)[:_MODELS]
-        profile = _profile(self.fit, models, _depths(self.fit, self.step_km))
-        r_hat, samples = self._diagnose(chains)
+        """The profile of a random choice among the states after the warm-up."""
+        settled = chains.settled.reshape(-1, len(self.fit.parameters))
+        models = np.random.default_rng(_SEED).permutation(settled)[:_MAX_SUMMARISED_MODELS]
+        depth_km = _depths_km(self.fit.problem.prior.reach_km, self.step_km)
+        profile = summarise(self.fit, models, depth_km)
+        r_hat, samples = self._worst_diagnostics(chains)
         return replace(profile, steps=chains.steps, r_hat=r_hat, effective_samples=samples)
 
-    def _diagnose(self, chains: Chains) -> tuple[float, float]:
-        prior, states = self.fit.problem.prior, chains.settled
-        depth_km = np.linspace(0, prior.reach_km, 13)[1:]
-        vs = prior.vs_at(states.reshape(-1, states.shape[-1]), depth_km)
-        r_hat, samples = diagnose(vs.reshape(*states.shape[:2], -1))
-        return float(r_hat.max()), float(samples.min())
+    def _possible_starts(self) -> Iterator[Array]:
+        """Draws from the linearised posterior that keep the rules and trap the waves."""
+        fit = self.fit
+        rng = np.random.default_rng(_SEED)
+        no_offset = np.zeros(len(fit.parameters))
+        offsets = rng.multivariate_normal(no_offset, fit.covariance, _GAUSSIAN_DRAWS)
+        for share in _START_OFFSET_SHARES:
+            for offset in offsets:
+                trial = fit.parameters + share * offset
+                if np.isfinite(fit.problem.log_posterior(trial)):
+                    yield trial
+
+    def _worst_diagnostics(self, chains: Chains) -> tuple[float, float]:
+        """The highest R-hat and the fewest effective samples of Vs, over depth."""
+        prior = self.fit.problem.prior
+        state_count, chain_count, parameter_count = chains.settled.shape
+        depth_km = np.linspace(0, prior.reach_km, _DIAGNOSED_DEPTHS + 1)[1:]
+        vs_km_s = vs_at(chains.settled.reshape(-1, parameter_count), prior.bottom_km, depth_km)
+        found = diagnose(vs_km_s.reshape(state_count, chain_count, -1))
+        return float(found.r_hat.max()), float(found.effective_samples.min())
 
 
 def depth_step_km(reach_km: float) -> float:
-    """A round step that gives 30 to 75 depths."""
-    power = 10.0 ** np.floor(np.log10(reach_km / 30))
-    return float(max(step * power for step in (1, 2, 5) if step * power <= reach_km / 29.99))
+    """A round step that gives 30 to 75 depths down to `reach_km`."""
+    decade_km = 10.0 ** np.floor(np.log10(reach_km / _MIN_DEPTHS))
+    longest_km = reach_km / (_MIN_DEPTHS - _DEPTH_COUNT_TOLERANCE)
+    steps_km = [multiple * decade_km for multiple in _STEP_MULTIPLES]
+    return float(max(step_km for step_km in steps_km if step_km <= longest_km))
 
 
-def _depths(fit: Fit, step_km: float | None) -> Array:
-    reach_km = fit.problem.prior.reach_km
+def _depths_km(reach_km: float, step_km: float | None) -> Array:
+    """The multiples of the step down to the reach, and at least the first."""
     step_km = step_km or depth_step_km(reach_km)
-    return (step_km * np.arange(1, max(reach_km // step_km, 1) + 1)).round(9)
-
-
-def _profile(fit: Fit, models: Array, depth_km: Array) -> ShearProfile:
-    problem, prior = fit.problem, fit.problem.prior
-    vs = prior.vs_at(models, depth_km)
-    mean = vs.mean(axis=0)
-    stretch = np.exp(_DEPTH_BLUR * np.random.default_rng(1).standard_normal((len(models), 1)))
-    blurred = np.mean((prior.vs_at(models, depth_km * stretch) - mean) ** 2, axis=0)
-    return ShearProfile(
-        depth_km=depth_km,
-        vs_km_s=mean,
-        sigma_km_s=np.sqrt(np.maximum(blurred, vs.var(axis=0)) + (_UNSEEN * mean) ** 2),
-        spread_km_s=vs.std(axis=0),
-        percentiles_km_s=np.percentile(vs, PERCENTILES, axis=0),
-        predicted_km_s=problem.observed_km_s + fit.residuals * problem.sigma_km_s,
-        error_km_s=problem.sigma_km_s,
-        misfit=fit.misfit,
-        interface_km=float(models[:, INTERFACE_KM].mean()),
-        interface_sigma_km=float(models[:, INTERFACE_KM].std()),
-        has_moho=prior.has_moho,
-        monotonic=prior.monotonic,
-    )
+    count = max(reach_km // step_km, 1)
+    return (step_km * np.arange(1, count + 1)).round(_DEPTH_DECIMALS)

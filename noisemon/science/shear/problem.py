@@ -1,27 +1,43 @@
 """The misfit of a model to the curves, and the model that fits them best."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import solve_triangular
-from scipy.optimize import nnls
 
 from noisemon.errors import NotEnoughDataError
 from noisemon.science.arrays import Array
+from noisemon.science.shear.continental import continental_prior, reaches_mantle
+from noisemon.science.shear.descent import Descent
 from noisemon.science.shear.forward import Observation, dispersion, vp_and_density
-from noisemon.science.shear.model import INTERFACE_KM, LOWER, Prior, ShearOptions, choose_prior
+from noisemon.science.shear.guess import first_guess
+from noisemon.science.shear.model import INTERFACE_KM, layers
+from noisemon.science.shear.options import ShearOptions
+from noisemon.science.shear.prior import Prior
+from noisemon.science.shear.shallow import shallow_prior
 
-LEAST_PERIODS = 3
-_POOR_MISFIT, _NO_FIT = 2.0, 4.0
-_CLEAR_GAIN = 9.0
-"""The fall in chi-square for which a low-velocity zone is admitted, if that also halves it."""
+MIN_PERIODS = 3
+"""Fewer periods show no bend in a curve, so the profile would be little but the prior."""
+
+_POOR_MISFIT = 2.0
+"""Errors that are right give a misfit near 1. At twice that, other starts are worth their time."""
+
+_NO_FIT_MISFIT = 4.0
+"""A model that misses the curves by two sigma rms casts doubt on the continental prior itself."""
+
+_LOW_VELOCITY_ZONE_GAIN = 9.0
+"""The fall in chi-square for which a low-velocity zone is admitted, if that also halves it. It is
+three sigma for one more degree of freedom."""
+
+_OTHER_INTERFACE_SHARES = (0.15, 0.7)
+"""Where in its range the interface is tried after a poor fit: once shallow, and once deep."""
 
 
 @dataclass(frozen=True)
 class Problem:
-    """`sigma_km_s` runs through all the curves, in order."""
+    """Curves, and the models that may explain them. `sigma_km_s` runs through all the curves."""
 
     observations: Sequence[Observation]
     options: ShearOptions
@@ -30,23 +46,27 @@ class Problem:
 
     @cached_property
     def observed_km_s(self) -> Array:
+        """The velocities of all the curves, in order."""
         return np.concatenate([each.curve.velocity_km_s for each in self.observations])
 
     def predict(self, parameters: Array) -> Array:
-        tops_km, vs = self.prior.layers(parameters)
+        """A model's velocities in km/s, in the same order; NaN for a wave that it does not trap."""
+        tops_km, vs = layers(parameters, self.prior.bottom_km)
         vp, density = vp_and_density(vs, self.options.sediment_vp_vs, self.options.rock_vp_vs)
-        return np.concatenate([dispersion(o, tops_km, vp, vs, density) for o in self.observations])
+        curves = [dispersion(each, tops_km, vp, vs, density) for each in self.observations]
+        return np.concatenate(curves)
 
     def residuals(self, parameters: Array) -> Array:
+        """Predicted minus observed, in sigmas."""
         return np.asarray((self.predict(parameters) - self.observed_km_s) / self.sigma_km_s)
 
     def log_posterior(self, parameters: Array) -> float:
-        """Less half of N times the misfit of Xie (2017) eq. 5.4, within the prior."""
+        """-chi-square / 2, or minus infinity for a model that breaks a rule or traps no wave."""
         if not self.prior.allows(parameters):
             return -np.inf
         residuals = self.residuals(parameters)
-        value = -0.5 * float(residuals @ residuals)
-        return value if value == value else -np.inf
+        chi_square = float(residuals @ residuals)
+        return -np.inf if math.isnan(chi_square) else -chi_square / 2
 
 
 @dataclass(frozen=True)
@@ -64,120 +84,95 @@ class Fit:
 
     @property
     def misfit(self) -> float:
+        """Chi-square over the number of velocities: eq. 5.4 of Xie (2017)."""
         return self.chi_square / len(self.residuals)
 
     @property
     def covariance(self) -> Array:
-        """Linearised, with a Gaussian of the same variance in place of the uniform prior."""
-        prior = self.problem.prior
-        damping = np.diag(12 / (prior.high - prior.low) ** 2)
-        return np.linalg.inv(self.jacobian.T @ self.jacobian + damping)
+        """(13, 13), linearised, with a Gaussian of the same variance for the uniform prior."""
+        from_curves = self.jacobian.T @ self.jacobian
+        from_prior = np.diag(self.problem.prior.inverse_variance)
+        return np.linalg.inv(from_curves + from_prior)
 
 
 def best_fit(observations: Sequence[Observation], options: ShearOptions) -> Fit:
-    """Curves that no ordinary crust and mantle can fit get the prior without a Moho.
+    """The model of least misfit, under the prior that suits the curves.
 
-    If even the best model misses the curves by more than their errors, those are raised.
+    Curves that no ordinary crust and mantle can fit get the prior without a Moho. If even the best
+    model misses the curves by more than their errors, those are raised. Raises `NotEnoughDataError`
+    for too few periods, or if the first guess traps no wave.
     """
-    periods = {period for each in observations for period in each.curve.period_s.tolist()}
-    if len(periods) < LEAST_PERIODS:
+    _check_periods(observations)
+    sigma_km_s = _errors_km_s(observations, options)
+    guess = first_guess(observations)
+    shallow = Problem(observations, options, shallow_prior(guess), sigma_km_s)
+    if not reaches_mantle(guess, options.moho_km):
+        return _with_raised_errors(_fit(shallow))
+
+    fit = _fit(replace(shallow, prior=continental_prior(guess, options.moho_km)))
+    if fit.misfit > _NO_FIT_MISFIT and options.moho_km is None:
+        without_moho = _fit(shallow)
+        if without_moho.misfit < fit.misfit / 2:
+            fit = without_moho
+    return _with_raised_errors(fit)
+
+
+def _check_periods(observations: Sequence[Observation]) -> None:
+    periods_s = {period_s for each in observations for period_s in each.curve.period_s.tolist()}
+    if len(periods_s) < MIN_PERIODS:
         raise NotEnoughDataError(
-            f"too few periods: {len(periods)}, and a profile needs {LEAST_PERIODS}"
+            f"too few periods: {len(periods_s)}, and a profile needs {MIN_PERIODS}"
         )
-    observed, stated = np.hstack(
-        [[o.curve.velocity_km_s, o.curve.sigma_km_s] for o in observations]
-    )
-    sigma = np.maximum(
-        np.where(stated > 0, stated, options.error * observed), options.least_error * observed
-    )
-    fit = _fit(Problem(observations, options, choose_prior(observations, options), sigma))
-    if fit.misfit > _NO_FIT and fit.problem.prior.has_moho and options.moho_km is None:
-        unusual = _fit(replace(fit.problem, prior=choose_prior(observations, options, False)))
-        fit = unusual if unusual.misfit < fit.misfit / 2 else fit
-    excess = max(np.sqrt(fit.misfit), 1)
-    problem = replace(fit.problem, sigma_km_s=sigma * excess)
-    return Fit(
-        problem, fit.parameters, fit.residuals / excess, fit.jacobian / excess, fit.chi_square
+
+
+def _errors_km_s(observations: Sequence[Observation], options: ShearOptions) -> Array:
+    """The stated sigmas, with a default for those that are missing and a floor under all."""
+    observed_km_s = np.concatenate([each.curve.velocity_km_s for each in observations])
+    stated_km_s = np.concatenate([each.curve.sigma_km_s for each in observations])
+    sigma_km_s = np.where(stated_km_s > 0, stated_km_s, options.error * observed_km_s)
+    return np.asarray(np.maximum(sigma_km_s, options.least_error * observed_km_s))
+
+
+def _with_raised_errors(fit: Fit) -> Fit:
+    """Scale the errors up until the residuals are at most one sigma rms."""
+    factor = max(np.sqrt(fit.misfit), 1)
+    return replace(
+        fit,
+        problem=replace(fit.problem, sigma_km_s=fit.problem.sigma_km_s * factor),
+        residuals=fit.residuals / factor,
+        jacobian=fit.jacobian / factor,
     )
 
 
 def _fit(problem: Problem) -> Fit:
     """With velocity rising to the interface, unless the options or the curves say otherwise."""
-    monotonic, loose = (
-        problem.options.monotonic,
-        replace(problem, prior=replace(problem.prior, monotonic=False)),
-    )
-    fit = _search(loose if monotonic is False else problem, problem.prior.start)
-    if monotonic is None and fit.misfit > 1:
-        free = _search(loose, fit.parameters)
-        if fit.chi_square - free.chi_square > max(_CLEAR_GAIN, free.chi_square):
+    monotonic = problem.options.monotonic
+    free_problem = replace(problem, prior=replace(problem.prior, monotonic=False))
+    if monotonic is False:
+        return _search(free_problem, problem.prior.start)
+    rising = _search(problem, problem.prior.start)
+    if monotonic is None and rising.misfit > 1:
+        free = _search(free_problem, rising.parameters)
+        gain = rising.chi_square - free.chi_square
+        if gain > max(_LOW_VELOCITY_ZONE_GAIN, free.chi_square):
             return free
-    return fit
+    return rising
 
 
 def _search(problem: Problem, start: Array) -> Fit:
     """A poor fit may be a local minimum, so other depths of the interface are then tried."""
-    fit, prior = _descend(problem, start), problem.prior
-    for share in (0.15, 0.7):
-        other = prior.start.copy()
-        other[INTERFACE_KM] = (prior.low + share * (prior.high - prior.low))[INTERFACE_KM]
-        if fit.misfit > _POOR_MISFIT and np.isfinite(problem.log_posterior(other)):
-            fit = min(fit, _descend(problem, other), key=lambda each: each.chi_square)
-    return fit
-
-
-def _descend(problem: Problem, parameters: Array) -> Fit:
-    """Levenberg-Marquardt within the prior's rules, damped towards its first guess."""
     prior = problem.prior
-    damping = np.sqrt(12) / (prior.high - prior.low)
-
-    def cost(model: Array, residuals: Array) -> float:
-        return float(np.sum(residuals**2) + np.sum((damping * (model - prior.start)) ** 2))
-
-    residuals = problem.residuals(parameters)
-    if not np.isfinite(residuals).all():
-        raise NotEnoughDataError(
-            "no layered model like this curve traps the wave at all its periods"
-        )
-    caution = 0.5
-    for _ in range(20):
-        jacobian, before = _jacobian(problem, parameters, residuals), cost(parameters, residuals)
-        while caution < 1e3:
-            matrix = np.vstack([jacobian, np.diag(damping), np.diag(caution * damping)])
-            target = jacobian @ parameters - residuals, damping * prior.start
-            trial = _within_prior(matrix, np.r_[*target, caution * damping * parameters], prior)
-            trial_residuals = problem.residuals(trial)
-            if cost(trial, trial_residuals) < before:
-                parameters, residuals, caution = trial, trial_residuals, caution / 3
-                break
-            caution = max(3 * caution, 1)
-        if before - cost(parameters, residuals) < max(0.5, 0.01 * before):
-            break
-    return Fit(problem, parameters, residuals, jacobian, float(residuals @ residuals))
+    best = _descend(problem, start)
+    for share in _OTHER_INTERFACE_SHARES:
+        other_start = prior.start.copy()
+        other_start[INTERFACE_KM] = prior.low[INTERFACE_KM] + share * prior.width[INTERFACE_KM]
+        if best.misfit > _POOR_MISFIT and np.isfinite(problem.log_posterior(other_start)):
+            other = _descend(problem, other_start)
+            if other.chi_square < best.chi_square:
+                best = other
+    return best
 
 
-def _jacobian(problem: Problem, parameters: Array, residuals: Array) -> Array:
-    steps = 0.004 * (problem.prior.high - problem.prior.low)
-    moved = np.array([problem.residuals(parameters + step) for step in np.diag(steps)])
-    return np.asarray(np.nan_to_num(moved - residuals).T / steps)
-
-
-def _rules(prior: Prior) -> tuple[Array, Array]:
-    """The prior as a matrix and limits: it allows x if matrix @ x >= limits."""
-    identity = np.eye(len(prior.low))
-    rises = np.diff(identity, axis=0)[: LOWER.start if prior.monotonic else 1]
-    return np.vstack([identity, -identity, rises]), np.r_[
-        prior.low, -prior.high, np.zeros(len(rises))
-    ]
-
-
-def _within_prior(matrix: Array, target: Array, prior: Prior) -> Array:
-    """Least squares under the rules, as a least-distance problem whose dual is non-negative."""
-    bounds, limits = _rules(prior)
-    q, r = np.linalg.qr(matrix)
-    free = solve_triangular(r, q.T @ target)
-    slack = 1e-4 * np.abs(bounds) @ (prior.high - prior.low)
-    dual = np.vstack([solve_triangular(r, bounds.T, trans="T"), limits + slack - bounds @ free])
-    last = np.eye(len(dual))[-1]
-    remainder = dual @ nnls(dual, last, maxiter=1000)[0] - last
-    return np.asarray(free - solve_triangular(r, remainder[:-1] / remainder[-1]))
+def _descend(problem: Problem, start: Array) -> Fit:
+    parameters, residuals, jacobian = Descent(problem.residuals, problem.prior).run(start)
+    return Fit(problem, parameters, residuals, jacobian, chi_square=float(residuals @ residuals))
