@@ -36,9 +36,9 @@ def stacks(
     """Write the total stack, or that of a span, as NET.A_NET.B.ZZ.sac files."""
     import numpy as np
 
-    from noisemon.analyses.dispersion.substacks import restack
     from noisemon.formats.sac import End, write_correlation
     from noisemon.science.stack import combine
+    from noisemon.store.substacks import restack
 
     if sum(map(bool, (start or end or raw, rolling_s, reference))) > 1:
         raise InputError("give only one of --rolling-s, --reference, and a span or --raw")

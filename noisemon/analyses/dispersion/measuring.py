@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from noisemon.analyses.dispersion.substacks import restack, stored_spans, substacks
 from noisemon.science.arrays import Array
 from noisemon.science.convergence import noise_levels
 from noisemon.science.dispersion.green import sides
@@ -24,6 +23,7 @@ from noisemon.settings.dispersion import DispersionSettings
 from noisemon.store.pairs import Pairs
 from noisemon.store.project import Project
 from noisemon.store.stacks import Stacks
+from noisemon.store.substacks import restack, stored_spans, substacks
 from noisemon.store.tables import Table
 
 

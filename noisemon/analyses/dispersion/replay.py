@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 from noisemon.analyses.dispersion.measuring import Plan
 from noisemon.analyses.dispersion.publishing import criteria_of
-from noisemon.analyses.dispersion.substacks import stored_spans
 from noisemon.science.arrays import Array
 from noisemon.science.dispersion.curve import Curve
 from noisemon.science.dispersion.measure import measure
 from noisemon.science.dispersion.selection import select
 from noisemon.store.pairs import Pairs
+from noisemon.store.substacks import stored_spans
 from noisemon.times import EARLIEST
 
 _SHARES = (1 / 16, 1 / 8, 1 / 4, 1 / 2)
