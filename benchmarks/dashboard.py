@@ -15,7 +15,8 @@ import numpy as np
 import psutil
 
 from noisemon.alerts.lifecycle import Finding, update_alerts
-from noisemon.analyses.channels.tables import CHANNEL_HOURS, ensure_tables, pack_spectrum
+from noisemon.analyses.channels.packing import pack_spectrum
+from noisemon.analyses.channels.tables import CHANNEL_HOURS, ensure_tables
 from noisemon.analyses.convergence.report import write_report
 from noisemon.analyses.diagnosis.clock.tables import CLOCK
 from noisemon.analyses.registry import public_tables
@@ -84,7 +85,7 @@ def fill_results(project, rng):
             for e in days
         ],
     )
-    ensure_tables(db)
+    ensure_tables(project)
     hour = {
         "spectrum": pack_spectrum(PowerSpectrum(-16, np.full(48, -140.0))),
         "calibrated": True,

@@ -45,7 +45,7 @@ def _project(folder: Path) -> Project:
     )
     scan_archive(project)
     update_network(project, project.stacks())
-    ensure_tables(project.results.db)
+    ensure_tables(project)
     return project
 
 

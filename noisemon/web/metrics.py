@@ -14,7 +14,7 @@ from prometheus_client.registry import Collector
 from noisemon import __version__
 from noisemon.alerts.history import raised_alerts
 from noisemon.analyses.channels import CHANNEL_HOURS
-from noisemon.analyses.channels.tables import ACCELERATION
+from noisemon.analyses.channels.tables import PowerUnit
 from noisemon.analyses.convergence.report import PAIRS
 from noisemon.analyses.overview.service import daemon_rows, disk_rows, progress_rows
 from noisemon.analyses.overview.stations import station_rows
@@ -169,7 +169,7 @@ def _noise(project: Project, stations: set[str]) -> Iterator[tuple[str, str, flo
         f"and channel like '%Z' and unit = ? and period_min_s in {_OCTAVES_S}"
     )
     newest = CHANNEL_HOURS.get(db, where) if stations else []
-    rows = db.tuples(sql, newest[0]["end"], ACCELERATION) if newest else []
+    rows = db.tuples(sql, newest[0]["end"], PowerUnit.ACCELERATION) if newest else []
     found = {(station_of(name), f"{short:g}-{2 * short:g}s"): level for name, short, level in rows}
     return ((*key, level) for key, level in found.items() if key[0] in stations)
 

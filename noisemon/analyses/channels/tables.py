@@ -1,41 +1,70 @@
 """One row for each channel and hour. The `noise` table is a view of the spectra in those rows."""
 
+from enum import StrEnum
 from typing import NamedTuple
 
-import numpy as np
-
-from noisemon.science.arrays import Array
-from noisemon.science.noise import STEPS_PER_OCTAVE, PowerSpectrum
-from noisemon.store.catalogue import Catalogue
+from noisemon.analyses.channels.packing import FLOOR_DB, OCTAVES, STEP_OFFSET, octave_steps
+from noisemon.store.noise_view import create_hour_list, create_noise_view, has_noise_view
+from noisemon.store.project import Project
 from noisemon.store.tables import Table, Time
 
-ACCELERATION, COUNTS = "(m/s^2)^2/Hz", "count^2/Hz"
 
-OCTAVES = range(-9, 9)
-"""Band k runs from 2^k to 2^(k + 1) seconds."""
+class Mark(StrEnum):
+    """What an hour of a channel is like. The first that fits is given."""
 
-_FLOOR_DB = -1000
+    NO_DATA = "no data"
+    """No record reaches into the hour."""
+    UNREADABLE = "unreadable"
+    """The file or its records cannot be decoded."""
+    CONSTANT = "constant"
+    """The counts stand still, or only their last bits flicker."""
+    SPIKE = "spike"
+    """A few samples swing far more than is typical of the hour."""
+    GAPPY = "gappy"
+    """Too much is missing, or the unbroken stretches are too short for a spectrum."""
+    OK = "ok"
 
 
-class ChannelHourRow(NamedTuple):
+class PowerUnit(StrEnum):
+    """What a power in dB is relative to."""
+
+    ACCELERATION = "(m/s^2)^2/Hz"
+    COUNTS = "count^2/Hz"
+    """For a channel whose metadata give no response."""
+
+
+class ChannelHour(NamedTuple):
+    """One channel in one hour.
+
+    A step is a record's stamp minus the time at which it was due. One within half a sample is a
+    tear, and a larger one a gap if positive and an overlap if negative.
+    """
+
     channel: str
-    station: str | None
+    station: str
     start: Time
-    end: Time | None
-    mark: str | None
-    availability: float | None
-    gaps: int | None
-    gap_s: float | None
-    overlaps: int | None
-    overlap_s: float | None
-    tear_s: float | None
-    largest_step_s: float | None
-    largest_step_time: Time | None
-    timing_quality: int | None
-    locked: float | None
-    calibrated: bool | None
-    spectrum: bytes | None
-    signature: bytes | None
+    end: Time
+    mark: Mark
+    availability: float
+    """The share of the hour that has samples."""
+    gaps: int = 0
+    gap_s: float = 0.0
+    overlaps: int = 0
+    overlap_s: float = 0.0
+    tear_s: float = 0.0
+    """The signed sum of the tears."""
+    largest_step_s: float | None = None
+    largest_step_time: Time | None = None
+    timing_quality: int | None = None
+    """The lowest that a record states, in percent."""
+    locked: float | None = None
+    """The share of records with the clock-locked flag. None if the stream has never set it."""
+    calibrated: bool = False
+    """Whether the metadata give a response, so that the spectrum is one of acceleration."""
+    spectrum: bytes | None = None
+    """As `pack_spectrum` makes it. Only an hour that is marked ok can have one."""
+    signature: bytes | None = None
+    """A digest of the records and the response, which tells whether the row is up to date."""
 
 
 CHANNEL_HOURS = Table(
@@ -44,76 +73,62 @@ CHANNEL_HOURS = Table(
         "Each channel's continuity and timing by the hour, marked ok, gappy, constant, spike, "
         "unreadable or no data."
     ),
-    ChannelHourRow,
+    ChannelHour,
     key=("channel", "start"),
     span=("start", "end"),
     expires=True,
 )
 
 
-class NoiseRow(NamedTuple):
+class OctavePower(NamedTuple):
+    """A channel's mean power over one hour and one octave of period, in dB of 1 `unit`."""
+
     channel: str
     start: Time
-    end: Time | None
+    end: Time
     period_min_s: float
-    period_max_s: float | None
-    power_db: float | None
-    unit: str | None
+    period_max_s: float
+    power_db: float
+    unit: PowerUnit
 
 
 NOISE = Table(
     "noise",
     "Power by channel, hour and octave, in dB of the unit. Only hours marked ok have any.",
-    NoiseRow,
+    OctavePower,
     key=("channel", "start", "period_min_s"),
     span=("start", "end"),
 )
 
 
-def pack_spectrum(spectrum: PowerSpectrum) -> bytes:
-    """One byte for the first step plus 128, then tenths of a dB above the floor, big-endian."""
-    tenths: Array = np.rint(10 * (spectrum.power_db - _FLOOR_DB)).clip(0, 65535).astype(">u2")
-    return bytes([spectrum.first_step + 128]) + tenths.tobytes()
+class StaleHour(NamedTuple):
+    """An hour that has gained data since it was measured."""
+
+    start: Time
 
 
-def unpack_spectra(blobs: list[bytes], steps: Array) -> Array:
-    """(blobs, steps) in dB, and NaN where a spectrum does not reach."""
-    power_db = np.full((len(blobs), len(steps)), np.nan)
-    shapes: dict[tuple[int, int], list[int]] = {}
-    for row, blob in enumerate(blobs):
-        shapes.setdefault((blob[0] - 128, len(blob) // 2), []).append(row)
-    for (first, count), rows in shapes.items():
-        tenths = np.frombuffer(b"".join(blobs[row][1:] for row in rows), ">u2").reshape(-1, count)
-        columns = np.flatnonzero((steps >= first) & (steps < first + count))
-        power_db[np.array(rows)[:, None], columns] = (
-            tenths[:, steps[columns] - first] / 10 + _FLOOR_DB
-        )
-    return power_db
+STALE_HOURS = Table(
+    "channel_todo",
+    "The hours that wait to be measured again.",
+    StaleHour,
+    key=("start",),
+    public=False,
+)
 
 
-def octave_steps() -> Array:
-    """The step of the grid at the centre of each of OCTAVES."""
-    return np.array([k * STEPS_PER_OCTAVE + STEPS_PER_OCTAVE // 2 for k in OCTAVES])
-
-
-def ensure_tables(db: Catalogue) -> None:
-    """Stored as rows, the octaves would take five times the space of the spectra themselves."""
-    if NOISE.exists(db):
+def ensure_tables(project: Project) -> None:
+    """Make the tables and the view, unless they are there. This comes before any is written."""
+    db = project.results.db
+    if has_noise_view(db):
         return
-
-    def byte(position: str) -> str:
-        return f"(instr(x'{bytes(range(256)).hex()}', substr(spectrum, {position}, 1)) - 1)"
-
-    steps = zip(OCTAVES, octave_steps().tolist(), strict=True)
-    octaves = ", ".join(f"({2.0**k}, {step + 128})" for k, step in steps)
-    at = f"2 * (step - {byte('1')}) + 2"
+    centres = zip(OCTAVES, octave_steps().tolist(), strict=True)
     with db.writing():
-        CHANNEL_HOURS.ensure(db)
-        db.run("create table if not exists channel_todo (start integer primary key)")
-        db.run(
-            f"create view if not exists noise as with octaves (period, step) as (values {octaves})"
-            ' select channel, start, "end", period as period_min_s, 2 * period as period_max_s,'
-            f" (256 * {byte(at)} + {byte(at + ' + 1')} + {10 * _FLOOR_DB}) / 10.0 as power_db,"
-            f" case when calibrated then '{ACCELERATION}' else '{COUNTS}' end as unit"
-            f" from channel_hours cross join octaves where {at} between 2 and length(spectrum)"
+        project.table(CHANNEL_HOURS).ensure()
+        create_hour_list(db)
+        create_noise_view(
+            db,
+            octave_bytes={2.0**octave: step + STEP_OFFSET for octave, step in centres},
+            floor_db=FLOOR_DB,
+            calibrated_unit=PowerUnit.ACCELERATION,
+            raw_unit=PowerUnit.COUNTS,
         )

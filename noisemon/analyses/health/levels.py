@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from noisemon.alerts.lifecycle import ALERT_LOG, stations_of
-from noisemon.analyses.channels.tables import OCTAVES, octave_steps, unpack_spectra
+from noisemon.analyses.channels import OCTAVES, octave_steps, repair_count, unpack_spectra
 from noisemon.science.arrays import Array
 from noisemon.science.baseline import Baseline, among_neighbours, fit_baseline, nearest
 from noisemon.science.sensors import station_of
@@ -64,7 +64,7 @@ def learnt_baseline(project: Project, end_ns: int) -> Learnt | None:
     """From the days before `end_ns`. It is fitted again twice a day."""
     results, settings = project.results, project.settings.noise
     form = [*watched_bands(project), settings.neighbours, -settings.baseline_days]
-    state = {"form": form, "repairs": results.db.recall("channels_repaired", 0)}
+    state = {"form": form, "repairs": repair_count(project)}
     state["period"] = end_ns // _REFIT_NS
     before = results.db.recall(_NAME, {})
     learnt = _load(project) if before.get("form") == form else None

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from noisemon.alerts.grouping import gathered
 from noisemon.alerts.lifecycle import Finding, Severity, open_alerts, stations_of, update_alerts
-from noisemon.analyses.channels.tables import CHANNEL_HOURS
+from noisemon.analyses.channels import CHANNEL_HOURS
 from noisemon.formats.inventory import selected
 from noisemon.science.sensors import Epoch, in_force, is_seismic, station_of
 from noisemon.store.project import Project

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from noisemon.alerts.lifecycle import Finding, Kind, open_alerts, update_alerts
-from noisemon.analyses.channels.hours import revised_stations
-from noisemon.analyses.channels.tables import CHANNEL_HOURS
+from noisemon.analyses.channels import CHANNEL_HOURS, revised_stations
 from noisemon.analyses.health.levels import Learnt, learnt_baseline, read_levels, watched_bands
 from noisemon.errors import NotEnoughDataError
 from noisemon.science.arrays import Array

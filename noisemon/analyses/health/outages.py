@@ -5,7 +5,7 @@ from itertools import takewhile
 
 from noisemon.alerts.grouping import gathered
 from noisemon.alerts.lifecycle import Finding, firing_stations, open_alerts, update_alerts
-from noisemon.analyses.channels.tables import CHANNEL_HOURS
+from noisemon.analyses.channels import CHANNEL_HOURS
 from noisemon.science.sensors import station_of
 from noisemon.store.project import Project
 from noisemon.store.tables import Row

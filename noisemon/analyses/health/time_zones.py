@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from noisemon.alerts.lifecycle import Finding, firing_stations, open_alerts, update_alerts
-from noisemon.analyses.channels.tables import CHANNEL_HOURS
+from noisemon.analyses.channels import CHANNEL_HOURS
 from noisemon.analyses.health.onl_change import nearest_pairs
 from noisemon.science.arrays import Array
 from noisemon.store.project import Project

@@ -5,7 +5,7 @@ from dataclasses import astuple
 
 from noisemon.alerts.grouping import gathered
 from noisemon.alerts.lifecycle import Finding, open_alerts, stations_of, update_alerts
-from noisemon.analyses.channels.tables import CHANNEL_HOURS
+from noisemon.analyses.channels import CHANNEL_HOURS
 from noisemon.analyses.health.strays import ROLLOVER_NS, Stray, find_strays
 from noisemon.science.sensors import station_of
 from noisemon.store.project import Project

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from noisemon.analyses.channels import CHANNEL_HOURS, measured_channels, spectrogram
+from noisemon.analyses.channels import CHANNEL_HOURS
+from noisemon.analyses.channels.spectra import measured_channels, spectrogram
 from noisemon.errors import NotEnoughDataError
 from noisemon.formats.records import LOCKED
 from noisemon.simulate.recorder import Sensor, write_samples, write_stationxml
