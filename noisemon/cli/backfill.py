@@ -1,8 +1,10 @@
+"""`noisemon backfill`."""
+
 from typing import Annotated
 
 import typer
 
-from noisemon.cli.common import (
+from noisemon.cli.options import (
     HERE,
     End,
     Folder,
@@ -11,9 +13,9 @@ from noisemon.cli.common import (
     WorkerCount,
     choose_workers,
     open_project,
-    progress_bars,
     span,
 )
+from noisemon.cli.output import progress_bars
 from noisemon.errors import InputError, NoisemonError
 
 
@@ -28,10 +30,11 @@ def backfill(
     """Correlate and analyse archived data. Alerts are recorded, and nobody is paged."""
     from noisemon.daemons.backfill import backfill
 
-    project, times = open_project(folder), span(start, end)
+    project = open_project(folder)
+    start_ns, end_ns = span(start, end)
     choose_workers(project, workers, scheduler)
     with progress_bars() as progress:
-        done = backfill(project, *times, analysis=analysis, progress=progress)
+        done = backfill(project, start_ns, end_ns, analysis=analysis, progress=progress)
     if not project.held_channels() and not (start or end):
         where = project.settings.archive.path or "the project, and archive.path is not set"
         raise InputError(f"there are no waveforms in {where}")
@@ -46,4 +49,5 @@ def backfill(
 
 
 def register(app: typer.Typer) -> None:
+    """Add the command."""
     app.command(rich_help_panel="Run")(backfill)

@@ -1,9 +1,11 @@
+"""`noisemon backup`."""
+
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from noisemon.cli.common import HERE, Folder, open_project
+from noisemon.cli.options import HERE, Folder, open_project
 
 
 def backup(
@@ -21,4 +23,5 @@ def backup(
 
 
 def register(app: typer.Typer) -> None:
+    """Add the command."""
     app.command(rich_help_panel="Look after it")(backup)

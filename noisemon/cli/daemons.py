@@ -1,6 +1,5 @@
 """`run`, and the four daemons one by one."""
 
-import os
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -8,7 +7,8 @@ from typing import Annotated, Any
 
 import typer
 
-from noisemon.cli.common import HERE, Folder, open_project
+from noisemon.cli.logs import log_as
+from noisemon.cli.options import HERE, Folder, open_project
 from noisemon.errors import NoisemonError
 from noisemon.times import LATEST, parse_time
 
@@ -23,21 +23,22 @@ def run(folder: Folder = HERE, until: Until = None) -> None:
     from noisemon.daemons.supervisor import supervise
     from noisemon.pipeline.metadata import refresh_metadata
 
-    os.environ["NOISEMON_ROLE"] = "run"
-    project, until_ns = open_project(folder, live=True), parse_time(until) if until else None
+    log_as("run")
+    project = open_project(folder, live=True)
+    until_ns = parse_time(until) if until else None
     refresh_metadata(project, strict=True)
-    if (
-        supervise(project, until_ns)
-        and until_ns
-        and not backfill(project, end_ns=until_ns).jobs_held
-    ):
+    arrived = supervise(project, until_ns)
+    if not (arrived and until_ns):
+        return
+    # The daemons have stopped, and a backfill does what they left: repairs, and the slow jobs.
+    if not backfill(project, end_ns=until_ns).jobs_held:
         raise NoisemonError("some analyses failed; `noisemon show jobs` gives the errors")
 
 
 def _start(folder: Path, role: str, work: Callable[[Any], None]) -> None:
     from noisemon.daemons.runtime import Runtime
 
-    os.environ["NOISEMON_ROLE"] = role
+    log_as(role)
     Runtime(open_project(folder, live=True), role).run(work)
 
 
@@ -52,7 +53,8 @@ def correlate(folder: Folder = HERE, until: Until = None) -> None:
     """Correlate each finished slot, and update the stacks."""
     from noisemon.daemons.correlate import correlate
 
-    _start(folder, "correlate", partial(correlate, until_ns=parse_time(until) if until else LATEST))
+    until_ns = parse_time(until) if until else LATEST
+    _start(folder, "correlate", partial(correlate, until_ns=until_ns))
 
 
 def analyse(folder: Folder = HERE) -> None:
@@ -70,6 +72,7 @@ def serve(folder: Folder = HERE) -> None:
 
 
 def register(app: typer.Typer) -> None:
+    """Add the commands."""
     app.command(rich_help_panel="Run")(run)
     for command in (ingest, correlate, analyse, serve):
         app.command(rich_help_panel="Single daemons")(command)

@@ -1,9 +1,11 @@
+"""`noisemon deploy`."""
+
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from noisemon.cli.common import open_project
+from noisemon.cli.options import open_project
 
 
 def deploy(
@@ -25,4 +27,5 @@ def deploy(
 
 
 def register(app: typer.Typer) -> None:
+    """Add the command."""
     app.command(rich_help_panel="Run")(deploy)

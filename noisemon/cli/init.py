@@ -1,3 +1,5 @@
+"""`noisemon init`."""
+
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,14 +13,18 @@ class _ManyInventories(TyperCommand):
     """Lets one --inventory take several paths, as a shell's wildcard gives them."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        spread, listing = [], False
-        for k, argument in enumerate(args):
+        """Repeat the option before each further path, unless DIR is still to come."""
+        if args and args[0].startswith("-"):
+            return super().parse_args(ctx, args)
+        repeated: list[str] = []
+        option = ""
+        for argument in args:
             if argument.startswith("-"):
-                listing = argument == "--inventory"
-            elif listing and args[k - 1] != "--inventory" and not args[0].startswith("-"):
-                spread.append("--inventory")
-            spread.append(argument)
-        return super().parse_args(ctx, spread)
+                option = argument
+            elif option == "--inventory" and repeated[-1] != option:
+                repeated.append(option)
+            repeated.append(argument)
+        return super().parse_args(ctx, repeated)
 
 
 def init(
@@ -57,13 +63,15 @@ def init(
     project = create_project(folder, merged(given, parse_assignments(assignments or ())))
     print(f"Wrote {folder / 'noisemon.toml'} for {len(project.metadata.sites())} stations.")
     for name, profile in project.settings.profiles.items():
+        short_s, long_s = profile.band_s
         print(
             f"Profile {name}: {profile.components} at {profile.sampling_rate_hz:g} Hz, periods "
-            f"{profile.band_s[0]:g} to {profile.band_s[1]:g} s, lags to {profile.max_lag_s:g} s."
+            f"{short_s:g} to {long_s:g} s, lags to {profile.max_lag_s:g} s."
         )
     following = "run" if project.settings.seedlink.servers else "backfill"
     print(f"Next: noisemon check -c {folder}, then noisemon {following} -c {folder}")
 
 
 def register(app: typer.Typer) -> None:
+    """Add the command."""
     app.command(cls=_ManyInventories, rich_help_panel="Set up")(init)

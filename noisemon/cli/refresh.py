@@ -1,9 +1,11 @@
+"""`noisemon refresh`."""
+
 import time
 from typing import Annotated
 
 import typer
 
-from noisemon.cli.common import (
+from noisemon.cli.options import (
     HERE,
     Folder,
     Format,
@@ -11,8 +13,8 @@ from noisemon.cli.common import (
     WorkerCount,
     choose_workers,
     open_project,
-    print_rows,
 )
+from noisemon.cli.output import print_rows
 from noisemon.errors import NoisemonError
 
 
@@ -25,24 +27,24 @@ def refresh(
     scheduler: Scheduler = None,
 ) -> None:
     """Run scheduled jobs now."""
-    from noisemon.analyses.registry import all_jobs, find_job
-    from noisemon.daemons.refresh import refresh_jobs
-    from noisemon.pipeline.metadata import METADATA_JOB
-    from noisemon.schedule.job import Pace
+    from noisemon.analyses.registry import find_job
+    from noisemon.daemons.refresh import refresh_jobs, usual_jobs
     from noisemon.schedule.record import RUNS
+    from noisemon.store.conditions import col
+    from noisemon.store.query import shown
 
     project = open_project(folder)
     choose_workers(project, workers, scheduler)
     project.patient = bool(names)
-    live = bool(project.settings.seedlink.servers)
-    usual = [j for j in all_jobs() if live or j.pace is not Pace.WALL or j is METADATA_JOB]
-    jobs = [find_job(name) for name in names] if names else usual
+    jobs = [find_job(name) for name in names] if names else usual_jobs(project)
     held = refresh_jobs(project, jobs, time.time_ns())
-    runs = [row for row in RUNS.get(project.results.db) if row["job"] in {j.name for j in jobs}]
-    print_rows(runs, ["job", "outcome", "duration_s", "reason"], Format.TABLE)
+    wanted = col("job").unindexed().among(job.name for job in jobs)
+    runs = project.table(RUNS).where(wanted).rows()
+    print_rows(shown(RUNS, runs), ["job", "outcome", "duration_s", "reason"], Format.TABLE)
     if not held:
         raise NoisemonError("some jobs failed")
 
 
 def register(app: typer.Typer) -> None:
+    """Add the command."""
     app.command(rich_help_panel="Run")(refresh)

@@ -1,3 +1,5 @@
+"""`noisemon replay`."""
+
 import signal
 import sys
 from pathlib import Path
@@ -5,10 +7,15 @@ from typing import Annotated
 
 import typer
 
+from noisemon.cli.options import HIGHEST_PORT
+
+WAKE_S = 0.5
+"""Signal handlers run only while the main thread is awake."""
+
 
 def replay(
     path: Annotated[Path, typer.Argument(help="A waveform file, or a folder of them.")],
-    port: Annotated[int, typer.Option(min=0, max=65535, help="On loopback.")] = 18000,
+    port: Annotated[int, typer.Option(min=0, max=HIGHEST_PORT, help="On loopback.")] = 18000,
     speed: Annotated[float, typer.Option(min=0, help="Times real time; 0 is flat out.")] = 1,
     v4: Annotated[bool, typer.Option(help="Offer SeedLink 4 beside 3.")] = True,
 ) -> None:
@@ -22,9 +29,10 @@ def replay(
             signal.signal(number, lambda *_: server.closing.set())
         held = f"{len(ring.packets):,} records of {len(ring.channels)} channels"
         print(f"Serving {held} on 127.0.0.1:{server.port}", file=sys.stderr, flush=True)
-        while not server.closing.wait(0.5):
+        while not server.closing.wait(WAKE_S):
             pass
 
 
 def register(app: typer.Typer) -> None:
+    """Add the command."""
     app.command(rich_help_panel="Try it")(replay)

@@ -1,6 +1,8 @@
+"""`noisemon token`."""
+
 import typer
 
-from noisemon.cli.common import HERE, Folder, open_project
+from noisemon.cli.options import HERE, Folder, open_project
 
 
 def token(folder: Folder = HERE) -> None:
@@ -11,4 +13,5 @@ def token(folder: Folder = HERE) -> None:
 
 
 def register(app: typer.Typer) -> None:
+    """Add the command."""
     app.command(rich_help_panel="Run")(token)

@@ -1,8 +1,11 @@
+"""`noisemon verify`."""
+
 from typing import Annotated
 
 import typer
 
-from noisemon.cli.common import HERE, Folder, open_project, progress_bars
+from noisemon.cli.options import HERE, Folder, open_project
+from noisemon.cli.output import progress_bars
 from noisemon.errors import NoisemonError
 
 
@@ -31,10 +34,13 @@ def verify(
         backfill_closed_slots(project, progress)
     if remaining := find_damage(project):
         raise NoisemonError(f"{remaining[0].path} is still damaged: {remaining[0].problem}")
-    sql = "select count(*) from ledger where signatures = x''"
-    lost = sum(project.stacks(name).db.value(sql) for name in project.settings.profiles)
-    print("Repaired." + (f" {lost} slots are lost, since their records are gone." if lost else ""))
+    lost = sum(project.stacks(name).lost_slot_count for name in project.settings.profiles)
+    if lost:
+        print(f"Repaired. {lost} slots are lost, since their records are gone.")
+    else:
+        print("Repaired.")
 
 
 def register(app: typer.Typer) -> None:
+    """Add the command."""
     app.command(rich_help_panel="Look after it")(verify)

@@ -6,11 +6,19 @@ from contextlib import suppress
 from noisemon.analyses.registry import all_jobs
 from noisemon.daemons.tidy import tidy
 from noisemon.pipeline.correlation.correlator import Correlator
+from noisemon.pipeline.metadata import METADATA_JOB
 from noisemon.schedule.job import Job, Pace
 from noisemon.schedule.record import Outcome, forget_other_jobs, record_run
 from noisemon.schedule.runs import run_job
 from noisemon.schedule.steps import run_steps
 from noisemon.store.project import BusyError, Project
+
+
+def usual_jobs(project: Project) -> list[Job]:
+    """All of them, except that without a live feed only the metadata go by the wall clock."""
+    if project.settings.seedlink.servers:
+        return all_jobs()
+    return [job for job in all_jobs() if job.pace is not Pace.WALL or job is METADATA_JOB]
 
 
 def refresh_jobs(project: Project, jobs: Sequence[Job], wall_ns: int) -> bool:
