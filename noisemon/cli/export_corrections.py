@@ -1,3 +1,5 @@
+"""The command `noisemon export corrections`."""
+
 from pathlib import Path
 from typing import Annotated
 
@@ -17,11 +19,18 @@ def corrections(
     """Write corrections.csv, and an SDS tree of corrected records. The originals stay as is."""
     from noisemon.analyses.diagnosis.clock.export import export_corrections
 
-    project, span = common.open_project(folder), common.span(start, end)
-    segments, records, changed = export_corrections(project, out, *span, station, waveforms)
-    copied = f" Copied {records:,} records, {changed:,} of them corrected." if waveforms else ""
-    print(f"Wrote {segments} segments to {out / 'corrections.csv'}.{copied}")
+    project = common.open_project(folder)
+    start_ns, end_ns = common.span(start, end)
+    exported = export_corrections(project, out, start_ns, end_ns, station, waveforms)
+    report = f"Wrote {exported.segments} segments to {out / 'corrections.csv'}."
+    if waveforms:
+        report += (
+            f" Copied {exported.records:,} records, {exported.corrected_records:,} of them"
+            " corrected."
+        )
+    print(report)
 
 
 def register(app: typer.Typer) -> None:
+    """Add the command to the group `export`."""
     common.export_app.command()(corrections)

@@ -38,7 +38,7 @@ _TINY_WEIGHT = 1e-12
 
 
 @dataclass(frozen=True)
-class Headings:
+class HeadingErrors:
     """Per station: true minus stated azimuth, clockwise. NaN where the waves are too weak.
 
     `pairs` counts the pairs with a clear vote.
@@ -49,7 +49,7 @@ class Headings:
     pairs: Array
 
 
-def votes(layout: Layout, traces: Array, template: Array) -> Array:
+def heading_votes(layout: Layout, traces: Array, template: Array) -> Array:
     """(pairs, at A/at B) complex numbers whose angle is the error, in units of their noise.
 
     `traces` is (pairs, NINE, lags) and `template` a clean ZZ, (pairs, lags). A vote is r - i t,
@@ -84,12 +84,12 @@ def _vote(layout: Layout, traces: Array, components: tuple[str, str], expected: 
     return np.asarray((radial - 1j * transverse) / np.where(noise > 0, noise, np.inf))
 
 
-def headings(layout: Layout, summed: Array) -> Headings:
+def heading_errors(layout: Layout, summed: Array) -> HeadingErrors:
     """Each station's error, as the weighted mean direction of its votes.
 
-    `summed` is (pairs, at A/at B): a sum of `votes`, scaled to unit noise. A vote's variance in
-    rad^2 is 1 / power + off_path^2, and its weight is the pair's trust over that. The sigma grows
-    where the votes scatter more than their weights allow.
+    `summed` is (pairs, at A/at B): a sum of `heading_votes`, scaled to unit noise. A vote's
+    variance in rad^2 is 1 / power + off_path^2, and its weight is the pair's trust over that. The
+    sigma grows where the votes scatter more than their weights allow.
     """
     power = np.maximum(np.abs(summed) ** 2 - _NOISE_POWER, 0)
     weights = layout.trust[:, None] * power / (1 + power * _OFF_PATH_RAD**2)
@@ -107,7 +107,7 @@ def headings(layout: Layout, summed: Array) -> Headings:
     sigma_rad = np.sqrt(inflation / total_weight)
 
     known = (np.abs(resultant) >= _MIN_SNR**2) & (clear_pairs >= 1)
-    return Headings(
+    return HeadingErrors(
         error_deg=np.where(known, np.degrees(error_rad), np.nan).astype(float),
         sigma_deg=np.where(known, np.degrees(sigma_rad), np.nan).astype(float),
         pairs=clear_pairs,

@@ -4,7 +4,7 @@ import pytest
 from noisemon.science.clock.layout import Layout
 from noisemon.science.convergence import LagWindows
 from noisemon.science.correlate import NINE
-from noisemon.science.orientation import headings, votes
+from noisemon.science.orientation import heading_errors, heading_votes
 
 LAG_WINDOWS = LagWindows(rate_hz=1.0, max_lag=150, bands_s=((5.0, 20.0),), velocity_km_s=(2.0, 4.0))
 
@@ -43,8 +43,8 @@ def test_each_station_gets_its_own_twist_whatever_its_neighbours_have():
     error_deg = [0, 20, -75, 150]
     traces = planted_correlations(layout, error_deg)
     # Sixteen like runs, summed and scaled to unit noise, are four times one.
-    summed = 4 * votes(layout, traces, traces[:, NINE.index("ZZ")])
-    found = headings(layout, summed)
+    summed = 4 * heading_votes(layout, traces, traces[:, NINE.index("ZZ")])
+    found = heading_errors(layout, summed)
     assert found.error_deg == pytest.approx(error_deg, abs=0.01)
     assert found.pairs.tolist() == [3, 3, 3, 3]
 
@@ -53,26 +53,26 @@ def test_votes_of_pure_noise_have_unit_variance_and_give_no_heading():
     layout = all_pairs(20)
     planted = planted_correlations(layout, np.zeros(20))
     noise = 1e-9 * np.random.default_rng(0).standard_normal(planted.shape)
-    found = votes(layout, noise, planted[:, NINE.index("ZZ")])
+    found = heading_votes(layout, noise, planted[:, NINE.index("ZZ")])
     assert found.real.std() == pytest.approx(1, abs=0.1)
     assert found.imag.std() == pytest.approx(1, abs=0.1)
-    assert np.isnan(headings(layout, found).error_deg).all()
+    assert np.isnan(heading_errors(layout, found).error_deg).all()
 
 
 def test_a_pair_without_data_casts_no_vote():
     layout = all_pairs(2)
     planted = planted_correlations(layout, [0, 0])
-    assert np.all(votes(layout, np.zeros_like(planted), planted[:, NINE.index("ZZ")]) == 0)
+    assert np.all(heading_votes(layout, np.zeros_like(planted), planted[:, NINE.index("ZZ")]) == 0)
 
 
 def test_four_perfect_pairs_halve_the_five_degrees_of_one():
-    found = headings(all_pairs(5), np.full((10, 2), 1e4 + 0j))
+    found = heading_errors(all_pairs(5), np.full((10, 2), 1e4 + 0j))
     assert found.sigma_deg == pytest.approx(2.5, rel=1e-3)
 
 
 def test_votes_either_side_of_south_average_to_south_with_a_wider_sigma():
     summed = np.full((3, 2), 1e4 + 0j)
     summed[:2, 0] *= np.exp(1j * np.radians([160, -160]))
-    found = headings(all_pairs(3), summed)
+    found = heading_errors(all_pairs(3), summed)
     assert abs(found.error_deg[0]) == pytest.approx(180)
     assert found.sigma_deg[0] == pytest.approx(20 / np.sqrt(2), rel=0.03)

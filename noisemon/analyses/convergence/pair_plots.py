@@ -5,7 +5,7 @@ from itertools import chain
 import numpy as np
 from scipy import fft
 
-from noisemon.analyses.diagnosis.plots import segments
+from noisemon.analyses.diagnosis import segments_of
 from noisemon.errors import NotEnoughDataError
 from noisemon.science.arrays import Array
 from noisemon.science.filters import bandpass
@@ -39,7 +39,7 @@ class View:
         self.band, lag_windows = band_of(project, chosen), self.stacks.lag_windows
         self.stations = str(self.pair.station_a[0]), str(self.pair.station_b[0])
         self.name = f"{' to '.join(self.stations)}, {chosen['component']}"
-        self.faults = [row for code in self.stations for row in segments(project, code)]
+        self.faults = [row for code in self.stations for row in segments_of(project, code)]
         self.window_s = [
             float(s[0]) for s in lag_windows.signal_window_s(self.pair.distance_km, self.band)
         ]

@@ -1,1 +1,3 @@
-"""Changes of the wave speed around each station, dv/v."""
+"""Changes of the wave speed around each station, dv/v. No other analysis reads them."""
+
+__all__: list[str] = []

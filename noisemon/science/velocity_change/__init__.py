@@ -5,7 +5,7 @@ A clock moves both sides the same way instead, so each method also allows for a 
 """
 
 from noisemon.science.velocity_change.measure import VelocityChanges, velocity_changes
-from noisemon.science.velocity_change.stations import station_means
+from noisemon.science.velocity_change.stations import StationMeans, station_means
 from noisemon.science.velocity_change.stretching import stretch
 
-__all__ = ["VelocityChanges", "station_means", "stretch", "velocity_changes"]
+__all__ = ["StationMeans", "VelocityChanges", "station_means", "stretch", "velocity_changes"]

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 from pymseed import MiniSEEDError
 
 from noisemon.analyses.diagnosis.clock.history import corrections_of
-from noisemon.analyses.diagnosis.clock.tables import SEGMENTS, UNATTRIBUTED
+from noisemon.analyses.diagnosis.clock.tables import SEGMENTS, SegmentKind
 from noisemon.errors import InputError
 from noisemon.formats.output import write_csv
 from noisemon.formats.restamp import corrected_record
@@ -14,16 +15,24 @@ from noisemon.formats.sds import day_path, is_storable
 from noisemon.formats.waveforms import Recording
 from noisemon.science.corrections import Corrections
 from noisemon.science.sensors import station_of
+from noisemon.store.conditions import col
 from noisemon.store.project import Project
 from noisemon.store.query import Query, select
-from noisemon.times import DAY, floor_to
+from noisemon.times import DAY
+
+
+class Exported(NamedTuple):
+    """How many segments and records were written, and how many of those records were corrected."""
+
+    segments: int
+    records: int
+    corrected_records: int
 
 
 def export_corrections(
     project: Project, out: Path, start_ns: int, end_ns: int, station: str | None, waveforms: bool
-) -> tuple[int, int, int]:
-    """corrections.csv, and an SDS tree of every channel. Returns segments, records and how many
-    of those were corrected."""
+) -> Exported:
+    """Write corrections.csv and, with `waveforms`, an SDS tree of every channel."""
     for each in project.holdings.values():
         if out.resolve().is_relative_to(each.root.resolve()):
             raise InputError(
@@ -35,9 +44,8 @@ def export_corrections(
     rows = select(project, SEGMENTS, Query(station, start_ns, end_ns))
     with (out / "corrections.csv").open("w", newline="", encoding="utf-8") as file:
         write_csv(rows, SEGMENTS.shown, file)
-    corrections = Corrections(
-        map(corrections_of, SEGMENTS.get(project.results.db, "kind != ?", UNATTRIBUTED))
-    )
+    attributed = project.table(SEGMENTS).where(col("kind").differs_from(SegmentKind.UNATTRIBUTED))
+    corrections = Corrections(map(corrections_of, attributed.rows()))
     written = changed = 0
     for channel, recording, span in (
         _recordings(project, start_ns, end_ns, station) if waveforms else ()
@@ -56,19 +64,14 @@ def export_corrections(
             (out / path).parent.mkdir(parents=True, exist_ok=True)
             with (out / path).open("ab") as copy:
                 copy.writelines(records)
-    return len(rows), written, changed
+    return Exported(segments=len(rows), records=written, corrected_records=changed)
 
 
 def _recordings(
     project: Project, start_ns: int, end_ns: int, station: str | None
 ) -> Iterator[tuple[str, Recording, tuple[int, int]]]:
     """Day by day, so that memory stays bounded."""
-    sql = "select distinct day from spans where day >= ? and day < ?"
-    days = {
-        d
-        for h in project.holdings.values()
-        for (d,) in h.db.tuples(sql, floor_to(start_ns, DAY), end_ns)
-    }
+    days = {day for each in project.holdings.values() for day in each.days(start_ns, end_ns)}
     for day in sorted(days):
         span = max(day, start_ns), min(day + DAY, end_ns)
         for channel, held in sorted(project.held(*span).items()):

@@ -4,10 +4,9 @@ from collections.abc import Mapping
 
 from noisemon.alerts.lifecycle import Finding, update_alerts
 from noisemon.analyses.diagnosis.clock.history import record_evidence
-from noisemon.analyses.diagnosis.clock.tables import SEGMENTS, UNATTRIBUTED
+from noisemon.analyses.diagnosis.clock.tables import SEGMENTS, ClockSegment, SegmentKind
 from noisemon.analyses.diagnosis.clock.verdicts import Episode
 from noisemon.store.project import Project
-from noisemon.store.tables import Row
 from noisemon.times import MINUTE, describe_duration, floor_to, iso
 
 _CRITICAL = 5
@@ -18,17 +17,18 @@ def raise_alerts(
     project: Project, episodes: Mapping[str, Episode], doubted: list[str], now_ns: int
 ) -> None:
     """`doubted` are the stations among which the network cannot tell who is wrong."""
-    db, findings = project.results.db, []
+    segments = project.table(SEGMENTS)
+    findings = []
     confirmed = {station: each for station, each in episodes.items() if each.confirmed}
     for station, episode in confirmed.items():
         if not episode.ambiguous:
-            rows = SEGMENTS.get(db, "station = ? and not reversed order by onset", station)
+            rows = segments.where(station=station, reversed=False).order_by("onset").rows()
             findings.append(_clock_error(project, station, episode, rows, now_ns))
     if unsure := {station: each for station, each in confirmed.items() if each.ambiguous}:
         findings.append(_disagreement(unsure, doubted))
-    reversals = SEGMENTS.get(db, "reversed and end is null order by onset")
-    findings += [_reversal(row) for row in reversals if row["kind"] != UNATTRIBUTED]
-    if split := [row for row in reversals if row["kind"] == UNATTRIBUTED]:
+    reversals = segments.where(reversed=True, end=None).order_by("onset").rows()
+    findings += [_reversal(row) for row in reversals if row.kind is not SegmentKind.UNATTRIBUTED]
+    if split := [row for row in reversals if row.kind is SegmentKind.UNATTRIBUTED]:
         findings.append(_split(split))
     update_alerts(project, "clock", now_ns, findings)
 
@@ -38,14 +38,15 @@ def _when(time_ns: int) -> str:
 
 
 def _clock_error(
-    project: Project, station: str, episode: Episode, rows: list[Row], now_ns: int
+    project: Project, station: str, episode: Episode, rows: list[ClockSegment], now_ns: int
 ) -> Finding:
-    last = rows[-1] if rows and rows[-1]["end"] is None else None
-    first, earlier = last, {row["end"]: row for row in rows}
-    while first and first["onset"] in earlier:
-        first = earlier.pop(first["onset"])
-    onset_ns = first["onset"] if first else episode.since_ns
-    static, drift = bool(first and first["kind"] == "static"), last and last["drift_s_per_day"]
+    last = rows[-1] if rows and rows[-1].end is None else None
+    first, earlier = last, {row.end: row for row in rows}
+    while first and first.onset in earlier:
+        first = earlier.pop(first.onset)
+    onset_ns = first.onset if first else episode.since_ns
+    static = first is not None and first.kind is SegmentKind.STATIC
+    drift = last.drift_s_per_day if last else None
     records = record_evidence(project, station, onset_ns, now_ns)
     message = (
         f"{station} stamps its samples {abs(episode.error_s):.2f} ± {episode.sigma_s:.2f} s "
@@ -110,22 +111,22 @@ def _disagreement(unsure: Mapping[str, Episode], doubted: list[str]) -> Finding:
     return Finding("clock_error", None, onset_ns, abs(episode.error_s), message, evidence=evidence)
 
 
-def _reversal(segment: Row) -> Finding:
-    station = segment["station"]
+def _reversal(segment: ClockSegment) -> Finding:
+    station = segment.station
     message = (
-        f"{station} has had its vertical reversed since {_when(segment['onset'])}. "
+        f"{station} has had its vertical reversed since {_when(segment.onset)}. "
         "Evidence: its correlations match their references with the opposite sign."
     )
-    if segment["onset_sigma_s"] is None:
+    if segment.onset_sigma_s is None:
         message = (
             f"{station} has had its vertical reversed since before monitoring began. Evidence: at "
             "long periods its correlations have the opposite sign to the other stations'."
         )
-    return Finding("polarity", station, segment["onset"], -1.0, message, "critical")
+    return Finding("polarity", station, segment.onset, -1.0, message, "critical")
 
 
-def _split(segments: list[Row]) -> Finding:
-    names, onset_ns = ", ".join(row["station"] for row in segments), segments[0]["onset"]
+def _split(segments: list[ClockSegment]) -> Finding:
+    names, onset_ns = ", ".join(row.station for row in segments), segments[0].onset
     message = (
         f"Since {_when(onset_ns)} the polarity of {names} is opposite to that of as many other "
         "stations, and the network cannot tell which is reversed. "

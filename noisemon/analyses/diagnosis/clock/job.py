@@ -1,20 +1,34 @@
 """One step of the clock job: measure, record, judge, and alert."""
 
-from dataclasses import asdict
-
 from noisemon.analyses.diagnosis.clock import history
 from noisemon.analyses.diagnosis.clock.findings import raise_alerts
 from noisemon.analyses.diagnosis.clock.inherited import find_inherited_faults
-from noisemon.analyses.diagnosis.clock.tables import CLOCK, SEGMENTS, UNATTRIBUTED
-from noisemon.analyses.diagnosis.clock.verdicts import REASONS, Episode, Reading, judge
+from noisemon.analyses.diagnosis.clock.state import (
+    EPISODES,
+    LAST_DAY,
+    LAST_RECORDED_NS,
+    NO_STATIC_OFFSET,
+    STATIC_OFFSETS,
+)
+from noisemon.analyses.diagnosis.clock.tables import (
+    CLOCK,
+    CLOCK_VERDICTS,
+    SEGMENTS,
+    ClockEstimate,
+    ClockVerdict,
+    SegmentKind,
+)
+from noisemon.analyses.diagnosis.clock.verdicts import REASONS, Episode, Jump, Reading, judge
 from noisemon.analyses.diagnosis.clock.watch import Watch
 from noisemon.science.clock.estimate import ClockErrors, State, estimate, follow, sudden_steps
 from noisemon.science.clock.monitor import Change
+from noisemon.store.conditions import col
 from noisemon.store.project import Project
 from noisemon.times import SECOND
 
 
 def check_clocks(project: Project, now_ns: int) -> None:
+    """Take in the ticks that have ended, and judge every station's clock and polarity."""
     watch = Watch(project)
     if watch.catch_up(now_ns):
         _Step(watch).run()
@@ -24,12 +38,14 @@ def check_clocks(project: Project, now_ns: int) -> None:
 class _Step:
     def __init__(self, watch: Watch) -> None:
         self.watch, self.monitor, self.db = watch, watch.monitor, watch.project.results.db
-        self.now_ns = (self.monitor.now + 1) * watch.tick_ns
-        self.new_day = self.db.recall("clock_day") != (self.monitor.now + 1) // watch.day_ticks
+        self.estimates = watch.project.table(CLOCK)
+        self.segments = watch.project.table(SEGMENTS)
+        self.now_ns = watch.end_ns
+        self.new_day = self.db.recall(LAST_DAY) != (self.monitor.now + 1) // watch.day_ticks
         self.threshold_s = watch.project.settings.clock.threshold_s
-        self.episodes = {s: Episode(**e) for s, e in self.db.recall("clock_episodes", {}).items()}
+        self.episodes = self.db.recall(EPISODES)
         self.jumped: set[str] = set()
-        self.static: dict[str, list[float]] = self.db.recall("clock_static", {})
+        self.static = self.db.recall(STATIC_OFFSETS)
 
     def run(self) -> None:
         before = self._outline()
@@ -47,13 +63,12 @@ class _Step:
         raise_alerts(self.watch.project, self.episodes, doubted, self.now_ns)
         if self.new_day or self._outline() != before:  # not at every refit, which would restack
             history.publish(self.watch.project)
-        self.db.remember("clock_episodes", {s: asdict(e) for s, e in self.episodes.items()})
-        self.db.remember("clock_day", (self.monitor.now + 1) // self.watch.day_ticks)
+        self.db.remember(EPISODES, self.episodes)
+        self.db.remember(LAST_DAY, (self.monitor.now + 1) // self.watch.day_ticks)
 
     def _outline(self) -> list[tuple[object, ...]]:
-        return [
-            (r["station"], r["kind"], r["reversed"]) for r in SEGMENTS.get(self.db, "end is null")
-        ]
+        ongoing = self.segments.where(end=None).rows()
+        return [(row.station, row.kind, row.reversed) for row in ongoing]
 
     def _measure(self) -> tuple[list[Change], dict[int, ClockErrors]]:
         """Stacks of up to a day are measured at every tick, and longer ones once a day."""
@@ -86,22 +101,22 @@ class _Step:
     def _note(self, change: Change) -> None:
         """Rows written between a change and its discovery mixed two states, so they go."""
         station, onset_ns = self.watch.codes[change.station], change.tick * self.watch.tick_ns
-        CLOCK.delete(self.db, "station = ? and end > ?", station, onset_ns)
+        self.estimates.where(col("end") > onset_ns, station=station).delete()
         episode = self.episodes.setdefault(station, Episode(onset_ns))
         episode.jumps = [
-            *(j for j in episode.jumps[-50:] if j[0] < onset_ns),
-            (onset_ns, change.snr),
+            *(j for j in episode.jumps[-50:] if j.time_ns < onset_ns),
+            Jump(onset_ns, change.snr),
         ]
 
     def _find_inherited_faults(self) -> None:
         find_inherited_faults(self.watch, self.now_ns)
-        known, self.static = self.static, self.db.recall("clock_static", {})
+        known, self.static = self.static, self.db.recall(STATIC_OFFSETS)
         for station in self.static.keys() - known.keys():
             self.episodes.setdefault(station, Episode(self.now_ns)).confirmed = True
 
     def _readings(self, k: int, estimates: dict[int, ClockErrors]) -> list[Reading]:
         since_change = int(self.monitor.now + 1 - self.monitor.memory.changed[k])
-        static_s, sigma_s = self.static.get(self.watch.codes[k], (0.0, 0.0))
+        static_s, sigma_s = self.static.get(self.watch.codes[k], NO_STATIC_OFFSET)
         return [
             Reading(
                 ticks * self.watch.tick_ns // SECOND,
@@ -120,43 +135,54 @@ class _Step:
         rows, verdicts, day_ns = [], {}, self.watch.day_ticks * self.watch.tick_ns
         for station, own in readings.items():
             for each in own:
-                values = (
-                    (each.error_s, each.sigma_s) if each.state is State.MEASURED else (None, None)
-                )
-                span = self.now_ns - each.stack_s * SECOND, self.now_ns
+                measured = each.state is State.MEASURED
                 rows.append(
-                    (station, each.stack_s, *span, *values, each.pairs, REASONS.get(each.state))
+                    ClockEstimate(
+                        station=station,
+                        stack_s=each.stack_s,
+                        start=self.now_ns - each.stack_s * SECOND,
+                        end=self.now_ns,
+                        error_s=each.error_s if measured else None,
+                        sigma_s=each.sigma_s if measured else None,
+                        pairs=each.pairs,
+                        reason=REASONS.get(each.state),
+                    )
                 )
             verdicts[station] = _verdict([each for each in own if each.stack_s * SECOND <= day_ns])
-        CLOCK.delete(
-            self.db,
-            "end = ? and end % min(stack_s * ?, ?) and stack_s * ? <= ?",
-            self.db.recall("clock_recorded"),
-            SECOND,
-            day_ns,
-            SECOND,
-            day_ns,
-        )
-        CLOCK.put_tuples(self.db, rows)
-        self.db.remember("clock_recorded", self.now_ns)
-        self.db.remember("clock_verdicts", verdicts)
+        self._drop_superseded(day_ns)
+        self.estimates.put_plain(rows)
+        self.db.remember(LAST_RECORDED_NS, self.now_ns)
+        self.db.remember(CLOCK_VERDICTS, verdicts)
+
+    def _drop_superseded(self, day_ns: int) -> None:
+        """Of the last step's stacks of up to a day, those that ended at no multiple of their
+        length were only there for being the newest."""
+        last_ns = self.db.recall(LAST_RECORDED_NS)
+        last = self.estimates.where(end=last_ns)
+        superseded_s = [
+            stack_s
+            for stack_s in last.distinct("stack_s")
+            if stack_s * SECOND <= day_ns and last_ns % (stack_s * SECOND)
+        ]
+        last.where(col("stack_s").among(superseded_s)).delete()
 
     def _follow_signs(self) -> None:
         """A reversal is against the trusted stations, or else the majority, if there is one."""
         memory, trusted, layout = self.monitor.memory, self.watch.trusted, self.monitor.layout
         known = layout.total(memory.weight, memory.weight) > 0
         votes = memory.track_sign[trusted if trusted.any() else known].sum()
-        ongoing = {row["station"]: row for row in SEGMENTS.get(self.db, "reversed and end is null")}
+        ongoing = {row.station: row for row in self.segments.where(reversed=True, end=None).rows()}
         for k, station in enumerate(self.watch.codes):
-            row, kind = ongoing.get(station), "reversal" if votes else UNATTRIBUTED
+            row = ongoing.get(station)
+            kind = SegmentKind.REVERSAL if votes else SegmentKind.UNATTRIBUTED
             wrong = known[k] and memory.track_sign[k] != (-1 if votes < 0 else 1)
             dated = (
                 memory.changed[k] if self.monitor.holds(memory.changed[k]) else memory.changed.max()
             )
             time_ns = int(dated) * self.watch.tick_ns if self.monitor.holds(dated) else self.now_ns
-            if wrong and (row is None or row["kind"] != kind):
+            if wrong and (row is None or row.kind is not kind):
                 history.open_segment(
-                    self.watch, station, kind, row["onset"] if row else time_ns, reversal=True
+                    self.watch, station, kind, row.onset if row else time_ns, reversal=True
                 )
             elif row and not wrong:
                 history.close_segment(self.watch, row, time_ns)
@@ -207,24 +233,22 @@ class _Step:
         times_ns = [time_ns for time_ns, _ in episode.jumps]
         if episode.confirmed:
             history.open_segment(
-                self.watch, station, UNATTRIBUTED, min([episode.since_ns, *times_ns])
+                self.watch, station, SegmentKind.UNATTRIBUTED, min([episode.since_ns, *times_ns])
             )
         else:
-            for row in SEGMENTS.get(
-                self.db, "station = ? and end is null and not reversed", station
-            ):
+            for row in self.segments.where(station=station, end=None, reversed=False).rows():
                 history.close_segment(self.watch, row, self.now_ns)
 
     def _restart_at_onset(self, station: str) -> None:
         """A step that only the timeline has shown must not be averaged with what came before."""
         k, memory = self.watch.codes.index(station), self.monitor.memory
-        for row in SEGMENTS.get(self.db, "station = ? and end is null and kind = 'step'", station):
-            tick = row["onset"] // self.watch.tick_ns
+        for row in self.segments.where(station=station, end=None, kind=SegmentKind.STEP).rows():
+            tick = row.onset // self.watch.tick_ns
             if tick > memory.changed[k] and self.monitor.holds(tick):
                 self.monitor.restart(k, tick)
 
 
-def _verdict(readings: list[Reading]) -> dict[str, object]:
+def _verdict(readings: list[Reading]) -> ClockVerdict:
     """The figure to show now: the day's, unless a shorter stack has clearly left it."""
     best = readings[-1]
     for each in readings[:-1]:
@@ -232,5 +256,5 @@ def _verdict(readings: list[Reading]) -> dict[str, object]:
             best = each
             break
     if best.state is not State.MEASURED:
-        return {"reason": REASONS[best.state]}
-    return {"error_s": best.error_s, "sigma_s": best.sigma_s}
+        return ClockVerdict(reason=REASONS[best.state])
+    return ClockVerdict(error_s=best.error_s, sigma_s=best.sigma_s)

@@ -52,9 +52,6 @@ class SegmentKind(StrEnum):
     """A fault that may as well be its partners' as the station's."""
 
 
-UNATTRIBUTED = SegmentKind.UNATTRIBUTED
-
-
 class ClockSegment(NamedTuple):
     """A stretch of time in which a station's clock followed one wrong line, or it was reversed.
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from noisemon.science.clock.estimate import State
 
@@ -29,13 +30,20 @@ class Reading:
         return self.state in (State.MEASURED, State.AMBIGUOUS)
 
 
+class Jump(NamedTuple):
+    """A sudden change of a station's clock, and the signal-to-noise ratio of its evidence."""
+
+    time_ns: int
+    snr: float
+
+
 @dataclass
 class Episode:
     """A time of suspected or `confirmed` clock error. Times are in nanoseconds.
 
     `first_s` is the error when it was confirmed, or just after its last jump.
     `against` counts the verdicts in a row that oppose its present standing. `jumps` lists the
-    changes that were dated, each as its time and its signal-to-noise ratio.
+    changes that were dated.
     """
 
     since_ns: int
@@ -47,7 +55,7 @@ class Episode:
     ambiguous: bool = False
     confirmed: bool = False
     against: int = 0
-    jumps: list[tuple[int, float]] = field(default_factory=list)
+    jumps: list[Jump] = field(default_factory=list)
 
     def take(self, reading: Reading) -> None:
         self.error_s, self.sigma_s = reading.error_s, reading.sigma_s

@@ -4,6 +4,8 @@ from dataclasses import fields
 
 import numpy as np
 
+from noisemon.analyses.diagnosis.clock.state import ABSORBED_SLOTS, LAST_RECORDED_NS
+from noisemon.analyses.sources import pair_weights
 from noisemon.errors import NotEnoughDataError
 from noisemon.science.arrays import Array
 from noisemon.science.clock.layout import Layout, nearest_pairs
@@ -17,6 +19,9 @@ from noisemon.store.stacks import Stacks
 from noisemon.times import DAY, HOUR, SECOND, floor_to
 
 _LOOKBACK_NS = 3 * DAY
+
+_MEMORY_KEY = "clock"
+"""The name under which the results keep the monitor's arrays."""
 
 
 class _Ticks:
@@ -32,7 +37,7 @@ class _Ticks:
             self._slots[tick] = [self.stacks.empty, *(slot.sums for slot in slots)]
         ids = self.pair_ids[rows]
         own = (slot.only(ids) for slot in self._slots[tick])
-        cut = [Sums(s.pair_ids, *(p[:, :components] for p in s.parts[1:])) for s in own]
+        cut = [Sums(s.pair_ids, *(p[:, :components] for p in s.additive_parts)) for s in own]
         return combine(cut).aligned(ids)
 
     def vertical(self, tick: int, rows: Array) -> tuple[Array, Array]:
@@ -57,9 +62,8 @@ class Watch:
         self.lengths = sorted({max(round(s * SECOND / self.tick_ns), 1) for s in lengths_s})
         self.day_ticks = max(round(DAY / self.tick_ns), 1)
         own = self.pairs
-        layout = Layout(
-            len(self.codes), own.a, own.b, own.distance_km, self._trust(), stacks.lag_windows
-        )
+        trust = pair_weights(project, own.ids)
+        layout = Layout(len(self.codes), own.a, own.b, own.distance_km, trust, stacks.lag_windows)
         reference_ticks = settings.stacks.reference_days * self.day_ticks
         self._ticks = _Ticks(stacks, self.pairs.ids, self.tick_ns)
         self.monitor = Monitor(
@@ -71,7 +75,7 @@ class Watch:
         count, db = self.project.settings.clock.neighbours, self.project.results.db
         chosen = nearest_pairs(pairs.a, pairs.b, pairs.distance_km, count)
         day_ns, alive = (
-            floor_to(db.recall("clock_recorded", 0), DAY),
+            floor_to(db.recall(LAST_RECORDED_NS), DAY),
             np.zeros(len(self.codes), bool),
         )
         for days in (0, 1, 2) if not chosen.all() else ():
@@ -82,14 +86,6 @@ class Watch:
                 pairs.a[both], pairs.b[both], pairs.distance_km[both], count
             )
         return chosen
-
-    def _trust(self) -> Array:
-        """Pairs whose noise field misleads count for less; the sources job says which."""
-        trust, saved = np.ones(len(self.pairs)), self.project.results.load_arrays("pair_trust")
-        if saved and saved["store"] == self.stacks.folder.name:
-            _, here, there = np.intersect1d(self.pairs.ids, saved["pair_ids"], return_indices=True)
-            trust[here] = saved["weight"][there]
-        return trust
 
     def _recall(self, layout: Layout) -> Memory:
         memory = Memory.blank(
@@ -106,7 +102,8 @@ class Watch:
                 "day": self.lengths[-1] // self.day_ticks + 1,
             }
         )
-        if saved := self.recalled("clock"):
+        saved = self.project.results.load_arrays(_MEMORY_KEY)
+        if saved and saved["store"] == self.store:
             moves = {}
             if not np.array_equal(saved["pair_ids"], self.pairs.ids):
                 moves["pair"] = np.intersect1d(
@@ -117,26 +114,29 @@ class Watch:
             memory.take_over(saved, moves)
         return memory
 
-    def recalled(self, name: str) -> dict[str, Array] | None:
-        """Arrays kept with `keep`, unless the profile has changed since."""
-        saved = self.project.results.load_arrays(name)
-        return saved if saved and saved["store"] == self.stacks.folder.name else None
+    @property
+    def store(self) -> Array:
+        """The name of the profile's store. Arrays that were saved under another do not apply."""
+        return np.array(self.stacks.folder.name)
 
-    def keep(self, name: str, arrays: dict[str, Array]) -> None:
-        about = {"store": np.array(self.stacks.folder.name), "pair_ids": self.pairs.ids}
-        self.project.results.save_arrays(name, about | arrays)
+    @property
+    def end_ns(self) -> int:
+        """The end of the newest tick that the monitor has taken in."""
+        return (self.monitor.now + 1) * self.tick_ns
 
-    def by_pair(self, saved: dict[str, Array] | None, name: str, shape: tuple[int, ...]) -> Array:
-        """A recalled array whose first axis is the pair, for today's pairs. New ones get zeros."""
-        values = np.zeros((len(self.pairs), *shape), np.float32)
-        if saved:
-            _, here, there = np.intersect1d(self.pairs.ids, saved["pair_ids"], return_indices=True)
-            values[here] = saved[name][there]
+    def for_present_pairs(self, saved: Array, saved_pair_ids: Array) -> Array:
+        """A saved array whose first axis is the pair, as float32. New pairs get zeros."""
+        values = np.zeros((len(self.pairs), *saved.shape[1:]), np.float32)
+        _, here, there = np.intersect1d(self.pairs.ids, saved_pair_ids, return_indices=True)
+        values[here] = saved[there]
         return values
 
     def save(self) -> None:
+        """Keep the monitor's memory for the next run."""
         memory = self.monitor.memory
-        self.keep("clock", {each.name: getattr(memory, each.name) for each in fields(memory)})
+        arrays = {each.name: getattr(memory, each.name) for each in fields(memory)}
+        about = {"store": self.store, "pair_ids": self.pairs.ids}
+        self.project.results.save_arrays(_MEMORY_KEY, about | arrays)
 
     def aligned(self, start_ns: int, end_ns: int, components: int = 1) -> tuple[Array, Array]:
         """The sum of recent ticks, each less its known errors and reversals, and its seconds.
@@ -163,19 +163,20 @@ class Watch:
         monitor, newest = self.monitor, now_ns // self.tick_ns - 1
         if newest <= monitor.now:
             return False
-        sql = (
-            "select start / ?, group_concat(file) from sums"
-            " where tier = 'slot' and start between ? and ? group by 1"
-        )
-        span = (newest - self.day_ticks) * self.tick_ns, (newest + 1) * self.tick_ns - 1
-        files = {
-            str(tick): names for tick, names in self.stacks.db.tuples(sql, self.tick_ns, *span)
-        }
-        seen = self.project.results.db.recall("clock_files", {})
+        files = self._slot_versions(newest - self.day_ticks, newest)
+        seen = self.project.results.db.recall(ABSORBED_SLOTS)
         for tick in range(newest - self.day_ticks if monitor.now > NEVER else newest, newest + 1):
             if tick > monitor.now or (str(tick) in files and not monitor.holds(tick)):
                 monitor.advance(tick)
             if str(tick) in files and files[str(tick)] != seen.get(str(tick)):
                 monitor.absorb(tick)
-        self.project.results.db.remember("clock_files", files)
+        self.project.results.db.remember(ABSORBED_SLOTS, files)
         return True
+
+    def _slot_versions(self, first_tick: int, last_tick: int) -> dict[str, str]:
+        """For each of these ticks that has slots, their versions, as ABSORBED_SLOTS keeps them."""
+        span_ns = first_tick * self.tick_ns, (last_tick + 1) * self.tick_ns - 1
+        by_tick: dict[int, list[str]] = {}
+        for start_ns, version in self.stacks.slot_versions(*span_ns).items():
+            by_tick.setdefault(start_ns // self.tick_ns, []).append(version)
+        return {str(tick): ",".join(versions) for tick, versions in by_tick.items()}
