@@ -114,6 +114,12 @@ class Selection(Generic[RowT]):
         """The fast `put` for many rows. They hold no JSON and none of numpy's numbers."""
         self._insert(list(rows))
 
+    def replace_with(self, rows: Iterable[RowT]) -> None:
+        """Delete the selected rows and put these, so that no reader sees the table in between."""
+        with self.db.writing():
+            self.delete()
+            self.put(rows)
+
     def update(self, **values: Any) -> None:
         """Give these values to the named columns."""
         assignments = ", ".join(f"{col(name).sql} = ?" for name in values)
