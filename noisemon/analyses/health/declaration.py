@@ -4,12 +4,12 @@ A rule that explains what another would find runs before it.
 """
 
 from noisemon.analyses.analysis import Analysis
-from noisemon.analyses.health.evidence import PLOTS
+from noisemon.analyses.health.evidence import EVIDENCE_PLOT
 from noisemon.analyses.health.metadata import watch_metadata
 from noisemon.analyses.health.noise_level import watch_noise
 from noisemon.analyses.health.onl_change import ONL_CHANGES, watch_onl
 from noisemon.analyses.health.outages import watch_outages
-from noisemon.analyses.health.pages import PAGES
+from noisemon.analyses.health.pages import ALERT_PAGE, ALERTS_PAGE
 from noisemon.analyses.health.service import watch_service
 from noisemon.analyses.health.time_zones import watch_time_zones
 from noisemon.analyses.health.wild_dates import report_undated, watch_strays
@@ -74,6 +74,6 @@ JOBS = (
 ANALYSIS = Analysis(
     jobs=JOBS,
     tables=TABLES,
-    plots=PLOTS,
-    pages=PAGES,
+    plots=[EVIDENCE_PLOT],
+    pages=[ALERTS_PAGE, ALERT_PAGE],
 )

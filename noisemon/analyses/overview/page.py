@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import replace
 
-from noisemon.analyses.health.pages import FIRING, STATION
+from noisemon.analyses.health import FIRING, STATION
 from noisemon.analyses.overview.service import daemon_rows
 from noisemon.analyses.overview.stations import station_rows
 from noisemon.schedule.record import RUNS

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from noisemon.alerts.history import raised_alerts
 from noisemon.alerts.lifecycle import stations_of
+from noisemon.analyses import health as alerts
 from noisemon.analyses.convergence.report import PAIRS
 from noisemon.analyses.diagnosis.clock.tables import SEGMENTS
-from noisemon.analyses.health import pages as alerts
 from noisemon.analyses.overview.stations import station_rows
 from noisemon.store.conditions import col
 from noisemon.store.project import Project
