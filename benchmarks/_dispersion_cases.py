@@ -8,8 +8,10 @@ from scipy.special import jv
 from noisemon.analyses.dispersion.files import Request, as_correlation
 from noisemon.formats.sac import SacCorrelation
 from noisemon.science.dispersion.green import sides
-from noisemon.science.dispersion.measure import Measured, measure, standard_periods
-from noisemon.science.dispersion.selection import SERIES, Criteria, Survey, select
+from noisemon.science.dispersion.measure import Measured, measure
+from noisemon.science.dispersion.periods import standard_periods
+from noisemon.science.dispersion.picks import SERIES
+from noisemon.science.dispersion.selection import Criteria, Survey, select
 from noisemon.science.filters import band_gain, bandpass
 
 

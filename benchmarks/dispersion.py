@@ -9,7 +9,8 @@ import numpy as np
 
 from benchmarks import _dispersion_cases as cases
 from noisemon.analyses.dispersion.declaration import update_dispersion
-from noisemon.science.dispersion.selection import SERIES, Criteria, select
+from noisemon.science.dispersion.picks import SERIES
+from noisemon.science.dispersion.selection import Criteria, select
 from noisemon.simulate.network import Network
 from noisemon.simulate.world import Medium, SmoothCurve, ring_of_sources, scattered_sites
 from noisemon.store.project import Project

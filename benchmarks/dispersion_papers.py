@@ -7,7 +7,7 @@ from scipy import fft
 
 from benchmarks import _dispersion_cases as cases
 from noisemon.science.dispersion import ftan
-from noisemon.science.dispersion.measure import standard_periods
+from noisemon.science.dispersion.periods import standard_periods
 from noisemon.science.dispersion.selection import Criteria, select
 from noisemon.science.dispersion.triplets import closure, find_triplets
 from noisemon.science.filters import band_gain, bandpass

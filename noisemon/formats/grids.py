@@ -88,7 +88,7 @@ def _write_cubes(
     steps = np.r_[lat - lat[0], np.unwrap(lon, period=360) - lon[0]] / cell_deg
     if np.ptp(steps) ** 2 > _MAX_VALUES or np.abs(steps - steps.round()).max() > 0.05:
         raise InputError(f"--out {path}: the points are not on one regular grid; write CSV")
-    raster = Raster.of(lat, lon, cell_deg)
+    raster = Raster.around(lat, lon, cell_deg)
     axes = {level.split("_")[0]: levels, "lat": raster.lat, "lon": raster.lon}
     with netcdf_file(path, "w", version=2) as file:
         _describe(file, Conventions="CF-1.8", title=title, source=f"noisemon {__version__}")
@@ -98,7 +98,7 @@ def _write_cubes(
             axis[:] = values
             _describe(axis, **_AXES[name], actual_range=values[[0, -1]])
         for prefix, rows in groups.items():
-            place = raster.place(_column(rows, "lat"), _column(rows, "lon"))
+            place = raster.nearest_cell(_column(rows, "lat"), _column(rows, "lon"))
             at = np.searchsorted(levels, _column(rows, level)), *place
             for column, (name, units, meaning) in fields.items():
                 variable = file.createVariable(prefix + name, "f", tuple(axes))

@@ -35,7 +35,7 @@ class Raster:
     cell_deg: float
 
     @classmethod
-    def of(cls, lat: Array, lon: Array, cell_deg: float) -> "Raster":
+    def around(cls, lat: Array, lon: Array, cell_deg: float) -> "Raster":
         """The smallest raster around the cells whose centres are at (cells,) `lat` and `lon`.
 
         There is no blank cell beyond a pole, or where the blank cells would close the circle.
@@ -48,21 +48,21 @@ class Raster:
             lon_axis = lon_axis[1:-1]
         return cls(lat_axis.round(_AXIS_DECIMALS), lon_axis.round(_AXIS_DECIMALS), cell_deg)
 
-    def east(self, lon: ArrayLike) -> Array:
+    def unwrap_lon(self, lon: ArrayLike) -> Array:
         """Longitudes as the axis counts them: within half a turn of its middle."""
         middle = (self.lon[0] + self.lon[-1]) / 2
         return wrap_signed_deg(lon, middle)
 
-    def place(self, lat: Array, lon: Array) -> tuple[Array, Array]:
+    def nearest_cell(self, lat: Array, lon: Array) -> tuple[Array, Array]:
         """The row and column of the nearest cell, which for a point outside is on the edge."""
         row = _nearest_index(self.lat, lat, self.cell_deg)
-        column = _nearest_index(self.lon, self.east(lon), self.cell_deg)
+        column = _nearest_index(self.lon, self.unwrap_lon(lon), self.cell_deg)
         return row, column
 
     def image(self, lat: Array, lon: Array, values: ArrayLike) -> Array:
         """The values of (cells,) as a (lat, lon) array, with NaN where there is no value."""
         image = np.full((len(self.lat), len(self.lon)), np.nan)
-        image[self.place(lat, lon)] = values
+        image[self.nearest_cell(lat, lon)] = values
         return image
 
 

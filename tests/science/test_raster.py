@@ -7,7 +7,7 @@ from noisemon.science.raster import Raster, longitude_span, spacing_deg
 def test_values_land_in_their_cells_inside_a_blank_border():
     lat = np.array([0.1, 0.3])
     lon = np.array([7.1, 7.0])
-    raster = Raster.of(lat, lon, 0.1)
+    raster = Raster.around(lat, lon, 0.1)
     assert raster.lat.tolist() == [0.0, 0.1, 0.2, 0.3, 0.4]
     assert raster.lon.tolist() == [6.9, 7.0, 7.1, 7.2]
     expected = np.full((5, 4), np.nan)
@@ -18,21 +18,21 @@ def test_values_land_in_their_cells_inside_a_blank_border():
 
 def test_longitudes_run_on_across_the_antimeridian():
     lon = np.array([179.0, -179.0])
-    raster = Raster.of(np.zeros(2), lon, 1.0)
+    raster = Raster.around(np.zeros(2), lon, 1.0)
     assert raster.lon.tolist() == [178, 179, 180, 181, 182]
-    assert raster.east(lon).tolist() == [179, 181]
+    assert raster.unwrap_lon(lon).tolist() == [179, 181]
 
 
 def test_a_global_grid_has_no_cell_beyond_a_pole_and_none_twice():
     lat, lon = np.meshgrid(np.arange(-90.0, 91, 30), np.arange(-180.0, 180, 30))
-    raster = Raster.of(lat.ravel(), lon.ravel(), 30.0)
+    raster = Raster.around(lat.ravel(), lon.ravel(), 30.0)
     assert raster.lat.tolist() == list(range(-90, 91, 30))
     assert raster.lon.tolist() == list(range(-180, 180, 30))
 
 
 def test_a_point_outside_is_placed_on_the_edge():
-    raster = Raster.of(np.array([10.0, 12.0]), np.array([20.0, 22.0]), 1.0)
-    row, column = raster.place(np.array([50.0, 10.4]), np.array([0.0, 21.6]))
+    raster = Raster.around(np.array([10.0, 12.0]), np.array([20.0, 22.0]), 1.0)
+    row, column = raster.nearest_cell(np.array([50.0, 10.4]), np.array([0.0, 21.6]))
     assert row.tolist() == [4, 1]
     assert column.tolist() == [0, 3]
 

@@ -10,8 +10,10 @@ from noisemon.analyses.dispersion.rows import path_rows, wave_of
 from noisemon.analyses.dispersion.tables import DISPERSION
 from noisemon.errors import InputError
 from noisemon.formats.sac import SacCorrelation, read_correlation
+from noisemon.science.dispersion.correlation import Correlation
 from noisemon.science.dispersion.curve import Curve
-from noisemon.science.dispersion.measure import Correlation, Measured, measure, standard_periods
+from noisemon.science.dispersion.measure import Measured, measure
+from noisemon.science.dispersion.periods import standard_periods
 from noisemon.science.dispersion.selection import Criteria, Survey, select
 from noisemon.store.tables import Row
 
@@ -53,7 +55,7 @@ def measure_files(paths: Sequence[Path], request: Request) -> list[Row]:
         )
         picks = select(survey, request.criteria, request.reference, request.together)
         for path, k in enumerate(members):
-            wanted = request.periods_s or standard_periods(correlations[k].searched_s)
+            wanted = request.periods_s or standard_periods(correlations[k].searched_band_s)
             shown = np.flatnonzero(np.isin(period_s, wanted))
             head = files[k].a.station, files[k].b.station, wave_of(component)
             tail = component, round(files[k].distance_km, 4), str(paths[k])

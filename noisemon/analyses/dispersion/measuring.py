@@ -8,15 +8,10 @@ import numpy as np
 
 from noisemon.science.arrays import Array
 from noisemon.science.convergence import noise_levels
+from noisemon.science.dispersion.correlation import Correlation, StackNoise
 from noisemon.science.dispersion.green import sides
-from noisemon.science.dispersion.measure import (
-    Correlation,
-    Measured,
-    Repeats,
-    measure,
-    measure_nonlinear,
-    standard_periods,
-)
+from noisemon.science.dispersion.measure import Measured, measure, measure_nonlinear
+from noisemon.science.dispersion.periods import standard_periods
 from noisemon.science.dispersion.selection import Survey
 from noisemon.science.stack import Sums
 from noisemon.settings.dispersion import DispersionSettings
@@ -98,9 +93,9 @@ class Plan:
             sides(trace), self.stacks.lag_windows.rate_hz, float(distance_km), *search
         )
 
-    def survey(self, component: str, pairs: Pairs, measured: list[Array] | Array) -> Survey:
+    def survey(self, component: str, pairs: Pairs, measured: Measured) -> Survey:
         ends_deg = np.stack([pairs.lat_a, pairs.lon_a, pairs.lat_b, pairs.lon_b], axis=1)
-        return Survey(component, self.period_s, pairs.distance_km, ends_deg, Measured.of(measured))
+        return Survey(component, self.period_s, pairs.distance_km, ends_deg, measured)
 
 
 def measure_changed(project: Project, plan: Plan) -> int:
@@ -122,7 +117,10 @@ def measure_changed(project: Project, plan: Plan) -> int:
             (
                 *(name, plan.stacks.components[column], int(sums.pair_ids[row])),
                 *(float(sums.seconds[row, column]), float(distance_km[row])),
-                *(sketches[row, column].tobytes(), measured.astype(np.float32).tobytes()),
+                *(
+                    sketches[row, column].tobytes(),
+                    measured.as_array().astype(np.float32).tobytes(),
+                ),
             )
             for row, column, measured in measure_stacks(plan, sums, stale)
         ]
@@ -177,14 +175,14 @@ def correlations(plan: Plan, sums: Sums, which: Array) -> Iterator[tuple[int, in
     parts, seconds = substacks(stacks, spans, sums.pair_ids)
     for row, column in zip(*np.nonzero(which), strict=True):
         stacked_s, held = sums.seconds[row, column], seconds[row, column] > 0
-        repeats = Repeats(
+        repeats = StackNoise(
             sides(parts[row, column, held]),
             seconds[row, column, held] / stacked_s,
             lag_windows.bin_periods_s[::-1],
             onl[row, column, ::-1] / stacked_s**0.5,
         )
         correlation = plan.correlation(means[row, column], distance_km[row])
-        yield row, column, replace(correlation, repeats=repeats)
+        yield row, column, replace(correlation, noise=repeats)
 
 
 def stored_survey(
@@ -197,5 +195,7 @@ def stored_survey(
         return None
     pairs = plan.stacks.pairs.of(np.array([row["pair_id"] for row in rows]))
     measured = np.frombuffer(b"".join(row["measured"] for row in rows), np.float32)
-    survey = plan.survey(component, pairs, measured.reshape(len(rows), -1, len(plan.period_s)))
+    survey = plan.survey(
+        component, pairs, Measured.from_array(measured.reshape(len(rows), -1, len(plan.period_s)))
+    )
     return pairs, np.array([row["stacked_s"] for row in rows]), survey

@@ -10,9 +10,10 @@ from noisemon.analyses.dispersion.rows import wave_of
 from noisemon.analyses.dispersion.tables import DISPERSION, HISTORY, TRIPLETS
 from noisemon.errors import NotEnoughDataError
 from noisemon.science.arrays import Array
+from noisemon.science.dispersion.correlation import Correlation
 from noisemon.science.dispersion.crossings import real_spectrum, zero_crossings
 from noisemon.science.dispersion.curve import Curve
-from noisemon.science.dispersion.measure import Correlation, arrivals, best_view
+from noisemon.science.dispersion.view import best_view, view_arrivals
 from noisemon.store.project import Project
 from noisemon.store.tables import Row
 from noisemon.times import describe_duration
@@ -120,8 +121,13 @@ def ftan_image(project: Project, chosen: Chosen) -> Figure:
 def spectrum(project: Project, chosen: Chosen) -> Figure:
     plan, correlation, title = _correlation(project, chosen)
     view = best_view(correlation)
-    guide = arrivals(correlation, view, plan.period_s)
-    inputs = view.weights @ correlation.sides, correlation.rate_hz, guide, correlation.window_s
+    guide = view_arrivals(correlation, view, plan.period_s)
+    inputs = (
+        view.weights @ correlation.sides,
+        correlation.rate_hz,
+        guide,
+        correlation.travel_window_s,
+    )
     (omega, values, _), (short_s, long_s) = real_spectrum(*inputs), correlation.band_s
     frequency_hz, zeros_hz = omega / (2 * np.pi), zero_crossings(*inputs).omega / (2 * np.pi)
     shown = (frequency_hz > 0.7 / long_s) & (frequency_hz < 1.1 / short_s)

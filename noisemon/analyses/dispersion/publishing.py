@@ -12,7 +12,8 @@ from noisemon.analyses.dispersion.tables import DISPERSION, HISTORY, TRIPLETS
 from noisemon.formats.curves import read_curve
 from noisemon.science.arrays import Array
 from noisemon.science.dispersion.curve import Curve
-from noisemon.science.dispersion.selection import Criteria, Picks, select
+from noisemon.science.dispersion.picks import Picks
+from noisemon.science.dispersion.selection import Criteria, select
 from noisemon.science.dispersion.triplets import closure, find_triplets
 from noisemon.settings.dispersion import DispersionSettings
 from noisemon.store.pairs import Pairs
@@ -119,7 +120,10 @@ def _write(
     changed: list[tuple[int, tuple[str, str, str, str], int]],
     now_ns: int,
 ) -> None:
-    db, accepted_km_s = project.results.db, curves.picks.rows([c[0] for c in changed]).accepted_km_s
+    db, accepted_km_s = (
+        project.results.db,
+        curves.picks.of_paths([c[0] for c in changed]).accepted_km_s,
+    )
     points: list[tuple[Any, ...]] = []
     history = []
     for (path, (profile, wave, a, b), _), velocity in zip(changed, accepted_km_s, strict=True):

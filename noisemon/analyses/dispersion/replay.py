@@ -6,7 +6,7 @@ from noisemon.analyses.dispersion.measuring import Plan
 from noisemon.analyses.dispersion.publishing import criteria_of
 from noisemon.science.arrays import Array
 from noisemon.science.dispersion.curve import Curve
-from noisemon.science.dispersion.measure import measure
+from noisemon.science.dispersion.measure import Measured, measure
 from noisemon.science.dispersion.selection import select
 from noisemon.store.pairs import Pairs
 from noisemon.store.substacks import stored_spans
@@ -26,6 +26,8 @@ def earlier_curves(
         sums = stacks.stack(EARLIEST, ends_ns[count - 1], pair.ids)
         if len(sums) and sums.slots[0, column]:
             correlation = plan.correlation(sums.mean()[0, column], pair.distance_km[0])
-            survey = plan.survey(component, pair, [measure(correlation, plan.period_s)])
+            survey = plan.survey(
+                component, pair, Measured.of([measure(correlation, plan.period_s)])
+            )
             picks = select(survey, criteria_of(plan.settings), current, together=False)
             yield float(sums.seconds[0, column]), picks.accepted_km_s[0][:, plan.shown]

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from noisemon.science.arrays import Array
+from noisemon.science.dispersion.picks import SERIES, Picks
 from noisemon.science.dispersion.reasons import REASONS
-from noisemon.science.dispersion.selection import SERIES, Picks
 
 
 def wave_of(component: str) -> str:

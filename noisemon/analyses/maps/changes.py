@@ -32,10 +32,10 @@ def last_month(project: Project, key: MapKey) -> int | None:
 def change_km_s(now: Version, then: Version) -> Array:
     """For each of the newer map's cells. NaN unless both resolve it. The grids may differ."""
     old, new = then.map, now.map
-    raster = Raster.of(old.lat, old.lon, old.cell_deg)
+    raster = Raster.around(old.lat, old.lon, old.cell_deg)
     before = raster.image(old.lat, old.lon, np.where(old.resolved, old.velocity_km_s, np.nan))
     return np.where(
-        new.resolved, new.velocity_km_s - before[raster.place(new.lat, new.lon)], np.nan
+        new.resolved, new.velocity_km_s - before[raster.nearest_cell(new.lat, new.lon)], np.nan
     )
 
 

@@ -78,7 +78,7 @@ def version_of(project: Project, chosen: Chosen) -> Version:
 
 def stations_on(raster: Raster, lat: Array, lon: Array) -> Points:
     size = 8 if len(lat) <= 100 else 3
-    return Points(raster.east(lon), lat, symbol="triangle", size=size, colour="black")
+    return Points(raster.unwrap_lon(lon), lat, symbol="triangle", size=size, colour="black")
 
 
 def _picture(
@@ -86,7 +86,7 @@ def _picture(
 ) -> Figure:
     found = version.map
     lat, lon = found.lat[found.resolved], found.lon[found.resolved]
-    raster = Raster.of(lat, lon, found.cell_deg)
+    raster = Raster.around(lat, lon, found.cell_deg)
     image = raster.image(lat, lon, values[found.resolved])
     layers: list[Layer] = [Image(raster.lon, raster.lat, image, scale)]
     if contour:

@@ -76,7 +76,7 @@ def local_curves(maps: Mapping[MapKey, Array], settings: ShearSettings) -> dict[
 
 def common_step_km(curves: Mapping[Place, Array]) -> float:
     """One step of depth for all nodes, from the reach of the typical node."""
-    from noisemon.science.shear.inversion import depth_step_km
+    from noisemon.science.shear.profile import depth_step_km
 
     return depth_step_km(float(np.median([np.max(c[1] * c[2]) for c in curves.values()])) / 2)
 
@@ -120,8 +120,8 @@ def linearise_node(task: NodeTask) -> NodeResult:
 
 def sample_node(task: NodeTask) -> NodeResult:
     """Take the chains on by `rounds`. The result does not depend on where they paused."""
+    from noisemon.science.shear.fit import best_fit
     from noisemon.science.shear.inversion import Sampling
-    from noisemon.science.shear.problem import best_fit
 
     try:
         fit = best_fit(observations(task.curves), shear_options(task.settings))

@@ -57,8 +57,8 @@ def _place(chosen: Chosen, name: str, default: tuple[float, float]) -> tuple[flo
 
 
 def _middle(lat: Array, lon: Array) -> tuple[float, float]:
-    raster = Raster.of(lat, lon, spacing_deg(lat, lon))
-    return float(np.median(lat)), float(np.median(raster.east(lon)))
+    raster = Raster.around(lat, lon, spacing_deg(lat, lon))
+    return float(np.median(lat)), float(np.median(raster.unwrap_lon(lon)))
 
 
 def _nearest(lat: Array, lon: Array, place: tuple[float, float]) -> int:
@@ -69,7 +69,7 @@ def _track(chosen: Chosen, lat: Array, lon: Array) -> tuple[Array, Array, Array]
     """Distance, latitude and longitude along the section; by default the middle row of nodes."""
     row = lat == lat[_nearest(lat, lon, _middle(lat, lon))]
     cell_deg = spacing_deg(lat, lon)
-    east = Raster.of(lat, lon, cell_deg).east(lon[row])
+    east = Raster.around(lat, lon, cell_deg).unwrap_lon(lon[row])
     start = _place(chosen, "from", (lat[row][0], east.min() - 0.49 * cell_deg))
     line = geodesics(*start, *_place(chosen, "to", (lat[row][0], east.max() + 0.49 * cell_deg)))
     if not line.distance_km > 0:
@@ -91,7 +91,7 @@ def _depths(project: Project, _: Chosen) -> dict[str, str]:
 def _slice(project: Project, chosen: Chosen) -> Figure:
     _, all_lat, all_lon = _nodes(project)
     raster, depth_km = (
-        Raster.of(all_lat, all_lon, spacing_deg(all_lat, all_lon)),
+        Raster.around(all_lat, all_lon, spacing_deg(all_lat, all_lon)),
         float(chosen["depth"]),
     )
     rows = SHEAR.get(project.results.db, "depth_km = ?", depth_km)
@@ -101,10 +101,10 @@ def _slice(project: Project, chosen: Chosen) -> Figure:
     sites = np.array(list(project.metadata.sites().values())).reshape(-1, 2)
     layers = [
         Image(raster.lon, raster.lat, raster.image(lat, lon, vs), scale),
-        Line(raster.east(track_lon), track_lat, colour="green", dash="dash", label="Section"),
+        Line(raster.unwrap_lon(track_lon), track_lat, colour="green", dash="dash", label="Section"),
         stations_on(raster, *sites.T),
         Points(
-            raster.east(lon),
+            raster.unwrap_lon(lon),
             lat,
             size=2,
             colour="grey",
@@ -122,8 +122,8 @@ def _slice(project: Project, chosen: Chosen) -> Figure:
 def _section(project: Project, chosen: Chosen) -> Figure:
     rows, lat, lon = _nodes(project)
     distance_km, track_lat, track_lon = _track(chosen, lat, lon)
-    raster = Raster.of(lat, lon, spacing_deg(lat, lon))
-    under = raster.image(lat, lon, np.arange(len(rows)))[raster.place(track_lat, track_lon)]
+    raster = Raster.around(lat, lon, spacing_deg(lat, lon))
+    under = raster.image(lat, lon, np.arange(len(rows)))[raster.nearest_cell(track_lat, track_lon)]
     crossed = np.unique(under[np.isfinite(under)]).astype(int).tolist()
     states = {k: load_node(project.results.db, (lat[k], lon[k])) for k in crossed}
     profiles = {k: state["profile"] for k, state in states.items() if state and state["profile"]}

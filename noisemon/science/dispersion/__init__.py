@@ -9,6 +9,7 @@ Frequency-time analysis (FTAN) of one trace runs through these modules:
 
 A network's correlations go on through these:
 
+    view        Each correlation is folded, unless one side alone is much clearer.
     measure     Each path by itself gets FTAN and the zero crossings of its spectrum.
     selection   All paths together get their cycles, their velocities, and a verdict on each point.
     triplets    Stations in line test the phase velocities against each other.

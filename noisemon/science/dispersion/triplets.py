@@ -63,16 +63,16 @@ class _PeriodClosure(NamedTuple):
     initial_phase_sigma_rad: float = np.nan
 
 
-def find_triplets(a: Array, b: Array, distance_km: Array) -> Array:
+def find_triplets(station_a: Array, station_b: Array, distance_km: Array) -> Array:
     """(triplets, 3) indices of paths between nearly collinear stations, the long leg first.
 
-    The arguments are (paths,). `a` and `b` are the paths' stations, as whole numbers. The short
-    legs together may exceed the long one by 5%, and by at most 50 km.
+    The arguments are (paths,). The stations are given as whole numbers. The short legs together
+    may exceed the long one by 5%, and by at most 50 km.
     """
-    stations = int(max(a.max(initial=0), b.max(initial=0))) + 1
+    stations = int(max(station_a.max(initial=0), station_b.max(initial=0))) + 1
     path_between = np.full((stations, stations), NO_PATH, np.int32)
-    path_between[a, b] = np.arange(len(a))
-    path_between[b, a] = np.arange(len(a))
+    path_between[station_a, station_b] = np.arange(len(station_a))
+    path_between[station_b, station_a] = np.arange(len(station_a))
 
     found = []
     for middle in range(stations):

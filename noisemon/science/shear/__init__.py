@@ -1,9 +1,9 @@
 """Shear velocity with depth from dispersion curves (Xie 2017, 5.6). It needs disba.
 
 `model` turns thirteen parameters into layers, and `forward` gives their dispersion. A `guess` from
-the curves scales the `prior`, which is `continental` or `shallow`. `problem` finds the best model,
-by `descent`. `inversion` draws models about it, from a Gaussian or with the `sampler`, and
-`profile` sums them up.
+the curves scales the `prior`, which is `continental` or `shallow`. `problem` gives a model's
+misfit, and `fit` finds the best model, by `descent`. `inversion` draws models about it, from a
+Gaussian or with the `sampler`, and `profile` sums them up.
 """
 
 from noisemon.science.shear.forward import Observation

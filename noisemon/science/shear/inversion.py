@@ -7,11 +7,11 @@ import numpy as np
 
 from noisemon.science.arrays import Array
 from noisemon.science.shear.diagnostics import diagnose, has_converged
+from noisemon.science.shear.fit import Fit, best_fit
 from noisemon.science.shear.forward import Observation
 from noisemon.science.shear.model import vs_at
 from noisemon.science.shear.options import ShearOptions
-from noisemon.science.shear.problem import Fit, best_fit
-from noisemon.science.shear.profile import ShearProfile, summarise
+from noisemon.science.shear.profile import ShearProfile, profile_depths_km, summarise
 from noisemon.science.shear.sampler import Chains, advance
 
 MAX_STEPS = 12_000
@@ -41,16 +41,6 @@ _FIRST_PROPOSAL_SCALE = 0.5
 _DIAGNOSED_DEPTHS = 12
 """Chains are compared by their Vs at this many even depths, which is about one per parameter."""
 
-_MIN_DEPTHS = 30
-_STEP_MULTIPLES = (1, 2, 5)
-"""A profile is given at this many depths or more, in steps of one of these times a power of ten."""
-
-_DEPTH_COUNT_TOLERANCE = 0.01
-"""Keeps rounding from refusing a step that gives exactly the least number of depths."""
-
-_DEPTH_DECIMALS = 9
-"""Depths are rounded, so that three steps of 0.1 km are written as 0.3."""
-
 
 def linearised_profile(
     observations: Sequence[Observation],
@@ -69,7 +59,7 @@ def linearised_profile(
         fit.parameters, fit.covariance, _GAUSSIAN_DRAWS, method="cholesky"
     )
     models = draws.clip(prior.low, prior.high)
-    return summarise(fit, models, _depths_km(prior.reach_km, step_km))
+    return summarise(fit, models, profile_depths_km(prior.reach_km, step_km))
 
 
 def sampled_profile(
@@ -124,7 +114,7 @@ class Sampling:
         """The profile of a random choice among the states after the warm-up."""
         settled = chains.settled.reshape(-1, len(self.fit.parameters))
         models = np.random.default_rng(_SEED).permutation(settled)[:_MAX_SUMMARISED_MODELS]
-        depth_km = _depths_km(self.fit.problem.prior.reach_km, self.step_km)
+        depth_km = profile_depths_km(self.fit.problem.prior.reach_km, self.step_km)
         profile = summarise(self.fit, models, depth_km)
         r_hat, samples = self._worst_diagnostics(chains)
         return replace(profile, steps=chains.steps, r_hat=r_hat, effective_samples=samples)
@@ -149,18 +139,3 @@ class Sampling:
         vs_km_s = vs_at(chains.settled.reshape(-1, parameter_count), prior.bottom_km, depth_km)
         found = diagnose(vs_km_s.reshape(state_count, chain_count, -1))
         return float(found.r_hat.max()), float(found.effective_samples.min())
-
-
-def depth_step_km(reach_km: float) -> float:
-    """A round step that gives 30 to 75 depths down to `reach_km`."""
-    decade_km = 10.0 ** np.floor(np.log10(reach_km / _MIN_DEPTHS))
-    longest_km = reach_km / (_MIN_DEPTHS - _DEPTH_COUNT_TOLERANCE)
-    steps_km = [multiple * decade_km for multiple in _STEP_MULTIPLES]
-    return float(max(step_km for step_km in steps_km if step_km <= longest_km))
-
-
-def _depths_km(reach_km: float, step_km: float | None) -> Array:
-    """The multiples of the step down to the reach, and at least the first."""
-    step_km = step_km or depth_step_km(reach_km)
-    count = max(reach_km // step_km, 1)
-    return (step_km * np.arange(1, count + 1)).round(_DEPTH_DECIMALS)

@@ -6,8 +6,8 @@ import numpy as np
 
 from noisemon.science.arrays import Array
 from noisemon.science.shear.diagnostics import has_converged
+from noisemon.science.shear.fit import Fit
 from noisemon.science.shear.model import INTERFACE_KM, vs_at
-from noisemon.science.shear.problem import Fit
 
 PERCENTILES = (2.5, 16, 50, 84, 97.5)
 """The median, and the points that are one and two sigma from it in a Gaussian."""
@@ -20,6 +20,16 @@ seven known models of docs/shear.md."""
 
 _DEPTH_SHIFT_SEED = 1
 """Fixed, so that a profile is reproducible, and unlike the seed that the models are drawn with."""
+
+_MIN_DEPTHS = 30
+_STEP_MULTIPLES = (1, 2, 5)
+"""A profile is given at this many depths or more, in steps of one of these times a power of ten."""
+
+_DEPTH_COUNT_TOLERANCE = 0.01
+"""Keeps rounding from refusing a step that gives exactly the least number of depths."""
+
+_DEPTH_DECIMALS = 9
+"""Depths are rounded, so that three steps of 0.1 km are written as 0.3."""
 
 
 @dataclass(frozen=True)
@@ -55,6 +65,21 @@ class ShearProfile:
     def converged(self) -> bool:
         """Whether it was sampled to an R-hat of 1.1 and 100 effective samples at every depth."""
         return has_converged(self.r_hat, self.effective_samples)
+
+
+def depth_step_km(reach_km: float) -> float:
+    """A round step that gives 30 to 75 depths down to `reach_km`."""
+    decade_km = 10.0 ** np.floor(np.log10(reach_km / _MIN_DEPTHS))
+    longest_km = reach_km / (_MIN_DEPTHS - _DEPTH_COUNT_TOLERANCE)
+    steps_km = [multiple * decade_km for multiple in _STEP_MULTIPLES]
+    return float(max(step_km for step_km in steps_km if step_km <= longest_km))
+
+
+def profile_depths_km(reach_km: float, step_km: float | None) -> Array:
+    """The multiples of the step down to the reach, and at least the first."""
+    step_km = step_km or depth_step_km(reach_km)
+    count = max(reach_km // step_km, 1)
+    return (step_km * np.arange(1, count + 1)).round(_DEPTH_DECIMALS)
 
 
 def summarise(fit: Fit, models: Array, depth_km: Array) -> ShearProfile:

@@ -6,63 +6,38 @@ import numpy as np
 import pytest
 
 from benchmarks import _dispersion_cases as cases
+from noisemon.science.dispersion.correlation import Correlation, StackNoise
 from noisemon.science.dispersion.green import sides
-from noisemon.science.dispersion.measure import (
-    Correlation,
-    Measured,
-    Repeats,
-    best_view,
-    measure,
-    measure_nonlinear,
-    standard_periods,
-)
+from noisemon.science.dispersion.measure import Measured, measure, measure_nonlinear
 from noisemon.science.dispersion.reasons import Reason
-from noisemon.science.dispersion.selection import GROUP, Criteria, Survey, select
+from noisemon.science.dispersion.selection import Criteria, Survey, select
 from tests.science.dispersion.planted import BAND_S, CRUST, correlation
 
 PERIOD_S = np.array([8, 12, 16.0])
 
 
 def path(trace, distance_km=300):
-    return Correlation(sides(trace), 1, distance_km, BAND_S, velocity_km_s=(1.5, 5))
-
-
-def test_standard_periods_are_round_and_include_the_ends_of_the_band():
-    assert standard_periods((0.7, 1.4)).tolist() == [0.7, 0.8, 0.9, 1, 1.2, 1.4]
+    return Correlation(sides(trace), 1, distance_km, BAND_S, velocity_limits_km_s=(1.5, 5))
 
 
 def test_both_methods_give_kr_but_for_whole_cycles():
-    measured = Measured(*measure(path(correlation(300)), PERIOD_S))
+    measured = measure(path(correlation(300)), PERIOD_S)
     kr = 2 * np.pi * 300 / CRUST(PERIOD_S) / PERIOD_S
     for phase_rad in (measured.ftan_rad, measured.crossing_rad):
         assert np.angle(np.exp(1j * (phase_rad - kr))) == pytest.approx(0, abs=0.05)
 
 
 def test_periods_that_are_not_searched_have_a_reason():
-    measured = Measured(*measure(path(correlation(15), 15), np.array([2, 30, 80.0])))
+    measured = measure(path(correlation(15), 15), np.array([2, 30, 80.0]))
     assert measured.reason.tolist() == [Reason.NO_SIGNAL, Reason.TOO_CLOSE, Reason.NO_SIGNAL]
     assert np.isnan(measured.time_s).all()
-
-
-def test_a_clear_arrival_is_folded():
-    assert best_view(path(correlation(300))).weights.tolist() == [0.5, 0.5]
-
-
-def test_a_one_sided_arrival_is_not_folded_into_noise():
-    acausal = correlation(300)
-    acausal[600:] = 0
-    noisy = cases.with_noise(acausal, 0.15, np.random.default_rng(0), BAND_S)
-    period_s, as_given = cases.picks_of(noisy, 300)
-    _, folded = cases.picks_of(noisy + noisy[::-1], 300)
-    gain = as_given.snr[0, GROUP] / folded.snr[0, GROUP]
-    assert np.median(gain[(period_s >= 5) & (period_s <= 12)]) > 1.2
 
 
 def test_sub_stacks_that_disagree_raise_the_uncertainty():
     parts = np.array([correlation(distance_km) for distance_km in (299, 300, 301)], np.float32)
     alone = path(parts.mean(axis=0))
-    repeats = Repeats(sides(parts), np.full(3, 1 / 3), PERIOD_S, white_rms=np.zeros(3))
-    measured = Measured(*measure(replace(alone, repeats=repeats), PERIOD_S))
+    noise = StackNoise(sides(parts), np.full(3, 1 / 3), PERIOD_S, white_rms=np.zeros(3))
+    measured = measure(replace(alone, noise=noise), PERIOD_S)
     rad_per_km = 2 * np.pi / PERIOD_S / CRUST(PERIOD_S)
     assert measured.ftan_sigma_rad == pytest.approx(rad_per_km / np.sqrt(3), rel=0.05)
 
@@ -70,9 +45,9 @@ def test_sub_stacks_that_disagree_raise_the_uncertainty():
 def test_a_nonlinear_stack_gives_the_times_and_the_linear_one_their_errors():
     noisy = path(cases.with_noise(correlation(300), 0.05, np.random.default_rng(0), BAND_S))
     clean = path(correlation(300))
-    combined = Measured(*measure_nonlinear(noisy, clean.sides, PERIOD_S))
-    of_noisy = Measured(*measure(noisy, PERIOD_S))
-    assert combined.time_s == pytest.approx(Measured(*measure(clean, PERIOD_S)).time_s)
+    combined = measure_nonlinear(noisy, clean.sides, PERIOD_S)
+    of_noisy = measure(noisy, PERIOD_S)
+    assert combined.time_s == pytest.approx(measure(clean, PERIOD_S).time_s)
     assert combined.snr == pytest.approx(of_noisy.snr)
     assert combined.time_sigma_s == pytest.approx(of_noisy.time_sigma_s)
 

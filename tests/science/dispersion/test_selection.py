@@ -7,14 +7,9 @@ import pytest
 
 from benchmarks import _dispersion_cases as cases
 from noisemon.science.dispersion import Curve
+from noisemon.science.dispersion.picks import CROSSING_PHASE, FTAN_PHASE, GROUP
 from noisemon.science.dispersion.reasons import Reason
-from noisemon.science.dispersion.selection import (
-    CROSSING_PHASE,
-    FTAN_PHASE,
-    GROUP,
-    Criteria,
-    select,
-)
+from noisemon.science.dispersion.selection import Criteria, select
 from noisemon.simulate.world import SmoothCurve
 from tests.science.dispersion.planted import BAND_S, CRUST, correlation
 

@@ -7,7 +7,6 @@ from benchmarks.shear import MODELS, true_vs
 from noisemon.errors import InputError, NotEnoughDataError
 from noisemon.science.dispersion import Curve
 from noisemon.science.shear import Observation, ShearOptions, linearised_profile, sampled_profile
-from noisemon.science.shear.inversion import depth_step_km
 from tests.science.shear.curves import known_curve, level_curve
 
 # The linearised coverage that docs/shear.md gives.
@@ -101,10 +100,3 @@ def test_periods_in_milliseconds_give_a_reason():
 def test_too_few_periods_give_a_reason():
     with pytest.raises(NotEnoughDataError, match="too few periods: 1"):
         linearised_profile([level_curve([10])])
-
-
-@pytest.mark.parametrize(
-    ("reach_km", "step_km"), [(0.3, 0.01), (30, 1), (59, 1), (60, 2), (149, 2), (150, 5)]
-)
-def test_the_depth_step_is_the_longest_round_one_that_gives_thirty_depths(reach_km, step_km):
-    assert depth_step_km(reach_km) == pytest.approx(step_km)

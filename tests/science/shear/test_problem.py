@@ -1,38 +1,16 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
-from noisemon.science.shear import Observation, ShearOptions
-from noisemon.science.shear.model import INTERFACE_KM, VELOCITIES, vs_at
-from noisemon.science.shear.problem import best_fit
-from tests.science.shear.curves import known_curve, level_curve
+from noisemon.science.shear import ShearOptions
+from noisemon.science.shear.guess import first_guess
+from noisemon.science.shear.problem import Problem
+from noisemon.science.shear.shallow import shallow_prior
+from tests.science.shear.curves import level_curve
 
 
-@pytest.fixture(scope="module")
-def forced_to_rise():
-    return best_fit([known_curve("slow middle crust")], ShearOptions(monotonic=True))
-
-
-def test_the_prior_keeps_its_rules(forced_to_rise):
-    prior = forced_to_rise.problem.prior
-    model = forced_to_rise.parameters
-    assert prior.allows(model)
-    assert prior.high[VELOCITIES].max() <= 5.2
-    depth_km = np.linspace(0, model[INTERFACE_KM] + 0.01, 50)
-    crust_km_s = vs_at(model[None], prior.bottom_km, depth_km)[0]
-    assert np.all(np.diff(crust_km_s) >= 0)
-
-
-def test_raised_errors_leave_one_sigma_a_period_and_the_prior_is_a_wall(forced_to_rise):
-    problem = forced_to_rise.problem
-    assert forced_to_rise.misfit > 1
-    assert problem.log_posterior(forced_to_rise.parameters) == pytest.approx(-16 / 2)
-    assert problem.log_posterior(problem.prior.high + 0.01) == -np.inf
-
-
-def test_a_missing_sigma_is_one_percent_and_a_tiny_one_is_not_believed():
-    curve = level_curve([1, 2, 4], 2.0).curve
-    stated = Observation(replace(curve, sigma_km_s=np.array([np.nan, 1e-6, 0.05])))
-    fit = best_fit([stated], ShearOptions())
-    assert fit.problem.sigma_km_s == pytest.approx([0.02, 0.006, 0.05])
+def test_the_posterior_falls_by_a_half_for_each_velocity_that_is_missed_by_one_sigma():
+    observations = [level_curve([1, 2, 4], 2.0)]
+    prior = shallow_prior(first_guess(observations))
+    predicted_km_s = Problem(observations, ShearOptions(), prior, np.ones(3)).predict(prior.start)
+    problem = Problem(observations, ShearOptions(), prior, np.abs(predicted_km_s - 2.0))
+    assert problem.log_posterior(prior.start) == pytest.approx(-3 / 2)

@@ -2,10 +2,11 @@ import numpy as np
 import pytest
 
 from noisemon.science.shear import ShearOptions
+from noisemon.science.shear.fit import Fit
 from noisemon.science.shear.model import parameters_of
 from noisemon.science.shear.prior import Prior
-from noisemon.science.shear.problem import Fit, Problem
-from noisemon.science.shear.profile import summarise
+from noisemon.science.shear.problem import Problem
+from noisemon.science.shear.profile import depth_step_km, summarise
 from tests.science.shear.curves import level_curve
 
 
@@ -36,3 +37,10 @@ def test_sigma_allows_for_a_step_nearby_even_where_all_models_agree():
     assert found.spread_km_s == pytest.approx([0, 0], abs=1e-9)
     # Half of the shifted models put the step of 1 km/s above the second depth.
     assert found.sigma_km_s == pytest.approx([0.02 * 3.5, np.sqrt(1 / 2)], rel=0.05)
+
+
+@pytest.mark.parametrize(
+    ("reach_km", "step_km"), [(0.3, 0.01), (30, 1), (59, 1), (60, 2), (149, 2), (150, 5)]
+)
+def test_the_depth_step_is_the_longest_round_one_that_gives_thirty_depths(reach_km, step_km):
+    assert depth_step_km(reach_km) == pytest.approx(step_km)
