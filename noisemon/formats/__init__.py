@@ -1,1 +1,4 @@
-"""The outside world: SeedLink, miniSEED, metadata, tables and exports."""
+"""The outside world: SeedLink, miniSEED, metadata, events, tables and exports.
+
+Nothing is imported here, so that a command loads only the formats that it uses.
+"""

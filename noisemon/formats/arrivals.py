@@ -1,20 +1,33 @@
 """Sort the records that a server sends into those to archive and those to set aside."""
 
 from collections.abc import Sequence
-from typing import Literal, NamedTuple
+from enum import StrEnum
+from typing import NamedTuple
 
-import pymseed
 from pymseed import MiniSEEDError, MS3Record, MS3TraceList
 
 from noisemon.formats import miniseed
-from noisemon.formats.records import NO_QUALITY, ends_ns
+from noisemon.formats.miniseed_layout import TEXT_ENCODING
+from noisemon.formats.records import NO_QUALITY, RecordIndex, ends_ns
 from noisemon.formats.sds import is_storable
 
 
-class Arrival(NamedTuple):
-    """Records that are "empty" have no samples; logs are among them."""
+class RecordKind(StrEnum):
+    """What a record turned out to be. An empty one has no samples; logs are among those."""
 
-    kind: Literal["data", "empty", "corrupt"]
+    DATA = "data"
+    EMPTY = "empty"
+    CORRUPT = "corrupt"
+
+
+class Arrival(NamedTuple):
+    """One record as it came from a server.
+
+    The channel is blank if it cannot be read. The fields after it are those of `records.HEADER`,
+    and are filled only for data. `end_ns` is when the sample after the last is due.
+    """
+
+    kind: RecordKind
     channel: str = ""
     start_ns: int = 0
     end_ns: int = 0
@@ -24,57 +37,70 @@ class Arrival(NamedTuple):
 
 
 def inspect(records: Sequence[bytes]) -> list[Arrival]:
-    """A batch is checked in a few calls. If that fails it is halved, down to single records."""
-    if len(records) == 1:
-        return _inspect_together(records) or [_diagnose(records[0])]
-    half = len(records) // 2
-    return _inspect_together(records) or (
-        inspect(records[:half]) + inspect(records[half:]) if half else []
-    )
+    """One arrival for each record, in the same order.
 
-
-def _inspect_together(records: Sequence[bytes]) -> list[Arrival]:
+    A batch is checked in a few calls. If that fails it is halved, down to single records.
+    """
+    if not records:
+        return []
     content = b"".join(records)
     index = miniseed.index_records(content)
-    headers, channels = index.headers, index.channels
-    if headers["length"].tolist() != list(map(len, records)) or not all(map(is_storable, channels)):
-        return []
+    if _all_can_be_archived(records, index) and _all_decode(content, index):
+        return _data_arrivals(index)
+    if len(records) == 1:
+        return [_diagnose(records[0])]
+    half = len(records) // 2
+    return inspect(records[:half]) + inspect(records[half:])
+
+
+def _all_can_be_archived(records: Sequence[bytes], index: RecordIndex) -> bool:
+    """Whether each item is exactly one record with samples, whose codes can name a file."""
+    if index.headers["length"].tolist() != list(map(len, records)):
+        return False
+    return all(map(is_storable, index.channels))
+
+
+def _all_decode(content: bytes, index: RecordIndex) -> bool:
+    """Whether the records yield, without complaint, as many samples as their headers promise."""
     try:
         with MS3TraceList.from_buffer(content, unpack_data=True) as traces:
-            if any("integrity" in message.lower() for message in pymseed.get_error_messages()):
-                return []
-            if sum(s.numsamples for trace in traces for s in trace) != headers["samples"].sum():
-                return []
+            if miniseed.integrity_check_failed():
+                return False
+            decoded = sum(segment.numsamples for trace in traces for segment in trace)
     except (MiniSEEDError, ValueError):
-        return []
-    fields = headers[["channel", "start_ns", "rate_hz", "quality", "flags"]].tolist()
+        return False
+    return bool(decoded == index.headers["samples"].sum())
+
+
+def _data_arrivals(index: RecordIndex) -> list[Arrival]:
+    rows = index.headers[["channel", "start_ns", "rate_hz", "quality", "flags"]].tolist()
+    ends = ends_ns(index.headers).tolist()
+    channels = index.channels
+    kind = RecordKind.DATA
     return [
-        Arrival("data", channels[number], start_ns, end_ns, rate_hz, quality, flags)
-        for (number, start_ns, rate_hz, quality, flags), end_ns in zip(
-            fields, ends_ns(headers).tolist(), strict=True
-        )
+        Arrival(kind, channels[number], start_ns, end_ns, rate_hz, quality, flags)
+        for (number, start_ns, rate_hz, quality, flags), end_ns in zip(rows, ends, strict=True)
     ]
 
 
 def _diagnose(content: bytes) -> Arrival:
+    """Tell whether a record that is not sound data is merely empty."""
     try:
         record = MS3Record.parse(content)
         channel = miniseed.channel_of(record)
     except (MiniSEEDError, ValueError):
-        return Arrival("corrupt")
+        return Arrival(RecordKind.CORRUPT)
     if not is_storable(channel):
-        return Arrival("corrupt")
-    empty = record.samplecnt == 0 or record.samprate == 0 or record.encoding == 0
-    return Arrival("empty" if empty else "corrupt", channel)
+        return Arrival(RecordKind.CORRUPT)
+    if record.samplecnt == 0 or record.samprate == 0 or record.encoding == TEXT_ENCODING:
+        return Arrival(RecordKind.EMPTY, channel)
+    return Arrival(RecordKind.CORRUPT, channel)
 
 
 def as_version_2(content: bytes) -> bytes:
     """A miniSEED 3 record's samples and timing in miniSEED 2, whose stamps hold microseconds."""
     record = MS3Record.parse(content, unpack_data=True)
-    quality, flags = miniseed.timing_of(record)
-    timing = record.samprate, record.starttime
-    stated = None if quality == NO_QUALITY else quality
-    samples = record.np_datasamples
-    return b"".join(
-        miniseed.pack(miniseed.channel_of(record), samples, *timing, 512, 2, stated, flags)
+    records = miniseed.repack(
+        record, record.np_datasamples, record.starttime, miniseed.USUAL_RECORD_BYTES, version=2
     )
+    return b"".join(records)

@@ -2,16 +2,36 @@
 
 import time
 from collections.abc import Mapping
+from http import HTTPStatus
 from urllib.parse import parse_qsl, urlsplit
 
 from noisemon.errors import InputError, NoisemonError
 from noisemon.formats.quakeml import MAX_QUAKEML_BYTES, Entry, split_quakeml
 from noisemon.times import to_datetime
 
-_MOST_PAGES = 500
-_PAGE_LIMIT_S = 120
-_PLACE = {"lat", "latitude", "minlat", "minlatitude", "maxlat", "maxlatitude"}
-_PLACE |= {"lon", "longitude", "minlon", "minlongitude", "maxlon", "maxlongitude"}
+_DEFAULT_PAGE_SIZE = 200
+"""Events in one reply. Larger pages need fewer requests, but are slower to come."""
+
+_MAX_PAGES = 500
+"""Ends the questioning of a service that never sends a last page."""
+
+_CONNECT_TIMEOUT_S = 5
+_READ_TIMEOUT_S = 15
+"""Short, because a poll that fails loses nothing: the next one asks again."""
+
+_MAX_PAGE_S = 120
+"""A reply that trickles in never trips the read time-out, so its whole time is bounded too."""
+
+_CHUNK_BYTES = 2**16
+"""A reply's size and duration are checked each time this much has come."""
+
+_REGION_PARAMETERS = {
+    *("lat", "latitude", "minlat", "minlatitude", "maxlat", "maxlatitude"),
+    *("lon", "longitude", "minlon", "minlongitude", "maxlon", "maxlongitude"),
+}
+"""The parameters by which fdsnws-event takes a circle's centre or a rectangle."""
+
+_TIME_FORMAT = "%Y-%m-%dT%H:%M:%S"
 
 
 class ServiceError(NoisemonError):
@@ -19,7 +39,7 @@ class ServiceError(NoisemonError):
 
 
 def service_name(url: str) -> str:
-    """Without the path, the query and any password."""
+    """What messages call the service: without the path, the query and any password."""
     return f"the event service at {urlsplit(url).hostname}"
 
 
@@ -28,48 +48,89 @@ def fetch_events(
     start_ns: int,
     end_ns: int,
     circle_deg: tuple[float, float, float] | None = None,
-    page_size: int = 200,
+    page_size: int = _DEFAULT_PAGE_SIZE,
 ) -> list[Entry]:
-    """Every page, or else ServiceError. A region in the URL replaces the circle of latitude,
-    longitude and radius."""
+    """The events of every page, each once, or else ServiceError.
+
+    `circle_deg` is a latitude, a longitude and a radius. A region in the URL replaces it.
+    """
+    address = _query_address(url)
+    query = _query(url, start_ns, end_ns, circle_deg, page_size)
+    found: dict[str, Entry] = {}
+    offset = 1  # FDSN services count events from 1.
+    for _ in range(_MAX_PAGES):
+        if offset > 1:
+            query["offset"] = str(offset)
+        page = _fetch_page(address, query)
+        count_before = len(found)
+        found |= {entry.event_id: entry for entry in page}
+        if len(page) != page_size:
+            return list(found.values())
+        if len(found) == count_before:
+            raise ServiceError(f"{service_name(url)} ignores offset; raise events.page_size")
+        offset += len(page)
+    raise ServiceError(f"{service_name(url)} has over {_MAX_PAGES} pages; ask it for less")
+
+
+def _query_address(url: str) -> str:
+    """The URL of the service's query method. The user may have given no more than the host."""
     parts = urlsplit(url)
     path = parts.path.rstrip("/")
     if not path.endswith("/query"):
         path += "/query" if "/fdsnws/" in path else "/fdsnws/event/1/query"
-    query = dict(parse_qsl(parts.query))
-    if circle_deg and not _PLACE & query.keys():
-        query |= zip(
-            ("latitude", "longitude", "maxradius"), map("{:.3f}".format, circle_deg), strict=True
-        )
-    for key, time_ns in (("starttime", start_ns), ("endtime", end_ns)):
-        query[key] = to_datetime(time_ns).strftime("%Y-%m-%dT%H:%M:%S")
-    query |= {"format": "xml", "nodata": "204", "orderby": "time-asc", "limit": str(page_size)}
-    address, found, offset = parts._replace(path=path, query="").geturl(), dict[str, Entry](), 1
-    for _ in range(_MOST_PAGES):
-        page = _page(address, query | ({"offset": str(offset)} if offset > 1 else {}))
-        before, offset = len(found), offset + len(page)
-        found |= {entry.event_id: entry for entry in page}
-        if len(page) != page_size:
-            return list(found.values())
-        if len(found) == before:
-            raise ServiceError(f"{service_name(url)} ignores offset; raise events.page_size")
-    raise ServiceError(f"{service_name(url)} has over {_MOST_PAGES} pages; ask it for less")
+    return parts._replace(path=path, query="").geturl()
 
 
-def _page(address: str, query: Mapping[str, str]) -> list[Entry]:
-    import requests
+def _query(
+    url: str,
+    start_ns: int,
+    end_ns: int,
+    circle_deg: tuple[float, float, float] | None,
+    page_size: int,
+) -> dict[str, str]:
+    """The parameters for the first page: the URL's own, with ours laid over them."""
+    query = dict(parse_qsl(urlsplit(url).query))
+    if circle_deg and _REGION_PARAMETERS.isdisjoint(query):
+        lat, lon, radius_deg = circle_deg
+        query["latitude"] = f"{lat:.3f}"
+        query["longitude"] = f"{lon:.3f}"
+        query["maxradius"] = f"{radius_deg:.3f}"
+    return query | {
+        "starttime": to_datetime(start_ns).strftime(_TIME_FORMAT),
+        "endtime": to_datetime(end_ns).strftime(_TIME_FORMAT),
+        "format": "xml",
+        "nodata": str(HTTPStatus.NO_CONTENT.value),
+        "orderby": "time-asc",
+        "limit": str(page_size),
+    }
 
-    name, content, began = service_name(address), bytearray(), time.monotonic()
+
+def _fetch_page(address: str, query: Mapping[str, str]) -> list[Entry]:
+    content = _download(address, query)
+    if not content.strip():
+        return []
     try:
-        with requests.get(address, params=query, timeout=(5, 15), stream=True) as reply:
-            if reply.status_code not in (200, 204):
-                raise ServiceError(f"{name} answered {reply.status_code} {reply.reason}")
-            for chunk in reply.iter_content(2**16):
-                content += chunk
-                if len(content) > MAX_QUAKEML_BYTES or time.monotonic() - began > _PAGE_LIMIT_S:
-                    raise ServiceError(f"{name} sends too much at once; lower events.page_size")
-        return split_quakeml(bytes(content), name) if content.strip() else []
-    except requests.RequestException as error:
-        raise ServiceError(f"{name} cannot be reached ({type(error).__name__})") from None
+        return split_quakeml(content, service_name(address))
     except InputError as error:
         raise ServiceError(str(error)) from None
+
+
+def _download(address: str, query: Mapping[str, str]) -> bytes:
+    import requests
+
+    name = service_name(address)
+    timeouts_s = (_CONNECT_TIMEOUT_S, _READ_TIMEOUT_S)
+    began_s = time.monotonic()
+    content = bytearray()
+    try:
+        with requests.get(address, params=query, timeout=timeouts_s, stream=True) as reply:
+            if reply.status_code not in (HTTPStatus.OK, HTTPStatus.NO_CONTENT):
+                raise ServiceError(f"{name} answered {reply.status_code} {reply.reason}")
+            for chunk in reply.iter_content(_CHUNK_BYTES):
+                content += chunk
+                if len(content) > MAX_QUAKEML_BYTES or time.monotonic() - began_s > _MAX_PAGE_S:
+                    raise ServiceError(f"{name} sends too much at once; lower events.page_size")
+    except requests.RequestException as error:
+        # The error's own text would quote the URL, which may hold a token.
+        raise ServiceError(f"{name} cannot be reached ({type(error).__name__})") from None
+    return bytes(content)

@@ -1,72 +1,63 @@
-"""Correlations as SAC files."""
+"""Correlations as SAC files.
 
-import io
+Station A of a pair stands in SAC's place for the event, and B in its place for the station. A
+positive lag is therefore travel from event to station, as in a seismogram.
+"""
+
 import logging
 import re
 from dataclasses import dataclass
 from pathlib import Path
-from types import SimpleNamespace
-from typing import Any
 
 import numpy as np
 
 from noisemon.errors import InputError
+from noisemon.formats.coordinates import is_on_the_globe
+from noisemon.formats.sac_header import SacFile, SacSite, read_sac
+from noisemon.science.angles import HALF_TURN_DEG
 from noisemon.science.arrays import Array
 from noisemon.science.filters import delay
 from noisemon.science.geodesy import KM_PER_DEGREE, geodesics
-from noisemon.text import read_bytes
+from noisemon.times import DAY_S
 
 log = logging.getLogger(__name__)
 
-_FEWEST_SAMPLES = 40
-_HEADERS = (
-    *("delta", "b", "leven", "dist", "gcarc", "evla", "evlo", "stla", "stlo"),
-    *("kevnm", "knetwk", "kstnm", "kcmpnm"),
-)
+_MIN_SAMPLES = 40
+"""A shorter trace holds too few cycles to measure anything on."""
+
+_MAX_ZERO_LAG_LENGTHS = 10
+"""If time zero lies more trace lengths than this from the first sample, it cannot be lag zero."""
+
+_MAX_DISTANCE_KM = 40_100
+"""Just over the length of the equator."""
+
+_COORDINATE_PRECISION_KM = 0.003
+"""SAC's single-precision coordinates are each good to about a metre."""
+
+_MAX_DISTANCE_MISMATCH = 0.01
+"""A share of the distance. A sphere and the ellipsoid differ by less, so more earns a warning."""
+
+_SINGLE_PRECISION_DIGITS = 7
+"""The rate is rounded to the digits that DELTA holds, so that 0.05 s gives exactly 20 Hz."""
+
+_NEGLIGIBLE_SHIFT_SAMPLES = 1e-3
+_SINGLE_PRECISION_ERROR = 2e-7
+"""Lag zero counts as on a sample within the first, plus this relative rounding of B and DELTA."""
+
+_NAME_AFFIXES = re.compile(r"^COR_|(\.[ZRTNE]{2})?\.sac(_s)?$", re.IGNORECASE)
+"""What surrounds the pair in a file name such as COR_A_B.SAC_s or NET.A_NET.B.ZZ.sac."""
+
+_COMPONENT = re.compile("[ZRTNE]{2}")
+_COMPONENT_IN_NAME = re.compile(r"[._-](ZZ|RR|TT|ZR|RZ|ZT|TZ|RT|TR)[._-]")
 
 
 @dataclass(frozen=True)
 class End:
-    """One station of a pair."""
+    """One station of a pair, with its coordinates in degrees."""
 
     station: str
     lat: float
     lon: float
-
-
-def write_correlation(
-    folder: Path, a: End, b: End, component: str, trace: Array, rate_hz: float, stacked_s: float
-) -> Path:
-    """A is the event and B the station, so a positive lag is travel from event to station.
-
-    `user0` holds the stacked time in days.
-    """
-    from obspy.io.sac import SACTrace
-
-    path, way = (
-        folder / f"{a.station}_{b.station}.{component}.sac",
-        geodesics(a.lat, a.lon, b.lat, b.lon),
-    )
-    network, station = b.station.split(".")
-    sac = SACTrace(
-        data=np.asarray(trace, np.float32),
-        delta=1 / rate_hz,
-        b=-(len(trace) // 2) / rate_hz,
-        evla=a.lat,
-        evlo=a.lon,
-        stla=b.lat,
-        stlo=b.lon,
-        dist=float(way.distance_km),
-        az=float(way.azimuth_deg),
-        baz=float(way.back_azimuth_deg),
-        kevnm=a.station,
-        knetwk=network,
-        kstnm=station,
-        kcmpnm=component,
-        user0=stacked_s / 86400,
-    )
-    sac.write(str(path))
-    return path
 
 
 @dataclass(frozen=True)
@@ -84,97 +75,146 @@ class SacCorrelation:
     distance_km: float
 
 
+def write_correlation(
+    folder: Path, a: End, b: End, component: str, trace: Array, rate_hz: float, stacked_s: float
+) -> Path:
+    """Write a trace whose middle sample is lag zero, and return the file's path.
+
+    The header's USER0 holds the stacked time in days.
+    """
+    from obspy.io.sac import SACTrace
+
+    geodesic = geodesics(a.lat, a.lon, b.lat, b.lon)
+    network, station = b.station.split(".")
+    sac = SACTrace(
+        data=np.asarray(trace, np.float32),
+        delta=1 / rate_hz,
+        b=-(len(trace) // 2) / rate_hz,
+        evla=a.lat,
+        evlo=a.lon,
+        stla=b.lat,
+        stlo=b.lon,
+        dist=float(geodesic.distance_km),
+        az=float(geodesic.azimuth_deg),
+        baz=float(geodesic.back_azimuth_deg),
+        kevnm=a.station,
+        knetwk=network,
+        kstnm=station,
+        kcmpnm=component,
+        user0=stacked_s / DAY_S,
+    )
+    path = folder / f"{a.station}_{b.station}.{component}.sac"
+    sac.write(str(path))
+    return path
+
+
 def read_correlation(path: Path) -> SacCorrelation:
-    """A two-sided correlation, or one that is folded already."""
-    sac = _read_sac(path)
-    a, b = _ends(path, sac)
-    distance_km = sac.dist if sac.dist and 0 < sac.dist < 40_100 else None
-    if np.isfinite([a.lat, a.lon, b.lat, b.lon]).all():
-        between_km = float(geodesics(a.lat, a.lon, b.lat, b.lon).distance_km)
-        # Single-precision coordinates are good to a metre, so a `dist` that fits them is better.
-        if between_km > 0 and not (distance_km and abs(distance_km - between_km) < 0.003):
-            if distance_km and abs(distance_km / between_km - 1) > 0.01:
-                log.warning(
-                    "%s: dist is %g km, but the coordinates, which are used, give %g km",
-                    *(path, distance_km, between_km),
-                )
-            distance_km = between_km
-    elif not distance_km and sac.gcarc and 0 < sac.gcarc <= 180:
-        distance_km = sac.gcarc * KM_PER_DEGREE
-    if not distance_km:
+    """A two-sided correlation, or one that is folded already. Time zero must be lag zero."""
+    sac = read_sac(path)
+    name_a, name_b = _names_in_file_name(path)
+    a = _end(path, sac.event, name_a)
+    b = _end(path, sac.station, name_b)
+    distance_km = _distance_km(path, sac, a, b)
+    if distance_km is None:
         raise InputError(
             f"{path}: no distance between the stations; set the coordinates evla, evlo, stla "
             "and stlo, or dist in km"
         )
-    rate_hz = float(f"{1 / sac.delta:.7g}")
-    sides = _sides(path, np.asarray(sac.data, float), rate_hz, sac.b or 0.0)
+    rate_hz = float(f"{1 / sac.interval_s:.{_SINGLE_PRECISION_DIGITS}g}")
+    trace, zero_lag = _trace_through_zero_lag(path, sac, rate_hz)
+    sides = _sides(trace, zero_lag)
     return SacCorrelation(a, b, _component(path, sac), sides, rate_hz, float(distance_km))
 
 
-def _read_sac(path: Path) -> Any:
-    from obspy.io.sac import arrayio
-
-    content = read_bytes(path)
-    try:
-        floats, integers, strings, data = arrayio.read_sac(io.BytesIO(content))
-        header = arrayio.header_arrays_to_dict(floats, integers, strings)
-    except (OSError, ValueError, IndexError, TypeError, MemoryError) as error:
-        raise InputError(f"{path}: not a binary SAC file, or cut short") from error
-    values = {name: header.get(name) for name in _HEADERS}
-    sac = SimpleNamespace(
-        data=data, **{k: v.item() if hasattr(v, "item") else v for k, v in values.items()}
-    )
-    if not (sac.delta and 0 < sac.delta < np.inf and np.isfinite(sac.b or 0)) or sac.leven == 0:
-        raise InputError(f"{path}: not an evenly sampled trace with a valid delta and b")
-    if not np.isfinite(data).all():
-        raise InputError(f"{path}: some samples are NaN or infinite")
-    return sac
+def _names_in_file_name(path: Path) -> list[str]:
+    """The two stations of a name like NET.A_NET.B.ZZ.sac. Any other name stands for both."""
+    stem = _NAME_AFFIXES.sub("", path.name)
+    return stem.split("_") if stem.count("_") == 1 else [stem, stem]
 
 
-def _ends(path: Path, sac: Any) -> tuple[End, End]:
-    """The names come from the header, or else from a file name like NET.A_NET.B.ZZ.sac."""
-    stem = re.sub(r"^COR_|(\.[ZRTNE]{2})?\.sac(_s)?$", "", path.name, flags=re.IGNORECASE)
-    named = stem.split("_") if stem.count("_") == 1 else [stem, stem]
-    ends = []
-    for code, network, lat, lon, fallback in (
-        (sac.kevnm, None, sac.evla, sac.evlo, named[0]),
-        (sac.kstnm, sac.knetwk, sac.stla, sac.stlo, named[1]),
-    ):
-        code, network = (code or "").strip(), (network or "").strip()
-        if not code or fallback.endswith(f".{code}"):
-            code = fallback
-        elif network and "." not in code:
-            code = f"{network}.{code}"
-        if lat is not None and lon is not None and not (abs(lat) <= 90 and abs(lon) <= 360):
-            raise InputError(f"{path}: {lat:g}, {lon:g} is not a latitude and longitude")
-        ends.append(End(code, *(np.nan if x is None else x for x in (lat, lon))))
-    return ends[0], ends[1]
+def _end(path: Path, site: SacSite, name_from_file: str) -> End:
+    """The header's name is used, unless it is blank or the file's name adds the network to it."""
+    name = site.name
+    if not name or name_from_file.endswith(f".{name}"):
+        name = name_from_file
+    elif site.network and "." not in name:
+        name = f"{site.network}.{name}"
+    if site.lat is not None and site.lon is not None and not is_on_the_globe(site.lat, site.lon):
+        raise InputError(f"{path}: {site.lat:g}, {site.lon:g} is not a latitude and longitude")
+    lat = np.nan if site.lat is None else site.lat
+    lon = np.nan if site.lon is None else site.lon
+    return End(name, lat, lon)
 
 
-def _component(path: Path, sac: Any) -> str | None:
-    stated = (sac.kcmpnm or "").strip().upper()
-    if re.fullmatch("[ZRTNE]{2}", stated):
+def _distance_km(path: Path, sac: SacFile, a: End, b: End) -> float | None:
+    """From the coordinates, or else from DIST, or else from GCARC."""
+    stated_km = None
+    if sac.distance_km and 0 < sac.distance_km < _MAX_DISTANCE_KM:
+        stated_km = sac.distance_km
+    if np.isfinite([a.lat, a.lon, b.lat, b.lon]).all():
+        between_km = float(geodesics(a.lat, a.lon, b.lat, b.lon).distance_km)
+        return _reconciled_km(path, stated_km, between_km)
+    if stated_km is None and sac.distance_deg and 0 < sac.distance_deg <= HALF_TURN_DEG:
+        return sac.distance_deg * KM_PER_DEGREE
+    return stated_km
+
+
+def _reconciled_km(path: Path, stated_km: float | None, between_km: float) -> float | None:
+    """Choose between DIST and the distance between the coordinates."""
+    if not between_km > 0:
+        return stated_km
+    if stated_km is None:
+        return between_km
+    if abs(stated_km - between_km) < _COORDINATE_PRECISION_KM:
+        # DIST fits the coordinates as well as their rounding allows, and is the more precise.
+        return stated_km
+    if abs(stated_km / between_km - 1) > _MAX_DISTANCE_MISMATCH:
+        message = "%s: dist is %g km, but the coordinates, which are used, give %g km"
+        log.warning(message, path, stated_km, between_km)
+    return between_km
+
+
+def _component(path: Path, sac: SacFile) -> str | None:
+    """From the header, or else from the file's name, or else from a channel code such as BHZ."""
+    stated = sac.component.upper()
+    if _COMPONENT.fullmatch(stated):
         return stated
-    if named := re.search(r"[._-](ZZ|RR|TT|ZR|RZ|ZT|TZ|RT|TR)[._-]", path.name):
+    named = _COMPONENT_IN_NAME.search(path.name)
+    if named:
         return named[1]
-    return 2 * stated[-1] if stated.endswith(("Z", "R", "T")) else None
+    if stated.endswith(("Z", "R", "T")):
+        direction = stated[-1]
+        return direction + direction
+    return None
 
 
-def _sides(path: Path, data: Array, rate_hz: float, first_s: float) -> Array:
-    """Both sides, if the shorter is at least half the longer. Zeros fill a late start."""
-    zero = -first_s * rate_hz
-    if abs(zero) > 10 * len(data) or len(data) < _FEWEST_SAMPLES:
+def _trace_through_zero_lag(path: Path, sac: SacFile, rate_hz: float) -> tuple[Array, int]:
+    """The trace without its mean and with a sample exactly at lag zero, and that sample's index.
+
+    Zeros fill the way to lag zero, if the trace begins after it or ends before it.
+    """
+    trace = np.asarray(sac.samples, float)
+    exact_index = -sac.first_sample_s * rate_hz
+    if abs(exact_index) > _MAX_ZERO_LAG_LENGTHS * len(trace) or len(trace) < _MIN_SAMPLES:
         raise InputError(
-            f"{path}: {len(data)} samples from b = {first_s:g} s are no correlation; "
-            f"time zero must be lag zero, with at least {_FEWEST_SAMPLES} samples"
+            f"{path}: {len(trace)} samples from b = {sac.first_sample_s:g} s are no correlation; "
+            f"time zero must be lag zero, with at least {_MIN_SAMPLES} samples"
         )
-    data = data - data.mean()
-    if abs(zero - round(zero)) > 1e-3 + 2e-7 * abs(zero):
-        data = delay(data, rate_hz, (round(zero) - zero) / rate_hz)
-    before, after = max(-round(zero), 0), max(round(zero) + 1 - len(data), 0)
-    data, middle = np.pad(data, (before, after)), round(zero) + before
-    halves = data[middle:], data[middle::-1]
-    shorter, longer = sorted(halves, key=len)
+    trace = trace - trace.mean()
+    index = round(exact_index)
+    shift_samples = index - exact_index
+    if abs(shift_samples) > _NEGLIGIBLE_SHIFT_SAMPLES + _SINGLE_PRECISION_ERROR * abs(exact_index):
+        trace = delay(trace, rate_hz, shift_samples / rate_hz)
+    zeros_before = max(-index, 0)
+    zeros_after = max(index + 1 - len(trace), 0)
+    return np.pad(trace, (zeros_before, zeros_after)), index + zeros_before
+
+
+def _sides(trace: Array, zero_lag: int) -> Array:
+    """Both sides, cut to one length, if the shorter is at least half the longer."""
+    causal = trace[zero_lag:]
+    acausal = trace[zero_lag::-1]
+    shorter, longer = sorted([causal, acausal], key=len)
     if 2 * len(shorter) < len(longer):
         return np.asarray(longer[None])
-    return np.stack([half[: len(shorter)] for half in halves])
+    return np.stack([causal[: len(shorter)], acausal[: len(shorter)]])

@@ -1,16 +1,31 @@
-"""The SeisComP Data Structure: one miniSEED file per channel and day."""
+"""The SeisComP Data Structure (SDS): one miniSEED file per channel and day.
+
+A file's path is YEAR/NET/STA/CHA.D/NET.STA.LOC.CHA.D.YEAR.DAY, where D stands for data.
+"""
 
 import os
 import re
 from collections.abc import Sequence
+from itertools import compress, pairwise
 from pathlib import Path
 
 from noisemon.formats.miniseed import index_records
-from noisemon.formats.records import RecordIndex
+from noisemon.formats.miniseed_layout import QUALITY_CODE
+from noisemon.formats.records import FIRST_YEAR, LAST_YEAR, RecordIndex
 from noisemon.times import DAY, parse_time, to_datetime
 
-_CHANNEL = re.compile(r"([\w-]{0,2})\.([\w-]{1,5})\.[\w-]{0,2}\.(\w{3})", re.ASCII)
-_NAME = re.compile(r".*\.D\.(\d{4})\.(\d{3})")
+_CHANNEL = re.compile(
+    r"(?P<network>[\w-]{0,2})\.(?P<station>[\w-]{1,5})\.[\w-]{0,2}\.(?P<code>\w{3})", re.ASCII
+)
+"""The lengths are those of the codes in a SEED 2.4 header."""
+
+_FILE_NAME = re.compile(r".*\.D\.(?P<year>\d{4})\.(?P<day>\d{3})")
+
+_SERVER_BYTES = QUALITY_CODE.offset + 1
+"""A record begins with a sequence number and a quality code, which differ between servers."""
+
+_FILE_MODE = 0o644
+"""Ingest alone writes the archive, and anyone may read it."""
 
 
 def is_storable(channel: str) -> bool:
@@ -19,20 +34,23 @@ def is_storable(channel: str) -> bool:
 
 
 def day_path(channel: str, time_ns: int) -> str:
-    """Relative to the archive's root."""
+    """The file for that channel and time, relative to the archive's root."""
     codes = _CHANNEL.fullmatch(channel)
     if codes is None:
         raise ValueError(f"{channel!r} cannot name a file")
     day = to_datetime(time_ns)
-    return f"{day.year}/{codes[1] or '_'}/{codes[2]}/{codes[3]}.D/{channel}.D.{day:%Y.%j}"
+    network = codes["network"] or "_"
+    folder = f"{day.year}/{network}/{codes['station']}/{codes['code']}.D"
+    return f"{folder}/{channel}.D.{day:%Y.%j}"
 
 
 def day_of(name: str) -> int | None:
-    """The day that a file's name gives, if it is an SDS name."""
-    match = _NAME.fullmatch(name)
-    if match is None or not 1900 <= int(match[1]) <= 2100:
+    """The start of the day that a file's name gives, if it is an SDS name."""
+    date = _FILE_NAME.fullmatch(name)
+    if date is None or not FIRST_YEAR <= int(date["year"]) <= LAST_YEAR:
         return None
-    return parse_time(f"{match[1]}-01-01") + (int(match[2]) - 1) * DAY
+    new_year_ns = parse_time(f"{date['year']}-01-01")
+    return new_year_ns + (int(date["day"]) - 1) * DAY
 
 
 def mend(file: Path) -> tuple[bytes, RecordIndex]:
@@ -45,7 +63,11 @@ def mend(file: Path) -> tuple[bytes, RecordIndex]:
 
 
 class SdsWriter:
-    """Appends records to day files, each record once, whatever order they come in."""
+    """Appends records to day files, each record once, whatever order they come in.
+
+    It remembers the newest start in each file. A record that starts later than that cannot be a
+    repeat, so a file is read back only when it is first met or when records come out of order.
+    """
 
     def __init__(self, root: Path) -> None:
         self.root = root
@@ -57,54 +79,88 @@ class SdsWriter:
 
         If the write fails, the file is left as it was.
         """
-        file, starts = self.root / path, [start for start, _ in records]
-        newest = self._newest_ns.pop(path, None)
-        fresh = [True] * len(records)
-        if newest is None or any(a >= b for a, b in zip([newest, *starts], starts, strict=False)):
-            newest, fresh = self._compare(file, records)
-        content = b"".join(record for (_, record), new in zip(records, fresh, strict=True) if new)
+        file = self.root / path
+        starts_ns = [start_ns for start_ns, _ in records]
+        # The file is forgotten until the write succeeds, so that a failure has it read again.
+        newest_ns = self._newest_ns.pop(path, None)
+        if newest_ns is not None and _ascend([newest_ns, *starts_ns]):
+            is_new = [True] * len(records)
+        else:
+            newest_ns, is_new = _compare_with_file(file, records)
+        content = b"".join(record for _, record in compress(records, is_new))
         if content:
             self._write(file, content)
-        self._newest_ns[path] = max(newest, *starts)
-        return fresh
-
-    def _compare(self, file: Path, records: Sequence[tuple[int, bytes]]) -> tuple[int, list[bool]]:
-        """The newest start in the file, and which records it lacks."""
-        file.parent.mkdir(parents=True, exist_ok=True)
-        content, index = mend(file)
-        starts = index.headers["start_ns"]
-        held = index.headers[starts >= min(start for start, _ in records)]
-        # The first seven bytes, a sequence number and a quality code, differ between servers.
-        seen = {content[at + 7 : at + size] for at, size in held[["offset", "length"]].tolist()}
-        fresh = []
-        for _, record in records:
-            fresh.append(record[7:] not in seen)
-            seen.add(record[7:])
-        return int(starts.max(initial=records[0][0])), fresh
-
-    def _write(self, file: Path, content: bytes) -> None:
-        descriptor = os.open(file, os.O_WRONLY | os.O_APPEND | os.O_CREAT, 0o644)
-        try:
-            size, rest = os.fstat(descriptor).st_size, memoryview(content)
-            try:
-                while rest:
-                    rest = rest[os.write(descriptor, rest) :]
-            except OSError:
-                os.ftruncate(descriptor, size)
-                raise
-        finally:
-            os.close(descriptor)
-        self._unsynced.update([file] if size else [file, file.parent])
+        self._newest_ns[path] = max(newest_ns, *starts_ns)
+        return is_new
 
     def sync(self) -> None:
         """Put everything written so far on the disk, and forget files that have gone quiet."""
         for path in self._unsynced:
             if path.exists():
-                descriptor = os.open(path, os.O_RDONLY)
-                try:
-                    os.fsync(descriptor)
-                finally:
-                    os.close(descriptor)
+                _sync_to_disk(path)
         self._unsynced.clear()
-        recent = sorted(self._newest_ns.values())[len(self._newest_ns) // 2 :][:1]
-        self._newest_ns = {p: t for p, t in self._newest_ns.items() if t > recent[0] - DAY}
+        self._forget_quiet_files()
+
+    def _write(self, file: Path, content: bytes) -> None:
+        descriptor = os.open(file, os.O_WRONLY | os.O_APPEND | os.O_CREAT, _FILE_MODE)
+        try:
+            size_before = os.fstat(descriptor).st_size
+            _write_all_or_nothing(descriptor, content, size_before)
+        finally:
+            os.close(descriptor)
+        self._unsynced.add(file)
+        if not size_before:
+            # A new file survives a power cut only if its folder's entry for it does.
+            self._unsynced.add(file.parent)
+
+    def _forget_quiet_files(self) -> None:
+        """Those are a day or more behind the median file, which no wild date can move."""
+        if not self._newest_ns:
+            return
+        in_order = sorted(self._newest_ns.values())
+        quiet_ns = in_order[len(in_order) // 2] - DAY
+        self._newest_ns = {
+            path: newest_ns for path, newest_ns in self._newest_ns.items() if newest_ns > quiet_ns
+        }
+
+
+def _ascend(times_ns: Sequence[int]) -> bool:
+    return all(earlier < later for earlier, later in pairwise(times_ns))
+
+
+def _compare_with_file(file: Path, records: Sequence[tuple[int, bytes]]) -> tuple[int, list[bool]]:
+    """The newest start in the file or of the first record, and which records the file lacks."""
+    file.parent.mkdir(parents=True, exist_ok=True)
+    content, index = mend(file)
+    held_starts_ns = index.headers["start_ns"]
+    earliest_ns = min(start_ns for start_ns, _ in records)
+    candidates = index.headers[held_starts_ns >= earliest_ns]
+    extents = candidates[["offset", "length"]].tolist()
+    seen = {content[offset + _SERVER_BYTES : offset + length] for offset, length in extents}
+    is_new = []
+    for _, record in records:
+        body = record[_SERVER_BYTES:]
+        is_new.append(body not in seen)
+        seen.add(body)
+    first_start_ns, _ = records[0]
+    return int(held_starts_ns.max(initial=first_start_ns)), is_new
+
+
+def _write_all_or_nothing(descriptor: int, content: bytes, size_before: int) -> None:
+    """A full disk can take part of a write, and that part would be a torn record."""
+    unwritten = memoryview(content)
+    try:
+        while unwritten:
+            written = os.write(descriptor, unwritten)
+            unwritten = unwritten[written:]
+    except OSError:
+        os.ftruncate(descriptor, size_before)
+        raise
+
+
+def _sync_to_disk(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)

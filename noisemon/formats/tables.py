@@ -2,160 +2,161 @@
 
 import csv
 import io
-import math
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from datetime import datetime
 from pathlib import Path
-from typing import Any, Literal
+from typing import NamedTuple, TypeVar
 
 from noisemon.errors import InputError
+from noisemon.formats.cells import Column, DateOrder, Holds, date_order_of, parse_cell
 from noisemon.text import read_text
-from noisemon.times import from_datetime, parse_time
 
 _DELIMITERS = ",;\t| "
-_HEADER_WITHIN = 50
-_BLANKS = {"", "na", "n/a", "nan", "null", "none", "#n/a"}
-_COMMENT = re.compile(r"#(?!N/A$|[A-Z/0]+[!?]$|##+$)")  # but not a spreadsheet's error value
-_DAY_AND_MONTH = re.compile(r"(\d{1,2})[./-](\d{1,2})[./-](\d{4})(?:[ T]+(.+))?")
+"""In the order in which they are tried. The space is last, because headings may contain one."""
+
+_MAX_HEADER_LINE = 50
+_MAX_HEADER_CHARACTERS = 100_000
+"""How far the header is looked for: past any title, but not through the whole of a wrong file."""
+
+_COMMENT = re.compile(r"#(?!N/A$|[A-Z/0]+[!?]$|##+$)")
+"""A first cell that begins with #, unless it is a spreadsheet's error value such as #DIV/0!."""
+
+_INVISIBLE = "\N{ZERO WIDTH SPACE}\N{ZERO WIDTH NO-BREAK SPACE}"
+
+RowT = TypeVar("RowT")
+
+
+class _Line(NamedTuple):
+    number: int
+    cells: list[str]
 
 
 @dataclass(frozen=True)
-class Column:
-    """Headers match the name or an alias, whatever their case, spaces and punctuation."""
+class _Header:
+    """`places` gives the position of each known column among the `width` headings."""
 
-    name: str
-    kind: Literal["number", "text", "time"] = "number"
-    aliases: tuple[str, ...] = ()
-    required: bool = True
-    low: float = -math.inf
-    high: float = math.inf
-    hint: str = ""
-    """Added to the message when a number is out of range."""
-    may_be_blank: bool = False
+    delimiter: str
+    line_number: int
+    places: dict[str, int]
+    width: int
 
 
-@dataclass(frozen=True)
-class Row:
-    """Values by column name: floats, strings, or times in ns. None where blank or absent."""
+def read_table(path: Path, columns: Sequence[Column], row_type: Callable[..., RowT]) -> list[RowT]:
+    """The rows below the header. Errors name the file, the line and the column.
 
-    line: int
-    values: dict[str, Any]
-
-    def __getitem__(self, name: str) -> Any:
-        return self.values[name]
-
-
-def read_table(path: Path, columns: Sequence[Column]) -> list[Row]:
-    """The rows below the header. Errors name the file, the line and the column."""
+    `row_type` is a record with a field `line`, and a field for each column, of the same name. A
+    value is None where the cell is blank or the column is absent.
+    """
     text = read_text(path)
-    delimiter, header_line, places, width = _find_header(path, text, columns)
-    lines = [
-        (line, cells)
-        for line, cells in _split(path, text, delimiter)
-        if line > header_line and any(cells) and not _COMMENT.match(cells[0])
-    ]
-    for line, cells in lines:
-        if any(cells[width:]):
-            raise InputError(
-                f"{path}, line {line}: {len(cells)} values under {width} headings"
-                + ("; with decimal commas, separate values by semicolons" * (delimiter == ","))
-            )
-    rows = [Row(line, {}) for line, _ in lines]
-    for column in columns:
-        place = places.get(column.name, width)
-        texts = [cells[place] if place < min(len(cells), width) else "" for _, cells in lines]
-        day_first = _day_first(texts) if column.kind == "time" else None
-        for row, cell in zip(rows, texts, strict=True):
-            try:
-                row.values[column.name] = _value(cell, column, day_first)
-            except (ValueError, InputError) as error:
-                raise InputError(
-                    f"{path}, line {row.line}, column {column.name}: {error}"
-                ) from None
-    if not rows:
+    header = _find_header(path, text, columns)
+    lines = _lines_below(path, text, header)
+    if not lines:
         raise InputError(f"{path}: no rows below the header")
+    fields: dict[str, Sequence[object]] = {"line": [line.number for line in lines]}
+    for column in columns:
+        fields[column.name] = _read_column(path, lines, column, header.places.get(column.name))
+    rows = []
+    for values in zip(*fields.values(), strict=True):
+        by_name = dict(zip(fields, values, strict=True))
+        rows.append(row_type(**by_name))
     return rows
 
 
-def _split(path: Path, text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    try:
-        for cells in reader:
-            yield reader.line_num, [cell.strip().strip("\u200b\ufeff") for cell in cells]
-    except csv.Error as error:
-        raise InputError(f"{path}, line {reader.line_num}: {error}") from None
-
-
-def _key(heading: str) -> str:
-    return re.sub(r"[^a-z0-9]", "", unicodedata.normalize("NFKC", heading).lower())
-
-
-def _find_header(
-    path: Path, text: str, columns: Sequence[Column]
-) -> tuple[str, int, dict[str, int], int]:
-    """The delimiter, the header's line, each column's place, and the number of headings."""
-    names = {_key(alias): c.name for c in columns for alias in (*c.aliases, c.name)}
+def _find_header(path: Path, text: str, columns: Sequence[Column]) -> _Header:
+    """The first line that, cut at one of the delimiters, names every required column."""
+    names = _names_by_heading(columns)
     required = [column.name for column in columns if column.required]
-    head = "\n".join(text.split("\n", _HEADER_WITHIN)[:_HEADER_WITHIN])[:100_000]
-    missing, nearest = required, 1
+    top = _top_of(text)
+    fewest_missing = required
+    nearest_line = 1
     for delimiter in _DELIMITERS:
-        for line, cells in _split(path, head, delimiter):
-            found = [names.get(_key(cell)) for cell in cells]
-            absent = [name for name in required if name not in found]
-            if len(absent) < len(missing):
-                missing, nearest = absent, line
-            if absent:
-                continue
-            if twice := [name for name in found if name and found.count(name) > 1]:
-                raise InputError(f"{path}, line {line}: the column {twice[0]} appears twice")
-            return delimiter, line, {name: i for i, name in enumerate(found) if name}, len(cells)
+        for line in _split(path, top, delimiter):
+            found = [names.get(_plain(cell)) for cell in line.cells]
+            missing = [name for name in required if name not in found]
+            if not missing:
+                places = _places(path, line.number, found)
+                return _Header(delimiter, line.number, places, len(line.cells))
+            if len(missing) < len(fewest_missing):
+                fewest_missing = missing
+                nearest_line = line.number
     raise InputError(
-        f"{path}, line {nearest}: no column {', '.join(missing)}; "
+        f"{path}, line {nearest_line}: no column {', '.join(fewest_missing)}; "
         f"the header must name {', '.join(required)}"
     )
 
 
-def _value(cell: str, column: Column, day_first: bool | None) -> Any:
-    if not cell or (column.kind != "text" and cell.lower() in _BLANKS):
-        if column.required and not column.may_be_blank:
-            raise ValueError(f"{cell!r} is not a value" if cell else "the value is missing")
-        return None
-    if column.kind == "text":
-        return cell
-    if column.kind == "time":
-        return _time(cell, day_first)
-    try:
-        plain = cell if cell.isascii() else unicodedata.normalize("NFKC", cell)
-        number = float(plain.replace(",", ".").replace("\u2212", "-").replace("_", "?"))
-    except ValueError:
-        raise ValueError(f"{cell!r} is not a number") from None
-    if not (column.low <= number <= column.high and math.isfinite(number)):
-        limits = f"{cell} is outside {column.low:g} to {column.high:g}"
-        raise ValueError(f"{limits}; {column.hint}" if column.hint else limits)
-    return number
+def _top_of(text: str) -> str:
+    """The part of the text that may hold the header."""
+    lines = text.split("\n", _MAX_HEADER_LINE)[:_MAX_HEADER_LINE]
+    return "\n".join(lines)[:_MAX_HEADER_CHARACTERS]
 
 
-def _day_first(cells: list[str]) -> bool | None:
-    """Whether the column's dates put the day first, or None if they do not show it."""
-    dates = [match for cell in cells if (match := _DAY_AND_MONTH.fullmatch(cell))]
-    day_first, month_first = (any(int(date[k]) > 12 for date in dates) for k in (1, 2))
-    return day_first if day_first != month_first else None
+def _names_by_heading(columns: Sequence[Column]) -> dict[str, str]:
+    names = {}
+    for column in columns:
+        for heading in (*column.aliases, column.name):
+            names[_plain(heading)] = column.name
+    return names
 
 
-def _time(cell: str, day_first: bool | None) -> int:
-    match = _DAY_AND_MONTH.fullmatch(cell)
-    if not match:
-        return parse_time(re.sub(r"^(\d{4})[./](\d\d)[./](\d\d)", r"\1-\2-\3", cell))
-    if day_first is None and int(match[1]) != int(match[2]):
-        raise ValueError(f"{cell!r} could have the day or the month first; write it as YYYY-MM-DD")
-    day, month = (match[1], match[2]) if day_first else (match[2], match[1])
-    date = f"{match[3]}-{month:0>2}-{day:0>2}"
-    for clock in ("%I:%M:%S %p", "%I:%M %p", "%H:%M:%S", "%H:%M"):
-        try:
-            return from_datetime(datetime.strptime(f"{date} {match[4]}", f"%Y-%m-%d {clock}"))
-        except ValueError:
+def _plain(heading: str) -> str:
+    """The heading in lower-case letters and digits alone."""
+    return re.sub(r"[^a-z0-9]", "", unicodedata.normalize("NFKC", heading).lower())
+
+
+def _places(path: Path, line_number: int, found: list[str | None]) -> dict[str, int]:
+    """The position of each column, from the column that each heading names, if any."""
+    places = {}
+    for place, name in enumerate(found):
+        if name is None:
             continue
-    return parse_time(f"{date}T{match[4]}" if match[4] else date)
+        if found.count(name) > 1:
+            raise InputError(f"{path}, line {line_number}: the column {name} appears twice")
+        places[name] = place
+    return places
+
+
+def _lines_below(path: Path, text: str, header: _Header) -> list[_Line]:
+    """The lines that hold values. None may have more values than there are headings."""
+    lines = [
+        line
+        for line in _split(path, text, header.delimiter)
+        if line.number > header.line_number and _holds_values(line)
+    ]
+    for number, cells in lines:
+        if any(cells[header.width :]):
+            message = f"{path}, line {number}: {len(cells)} values under {header.width} headings"
+            if header.delimiter == ",":
+                message += "; with decimal commas, separate values by semicolons"
+            raise InputError(message)
+    return lines
+
+
+def _holds_values(line: _Line) -> bool:
+    return any(line.cells) and not _COMMENT.match(line.cells[0])
+
+
+def _split(path: Path, text: str, delimiter: str) -> Iterator[_Line]:
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    try:
+        for cells in reader:
+            yield _Line(reader.line_num, [cell.strip().strip(_INVISIBLE) for cell in cells])
+    except csv.Error as error:
+        raise InputError(f"{path}, line {reader.line_num}: {error}") from None
+
+
+def _read_column(path: Path, lines: list[_Line], column: Column, place: int | None) -> list[object]:
+    """One value for each line. A column is read whole, since its dates share one order."""
+    if place is None:
+        return [None] * len(lines)
+    texts = [cells[place] if place < len(cells) else "" for _, cells in lines]
+    date_order = date_order_of(texts) if column.holds is Holds.TIME else DateOrder.UNKNOWN
+    values: list[object] = []
+    for line, text in zip(lines, texts, strict=True):
+        try:
+            values.append(parse_cell(text, column, date_order))
+        except (ValueError, InputError) as error:
+            raise InputError(f"{path}, line {line.number}, column {column.name}: {error}") from None
+    return values

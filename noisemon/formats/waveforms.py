@@ -1,29 +1,32 @@
 """Read a channel from any waveform files: miniSEED natively, the rest through ObsPy."""
 
 import hashlib
-import threading
-import warnings
-import zlib
-from collections import OrderedDict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from itertools import pairwise
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from noisemon.errors import InputError
 from noisemon.formats import miniseed
-from noisemon.formats.records import HEADER, NO_QUALITY, RecordIndex, ends_ns
+from noisemon.formats.index_cache import FileVersion, IndexCache
+from noisemon.formats.miniseed import Decoded
+from noisemon.formats.obspy_traces import are_traces, index_traces, runs_of_traces
+from noisemon.formats.records import HEADER, RecordIndex, ends_ns
 from noisemon.science.arrays import Array
-from noisemon.science.runs import Run, join
+from noisemon.science.runs import join
 from noisemon.times import DAY
 
-MAX_WAVEFORM_BYTES = 4 * 2**30
-_INDEX_BYTES = 64 * 2**20
-_NOT_MINISEED = 0
-"""The record length given to a trace of another format, whose offset is its number in the file."""
+_GIGABYTE = 2**30
+
+MAX_WAVEFORM_BYTES = 4 * _GIGABYTE
+"""A file is read into memory whole to be indexed, so its size needs a bound."""
+
+_INDEX_CACHE_BYTES = 64 * 2**20
+"""Room for the headers of over a million records. It trades memory against indexing again."""
+
+_indexes = IndexCache(_INDEX_CACHE_BYTES)
 
 
 @dataclass(frozen=True)
@@ -37,101 +40,47 @@ class Span:
 
 
 def index_file(path: Path) -> RecordIndex:
-    """Raises InputError for a file that holds no waveforms, and OSError for an unreadable one."""
-    status = path.stat()
-    if status.st_size > MAX_WAVEFORM_BYTES:
-        raise InputError(f"{path}: larger than the limit of {MAX_WAVEFORM_BYTES // 2**30} GB")
-    return _indexes.of(path, status.st_size, status.st_mtime_ns)
+    """The headers of a waveform file, which are shared and must not be changed.
+
+    Raises InputError for a file that holds no waveforms, and OSError for an unreadable one.
+    """
+    version = FileVersion.of(path)
+    if version.size_bytes > MAX_WAVEFORM_BYTES:
+        raise InputError(f"{path}: larger than the limit of {MAX_WAVEFORM_BYTES // _GIGABYTE} GB")
+    index = _indexes.get(version)
+    if index is None:
+        index = _read_index(version)
+    _indexes.keep(version, index)
+    return index
 
 
-class _Indexes:
-    """The latest files' indexes, since each day's file serves several tasks."""
-
-    def __init__(self) -> None:
-        self._kept: OrderedDict[Path, tuple[tuple[int, int], RecordIndex]] = OrderedDict()
-        self._bytes, self._lock = 0, threading.Lock()
-
-    def of(self, path: Path, size: int, modified_ns: int) -> RecordIndex:
-        stamp, index = self._kept.get(path, (None, None))
-        if index is None or stamp != (size, modified_ns):
-            index = _index(path, size, modified_ns)
-        with self._lock:
-            if path in self._kept:
-                self._bytes -= _weight(self._kept.pop(path)[1])
-            self._kept[path] = (size, modified_ns), index
-            self._bytes += _weight(index)
-            while self._bytes > _INDEX_BYTES and len(self._kept) > 1:
-                self._bytes -= _weight(self._kept.popitem(last=False)[1][1])
+def _read_index(version: FileVersion) -> RecordIndex:
+    content = version.path.read_bytes()
+    if not content or miniseed.looks_like_miniseed(content):
+        return miniseed.index_records(content)
+    try:
+        return index_traces(version)
+    except InputError:
+        # It may still be miniSEED, of which the first record is damaged.
+        index = miniseed.index_records(content)
+        if not len(index.headers):
+            raise
         return index
-
-
-def _weight(index: RecordIndex) -> int:
-    return int(index.headers.nbytes) + 2**14
-
-
-_indexes = _Indexes()
-
-
-def _index(path: Path, size: int, modified_ns: int) -> RecordIndex:
-    content = path.read_bytes()
-    if content and not miniseed.looks_like_miniseed(content[:48]):
-        try:
-            return _index_traces(_traces(path, size, modified_ns), size)
-        except InputError:
-            index = miniseed.index_records(content)  # its first record may be damaged
-            if not len(index.headers):
-                raise
-            return index
-    return miniseed.index_records(content)
-
-
-@lru_cache(maxsize=64)
-def _traces(path: Path, size: int, modified_ns: int) -> Any:
-    import obspy
-    from obspy.core.util.base import ENTRY_POINTS, buffered_load_entry_point
-
-    # ObsPy's own detection would also try to unpickle the file.
-    for name, entry in ENTRY_POINTS["waveform"].items():
-        if name not in ("SAC", "SACXY", "GSE2", "SEISAN", "GCF", "SH_ASC", "SLIST", "TSPAIR"):
-            continue
-        try:
-            is_format = buffered_load_entry_point(
-                entry.dist.name, f"obspy.plugin.waveform.{name}", "isFormat"
-            )
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")
-                if is_format(str(path)):
-                    with path.open("rb") as file:
-                        return obspy.read(file, format=name)
-        except Exception as error:  # noqa: BLE001  ObsPy's readers raise many types
-            raise InputError(f"{path}: not readable as {name} ({error})") from None
-    raise InputError(f"{path}: not a waveform file")
-
-
-def _index_traces(traces: Any, size: int) -> RecordIndex:
-    channels = sorted({trace.id.upper() for trace in traces})
-    rows = [
-        (
-            *(number, _NOT_MINISEED, channels.index(trace.id.upper())),
-            *(trace.stats.starttime.ns, trace.stats.npts, trace.stats.sampling_rate),
-            *(NO_QUALITY, 0, zlib.crc32(trace.data.tobytes())),
-        )
-        for number, trace in enumerate(traces)
-        if trace.stats.npts and trace.stats.sampling_rate > 0
-    ]
-    return RecordIndex(channels, np.array(rows, HEADER), size)
 
 
 def spans_of(path: Path, index: RecordIndex) -> Iterator[Span]:
     """One span per channel, and another after each gap of over a day."""
     for channel in set(index.channels):
         headers = index.of(channel)
+        if not len(headers):
+            continue
         order = np.argsort(headers["start_ns"], kind="stable")
-        starts, ends = headers["start_ns"][order], np.maximum.accumulate(ends_ns(headers)[order])
-        cuts = np.flatnonzero(starts[1:] - ends[:-1] > DAY) + 1
-        for first, stop in zip([0, *cuts], [*cuts, len(starts)], strict=True):
-            if stop > first:
-                yield Span(str(path), channel, int(starts[first]), int(ends[stop - 1]))
+        starts_ns = headers["start_ns"][order]
+        # Records can overlap, so a gap counts from the latest end so far.
+        reached_ns = np.maximum.accumulate(ends_ns(headers)[order])
+        after_gaps = np.flatnonzero(starts_ns[1:] - reached_ns[:-1] > DAY) + 1
+        for first, stop in pairwise([0, *after_gaps, len(headers)]):
+            yield Span(str(path), channel, int(starts_ns[first]), int(reached_ns[stop - 1]))
 
 
 class Recording:
@@ -142,82 +91,101 @@ class Recording:
     """
 
     def __init__(self, channel: str, paths: Sequence[str], start_ns: int, end_ns: int) -> None:
-        self.channel, self.paths = channel, [Path(path) for path in paths]
+        self.channel = channel
+        self.paths = [Path(path) for path in paths]
         self.errors: list[str] = []
-        parts = [np.empty(0, HEADER)]
-        for number, path in enumerate(self.paths):
+        parts = []
+        for file_number, path in enumerate(self.paths):
             try:
                 headers = index_file(path).of(channel)
             except (OSError, InputError) as error:
                 self.errors.append(str(error))
                 continue
-            parts.append(headers[(headers["start_ns"] < end_ns) & (ends_ns(headers) > start_ns)])
-            parts[-1]["channel"] = number  # from here on, which file
-        self._headers = _in_order(parts[1] if len(parts) == 2 else np.concatenate(parts))
+            part = headers[(headers["start_ns"] < end_ns) & (ends_ns(headers) > start_ns)]
+            # There is only one channel here, so that field is free to say which file it is.
+            part["channel"] = file_number
+            parts.append(part)
+        self._headers = _sorted_without_repeats(_concatenated(parts))
         self._ends_ns = ends_ns(self._headers)
 
     def headers(self, start_ns: int, end_ns: int) -> Array:
-        """Those of the records that overlap the span."""
-        inside = (self._headers["start_ns"] < end_ns) & (self._ends_ns > start_ns)
-        return self._headers if inside.all() else self._headers[inside]
+        """The headers of the records that overlap the span. Their `channel` indexes `paths`."""
+        overlaps = (self._headers["start_ns"] < end_ns) & (self._ends_ns > start_ns)
+        return self._headers if overlaps.all() else self._headers[overlaps]
 
     def signature(self, start_ns: int, end_ns: int) -> bytes:
-        """Changes when the span's records do. It is empty if there are none."""
+        """A digest that changes when the span's records do. It is empty if there are none."""
         headers = self.headers(start_ns, end_ns)
-        fields = (headers[name].tobytes() for name in ("start_ns", "samples", "tag"))
-        return hashlib.sha256(b"".join(fields)).digest() if len(headers) else b""
+        if not len(headers):
+            return b""
+        fields = [headers[name].tobytes() for name in ("start_ns", "samples", "tag")]
+        return hashlib.sha256(b"".join(fields)).digest()
 
-    def read(self, start_ns: int, end_ns: int) -> miniseed.Decoded:
+    def read(self, start_ns: int, end_ns: int) -> Decoded:
         """The span's unbroken runs, and the number of records that would not decode."""
         headers = self.headers(start_ns, end_ns)
-        pieces, corrupt = [], 0
-        for number, path in enumerate(self.paths):
-            if len(own := headers[headers["channel"] == number]):
-                decoded = _decode(path, own)
+        pieces = []
+        corrupt = 0
+        for file_number, path in enumerate(self.paths):
+            in_file = headers[headers["channel"] == file_number]
+            if len(in_file):
+                decoded = _decode_file(path, in_file)
                 pieces += decoded.pieces
                 corrupt += decoded.corrupt
         runs = [run.between(start_ns, end_ns) for run in join(pieces)]
-        return miniseed.Decoded([run for run in runs if len(run.samples)], corrupt)
+        return Decoded([run for run in runs if len(run.samples)], corrupt)
 
     def records(self, start_ns: int, end_ns: int) -> Iterator[tuple[int, bytes]]:
         """The stamp and bytes of each record that begins in the span. Other formats are packed."""
         headers = self.headers(start_ns, end_ns)
-        for number, path in enumerate(self.paths):
-            own = headers[(headers["channel"] == number) & (headers["start_ns"] >= start_ns)]
-            content = path.read_bytes() if len(own) else b""
-            if len(own) and own["length"][0] == _NOT_MINISEED:
-                content = b"".join(
-                    b"".join(miniseed.pack(self.channel, run.samples, run.rate_hz, run.start_ns))
-                    for run in _decode(path, own).pieces
-                )
-                own = miniseed.index_records(content).headers
-            for stamp_ns, at, length in own[["start_ns", "offset", "length"]].tolist():
-                yield stamp_ns, content[at : at + length]
+        begins_in_span = headers["start_ns"] >= start_ns
+        for file_number, path in enumerate(self.paths):
+            in_file = headers[(headers["channel"] == file_number) & begins_in_span]
+            if not len(in_file):
+                continue
+            if are_traces(in_file):
+                content = self._packed_traces(path, in_file)
+                in_file = miniseed.index_records(content).headers
+            else:
+                content = path.read_bytes()
+            for stamp_ns, offset, length in in_file[["start_ns", "offset", "length"]].tolist():
+                yield stamp_ns, content[offset : offset + length]
+
+    def _packed_traces(self, path: Path, headers: Array) -> bytes:
+        """The traces of a file in another format, as miniSEED."""
+        records = []
+        for run in runs_of_traces(FileVersion.of(path), headers):
+            records += miniseed.pack(self.channel, run.samples, run.rate_hz, run.start_ns)
+        return b"".join(records)
 
 
-def _in_order(headers: Array) -> Array:
+def _concatenated(parts: list[Array]) -> Array:
+    """Any number of arrays of headers as one. A single one, the usual case, is not copied."""
+    if len(parts) == 1:
+        return parts[0]
+    return np.concatenate([np.empty(0, HEADER), *parts])
+
+
+def _sorted_without_repeats(headers: Array) -> Array:
+    """By start, then the longest first, then by tag: an order that no order of arrival alters."""
     if (np.diff(headers["start_ns"]) > 0).all():
         return headers
-    headers = headers[np.lexsort((headers["tag"], -headers["samples"], headers["start_ns"]))]
-    repeated = np.diff(headers["start_ns"]) == 0
-    repeated &= (np.diff(headers["samples"]) == 0) & (headers["tag"][1:] == headers["tag"][:-1])
-    return np.asarray(headers[np.append(True, ~repeated)])
+    order = np.lexsort((headers["tag"], -headers["samples"], headers["start_ns"]))
+    headers = headers[order]
+    repeats_previous = np.diff(headers["start_ns"]) == 0
+    repeats_previous &= np.diff(headers["samples"]) == 0
+    repeats_previous &= headers["tag"][1:] == headers["tag"][:-1]
+    return np.asarray(headers[np.append(True, ~repeats_previous)])
 
 
-def _decode(path: Path, headers: Array) -> miniseed.Decoded:
-    """`headers` is a copy, and its offsets are changed."""
-    if headers["length"][0] == _NOT_MINISEED:
-        status = path.stat()
-        traces = _traces(path, status.st_size, status.st_mtime_ns)
-        return miniseed.Decoded(
-            [
-                Run.uniform(traces[int(h["offset"])].data, float(h["rate_hz"]), int(h["start_ns"]))
-                for h in headers
-            ]
-        )
-    first = int(headers["offset"].min())
-    headers["offset"] -= first
+def _decode_file(path: Path, headers: Array) -> Decoded:
+    """Read only the stretch that holds the records. `headers` must be a copy, for it is changed."""
+    if are_traces(headers):
+        return Decoded(runs_of_traces(FileVersion.of(path), headers))
+    first_byte = int(headers["offset"].min())
+    headers["offset"] -= first_byte
+    stretch_bytes = int((headers["offset"] + headers["length"]).max())
     with path.open("rb") as file:
-        file.seek(first)
-        content = file.read(int((headers["offset"] + headers["length"]).max()))
+        file.seek(first_byte)
+        content = file.read(stretch_bytes)
     return miniseed.decode(content, headers)

@@ -13,7 +13,8 @@ from noisemon.formats.headers import fixed_length_headers
 from noisemon.formats.records import LOCKED
 from noisemon.formats.restamp import corrected_record
 from noisemon.formats.sds import day_path
-from noisemon.formats.seedlink import LinkError, split_v3, split_v4
+from noisemon.formats.seedlink import LinkError
+from noisemon.formats.seedlink.framing import split_v3, split_v4
 from noisemon.simulate.network import START_NS
 from noisemon.times import SECOND
 from tests.waves import make_trace
