@@ -41,7 +41,7 @@ USUAL_RECORD_BYTES = 512
 """The length of record that SeisComP serves."""
 
 _RECORD_ALIGNMENT_BYTES = 64
-"""miniSEED 2 lengths are powers of two and no less than this, so records begin at its multiples."""
+"""miniSEED 2 lengths are powers of two, from this up in libmseed, so records begin on this grid."""
 
 _MAX_TIME_NS = 2 * LATEST - 1e18
 """Some thirty years short of the largest 64-bit time, which leaves room for arithmetic."""

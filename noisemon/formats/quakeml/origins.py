@@ -14,11 +14,11 @@ from noisemon.formats.quakeml.documents import Entry, parse_document
 from noisemon.formats.quakeml.events import Hypocentre, obspy_event, preferred
 from noisemon.formats.quakeml.identifiers import OWN_ID_PREFIX, file_stem, valid_id
 from noisemon.science.geodesy import METRES_PER_KM
+from noisemon.science.location.confidence import CONFIDENCE_LEVEL
 from noisemon.science.location.solution import Ellipse, Location
 from noisemon.times import ns
 
-_ELLIPSE_CONFIDENCE_PERCENT = 90
-"""The confidence region that a location's `Ellipse` bounds."""
+_PERCENT = 100
 
 _REFERENCE_TAG = re.compile("(?<!agency)(?<!waveform)ID$")
 """Elements such as originID refer to a publicID. agencyID and waveformID only look alike."""
@@ -109,5 +109,5 @@ def _obspy_uncertainty(ellipse: Ellipse) -> Any:
         max_horizontal_uncertainty=METRES_PER_KM * ellipse.major_km,
         azimuth_max_horizontal_uncertainty=ellipse.azimuth_deg,
         preferred_description="uncertainty ellipse",
-        confidence_level=_ELLIPSE_CONFIDENCE_PERCENT,
+        confidence_level=round(_PERCENT * CONFIDENCE_LEVEL),
     )
