@@ -1,14 +1,19 @@
 """Files as people save them."""
 
+from typing import NamedTuple
+
 import pytest
 
 from noisemon.errors import InputError
+from noisemon.formats.cells import Column
 from noisemon.formats.inventory import read_inventory
+from noisemon.formats.tables import read_table
 from noisemon.settings import load_settings
 from noisemon.times import parse_time
 from tests.waves import describe
 
 TABLE = "network,station,latitude,longitude,site\nCH,SULZ,47.5,8.25,Zürich\nCH,VDL,-46.5,9,Léman\n"
+
 SAVED_AS = {
     "plain": str.encode,
     "byte-order mark": lambda text: text.encode("utf-8-sig"),
@@ -18,6 +23,7 @@ SAVED_AS = {
     "CRLF": lambda text: text.replace("\n", "\r\n").encode(),
     "empty lines": lambda text: ("\n" + text.replace("\n", "\n\n")).encode(),
 }
+
 TYPED_AS = {
     "semicolons": TABLE.replace(",", ";").replace(".", ","),
     "tabs": TABLE.replace(",", "\t"),
@@ -31,9 +37,29 @@ TYPED_AS = {
 }
 
 
+class Row(NamedTuple):
+    line: int
+    depth_km: float
+    sigma_km: float | None
+
+
+COLUMNS = (Column("depth_km", aliases=("z",)), Column("sigma_km", required=False))
+
+
 def stations(tmp_path, content, name="stations.csv"):
     (tmp_path / name).write_bytes(content)
     return read_inventory([str(tmp_path / name)]).epochs
+
+
+def test_rows_know_their_lines_and_an_absent_column_is_blank(tmp_path):
+    (tmp_path / "table").write_text("A title\nother;Depth (km)\nx;1,5\n# a note\n\ny;2\n")
+    assert read_table(tmp_path / "table", COLUMNS, Row) == [Row(3, 1.5, None), Row(6, 2, None)]
+
+
+def test_two_headings_for_one_column_are_refused(tmp_path):
+    (tmp_path / "table").write_text("z,depth_km\n1,2\n")
+    with pytest.raises(InputError, match="line 1: the column depth_km appears twice"):
+        read_table(tmp_path / "table", COLUMNS, Row)
 
 
 @pytest.mark.parametrize(
@@ -41,13 +67,13 @@ def stations(tmp_path, content, name="stations.csv"):
     [save(TABLE) for save in SAVED_AS.values()] + [text.encode() for text in TYPED_AS.values()],
     ids=[*SAVED_AS, *TYPED_AS],
 )
-def test_a_station_table(tmp_path, content):
+def test_a_station_table_is_read_however_it_was_saved(tmp_path, content):
     found = [(e.station, e.lat, e.lon) for e in stations(tmp_path, content)]
     assert found == [("CH.SULZ", 47.5, 8.25), ("CH.VDL", -46.5, 9)]
 
 
 @pytest.mark.parametrize("save", SAVED_AS.values(), ids=SAVED_AS)
-def test_stationxml_and_settings(tmp_path, save):
+def test_stationxml_and_settings_are_read_however_they_were_saved(tmp_path, save):
     describe(tmp_path, "XX.A..MHZ")
     text = (tmp_path / "stations.xml").read_text().replace("<Source>", "<Source>Zürich ")
     expected = read_inventory([str(tmp_path / "stations.xml")]).epochs
@@ -85,10 +111,3 @@ def test_dates_are_read_where_the_column_shows_their_order(tmp_path):
 def test_a_bad_file_is_named_with_the_cause(tmp_path, text, message):
     with pytest.raises(InputError, match=f"stations.csv.*{message}"):
         stations(tmp_path, text.encode())
-
-
-def test_an_oversized_file_is_refused_unread(tmp_path):
-    with (tmp_path / "huge.xml").open("wb") as file:
-        file.truncate(2**34)
-    with pytest.raises(InputError, match="larger than the limit of 512 MB"):
-        read_inventory([str(tmp_path / "huge.xml")])

@@ -1,17 +1,17 @@
 import re
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
+import obspy
 import pytest
+from obspy.core.util import get_example_file
 
 from noisemon.errors import InputError
-from noisemon.formats.quakeml import file_stem, read_event, split_quakeml
+from noisemon.formats.quakeml import read_event, split_quakeml
 from noisemon.science.location.mechanism import double_couple
-from noisemon.simulate.earthquake import Earthquake, quakeml
-from noisemon.times import parse_time
-
-QUAKE = Earthquake(parse_time("2024-03-01T10:00:00.25"), 46.1, 9.2, 4.5, (30, 60, 90))
-ELEMENT = QUAKE.element("smi:local/séisme")
+from noisemon.simulate.earthquake import quakeml
+from tests.formats.support import ELEMENT, QUAKE
 
 
 def read(content):
@@ -19,7 +19,7 @@ def read(content):
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
-def test_any_encoding(encoding):
+def test_an_event_is_read_in_any_encoding(encoding):
     (event,) = read(("\r\n" + quakeml(ELEMENT).decode()).encode(encoding))
     assert event.entry.event_id == "smi:local/séisme"
     found = event.hypocentre
@@ -28,17 +28,14 @@ def test_any_encoding(encoding):
 
 
 @pytest.mark.parametrize("name", ["neries_events.xml", "iris_events.xml", "usgs_event.xml"])
-def test_the_samples_of_real_services(name):
-    from pathlib import Path
-
-    import obspy
-    from obspy.core.util import get_example_file
-
+@pytest.mark.filterwarnings("ignore:Event type")
+def test_the_samples_of_real_services_agree_with_obspy(name):
     path = Path(get_example_file(name))
     ours = {event.entry.event_id: event for event in read(path.read_bytes())}
     assert len(ours) == len(re.findall(r"<event ", path.read_text()))
     for event in obspy.read_events(path):
-        origin, found = event.origins[0], ours[str(event.resource_id)].hypocentre
+        origin = event.origins[0]
+        found = ours[str(event.resource_id)].hypocentre
         assert (found.time_ns, found.lat) == (origin.time.ns, origin.latitude)
 
 
@@ -56,7 +53,7 @@ def test_a_moment_tensor_comes_before_the_planes():
     assert np.array(event.hypocentre.tensor) == pytest.approx(double_couple(0, 90, 0), abs=1e-5)
 
 
-def test_event_types():
+def test_only_a_withdrawn_event_has_no_hypocentre():
     kinds = "not existing", "felt shaking", "quarry_blast"
     events = read(quakeml(*(QUAKE.element(f"smi:local/{k}", kind) for k, kind in enumerate(kinds))))
     assert [event.hypocentre is None for event in events] == [True, False, False]
@@ -80,10 +77,3 @@ def test_event_types():
 def test_what_is_wrong_is_named(content, words):
     with pytest.raises(InputError, match=words):
         read(content)
-
-
-def test_file_names_are_plain_and_distinct():
-    ids = ["../../etc/x", "/etc/x", "smi:a/x", "smi:b/x", "..", "é" * 255, "x" * 255, "-rf"]
-    stems = {file_stem(each) for each in ids}
-    assert len(stems) == len(ids)
-    assert all(re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9-]{1,60}", stem) for stem in stems)
