@@ -1,3 +1,5 @@
+"""`noisemon weather`: compare the noise with a record of wind or waves."""
+
 from pathlib import Path
 from typing import Annotated
 
@@ -16,9 +18,14 @@ def weather(
 ) -> None:
     """Correlate the daily strength of the noise sources with wind speed or wave height."""
     from noisemon.analyses.sources.weather import SOURCE_WEATHER, compare_with
+    from noisemon.formats.weather import read_weather
+    from noisemon.store.query import shown
 
-    common.print_rows(compare_with(common.open_project(folder), path), SOURCE_WEATHER.shown, style)
+    project = common.open_project(folder)
+    correlations = compare_with(project, read_weather(path))
+    common.print_rows(shown(SOURCE_WEATHER, correlations), SOURCE_WEATHER.shown, style)
 
 
 def register(app: typer.Typer) -> None:
+    """Add the command to the command line."""
     app.command(rich_help_panel="Results")(weather)

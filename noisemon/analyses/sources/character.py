@@ -1,12 +1,18 @@
-"""ONL against signal, and the SNR that a deployment in this network can expect."""
+"""Whether the sources are many and weak or few and strong, from ONL against signal.
+
+ONL is the original noise level of Chen (2014): the noise of a stack, scaled back to one second of
+data. Everything here comes from the vertical component.
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from noisemon.analyses.sources import common
-from noisemon.analyses.sources.common import Reasons
+from noisemon.analyses.sources.forecast import EXPECTED_SNR, ExpectedSnr, forecast_snr
+from noisemon.analyses.sources.gathers import all_stacks
+from noisemon.analyses.sources.reasons import Reasons
+from noisemon.analyses.sources.sampling import MAX_SAMPLED_PAIRS
 from noisemon.errors import NotEnoughDataError
 from noisemon.science.arrays import Array
 from noisemon.science.convergence import convergence
@@ -14,20 +20,27 @@ from noisemon.science.sources.character import (
     MICROSEISMS,
     QUARTILES,
     SourceSpectra,
-    expected_snr,
     source_spectra,
 )
 from noisemon.science.sources.gather import some_of
+from noisemon.science.stack import Sums
 from noisemon.store.project import Project
 from noisemon.store.stacks import Stacks
-from noisemon.store.tables import Row, Table
+from noisemon.store.tables import Table
 
-_DURATIONS_S = 86400 * np.array([0.25, 1, 3, 7, 30, 90, 365])
-_DISTANCES_KM = np.outer(10.0 ** np.arange(-2, 4), [1, 2, 5]).ravel()
-_RATIO = "ratio_low", "ratio", "ratio_high"
+MIN_SLOTS = 2
+"""ONL comes from the scatter between slots, of which one slot has none."""
+
+MIN_CORRELATED_PAIRS = 5
+"""With fewer pairs, chance alone often gives a high correlation between ONL and signal."""
 
 
-class SourceSpectraRow(NamedTuple):
+class PeriodCharacter(NamedTuple):
+    """The median ONL and signal over the pairs at one period, and the quartiles of their ratio.
+
+    A quartile is None where it falls on a pair that has no signal.
+    """
+
     profile: str
     period_s: float
     onl: float | None
@@ -35,123 +48,144 @@ class SourceSpectraRow(NamedTuple):
     ratio_low: float | None
     ratio: float | None
     ratio_high: float | None
-    pairs: int | None
+    pairs: int
 
 
 SOURCE_SPECTRA = Table(
     "source_spectra",
     "ONL and signal at 100 km by period, over the vertical pairs, and their ratio with quartiles.",
-    SourceSpectraRow,
+    PeriodCharacter,
     key=("profile", "period_s"),
 )
 
 
-class SourceCharacterRow(NamedTuple):
+class MicroseismCharacter(NamedTuple):
+    """The same over a microseism band, for the pairs with signal in it. Without any, a `reason`."""
+
     profile: str
-    microseism: str | None
+    microseism: str
     period_min_s: float
     period_max_s: float
-    onl: float | None
-    signal: float | None
-    ratio_low: float | None
-    ratio: float | None
-    ratio_high: float | None
-    correlation: float | None
-    pairs: int | None
-    reason: str | None
+    onl: float | None = None
+    signal: float | None = None
+    ratio_low: float | None = None
+    ratio: float | None = None
+    ratio_high: float | None = None
+    correlation: float | None = None
+    """That of the logarithms of ONL and signal, over the pairs."""
+    pairs: int | None = None
+    reason: str | None = None
 
 
 SOURCE_CHARACTER = Table(
     "source_character",
     "The ratio of ONL to signal in the microseism bands. A high one means many weak sources.",
-    SourceCharacterRow,
+    MicroseismCharacter,
     key=("profile", "period_min_s", "period_max_s"),
 )
 
 
-class ExpectedSnrRow(NamedTuple):
-    profile: str
-    period_min_s: float
-    period_max_s: float
-    distance_km: float
-    stacked_s: float
-    snr_low: float | None
-    snr: float | None
-    snr_high: float | None
+class _PairLevels(NamedTuple):
+    """A sample of one profile's pairs. `snr` is (pairs, bands), and is based on ONL."""
+
+    spectra: SourceSpectra
+    snr: Array
+    distance_km: Array
+    stacked_s: Array
 
 
-EXPECTED_SNR = Table(
-    "expected_snr",
-    "The ONL-based SNR that a vertical pair can expect, by distance and time, with quartiles.",
-    ExpectedSnrRow,
-    key=("profile", "period_min_s", "period_max_s", "distance_km", "stacked_s"),
-)
+def characterise_sources(project: Project, now_ns: int) -> None:
+    """Replace every profile's spectra, microseism bands and forecast of the SNR."""
+    periods: list[PeriodCharacter] = []
+    microseisms: list[MicroseismCharacter] = []
+    forecasts: list[ExpectedSnr] = []
+    reasons = Reasons()
+    for stacks in all_stacks(project):
+        with reasons.noted():
+            levels = _measure_levels(stacks, project.settings.stacks.target_snr)
+            periods.extend(by_period(stacks.name, levels.spectra))
+            microseisms.extend(by_microseism(stacks.name, levels.spectra))
+            for band, snr in enumerate(levels.snr.T):
+                with reasons.noted():
+                    rows = forecast_snr(stacks, band, snr, levels.distance_km, levels.stacked_s)
+                    forecasts.extend(rows)
+    project.table(SOURCE_SPECTRA).replace_with(periods)
+    project.table(SOURCE_CHARACTER).replace_with(microseisms)
+    project.table(EXPECTED_SNR).replace_with(forecasts)
+    if not forecasts:
+        reasons.raise_first()
 
 
-def run(project: Project, now_ns: int) -> None:
-    spectra, bands, forecasts, reasons = list[Row](), list[Row](), list[Row](), Reasons()
-    for stacks in common.all_stacks(project):
-        with reasons:
-            total = stacks.total()
-            distance_km = stacks.pairs.of(total.pair_ids).distance_km
-            rows = np.flatnonzero(
-                stacks.lag_windows.holds_signal(distance_km) & (total.slots[:, 0] > 1)
-            )
-            if not len(rows):
-                raise NotEnoughDataError("ONL needs two slots of a pair within reach of max_lag_s")
-            rows = rows[some_of(len(rows), common.MOST_PAIRS)]
-            total, distance_km = total.rows(rows), distance_km[rows]
-            found = convergence(
-                total, distance_km, stacks.lag_windows, project.settings.stacks.target_snr
-            )
-            each = source_spectra(
-                found.levels, total.seconds[:, 0], distance_km, stacks.lag_windows
-            )
-            spectra += _by_period(stacks, each)
-            bands += _by_microseism(stacks, each)
-            for band in range(len(stacks.lag_windows.bands_s)):
-                with reasons:
-                    measured = found.onl_snr[:, 0, band], distance_km, total.seconds[:, 0]
-                    forecasts += _forecast(stacks, measured, band)
-    common.replace_rows(project, SOURCE_SPECTRA, spectra)
-    common.replace_rows(project, SOURCE_CHARACTER, bands)
-    common.replace_rows(project, EXPECTED_SNR, forecasts)
-    reasons.require(forecasts)
+def _measure_levels(stacks: Stacks, target_snr: float) -> _PairLevels:
+    total, distance_km = _measurable_total(stacks)
+    found = convergence(total, distance_km, stacks.lag_windows, target_snr)
+    # The vertical component is always the first.
+    stacked_s = total.seconds[:, 0]
+    spectra = source_spectra(found.levels, stacked_s, distance_km, stacks.lag_windows)
+    return _PairLevels(spectra, found.onl_snr[:, 0], distance_km, stacked_s)
 
 
-def _summary(onl: Array, signal: Array) -> Row:
-    """A pair without signal ranks highest in the ratio, which is null if it is one of those."""
-    ratio = np.divide(onl, signal, out=np.full(len(onl), np.inf), where=signal > 0)
-    quartiles = np.quantile(ratio, QUARTILES, method="nearest")
-    row = {"onl": np.median(onl), "signal": np.median(signal), "pairs": len(onl)}
-    return row | dict(zip(_RATIO, quartiles, strict=True))
+def _measurable_total(stacks: Stacks) -> tuple[Sums, Array]:
+    """The total stacks of a sample of the pairs that have an ONL, and their distances in km."""
+    total = stacks.total()
+    distance_km = stacks.pairs.of(total.pair_ids).distance_km
+    has_onl = total.slots[:, 0] >= MIN_SLOTS
+    rows = np.flatnonzero(has_onl & stacks.lag_windows.holds_signal(distance_km))
+    if not len(rows):
+        raise NotEnoughDataError("ONL needs two slots of a pair within reach of max_lag_s")
+    rows = rows[some_of(len(rows), MAX_SAMPLED_PAIRS)]
+    return total.rows(rows), distance_km[rows]
 
 
-def _by_period(stacks: Stacks, spectra: SourceSpectra) -> Iterator[Row]:
-    for period_s, onl, signal in zip(
-        spectra.period_s, spectra.onl.T, spectra.signal.T, strict=True
-    ):
-        yield {"profile": stacks.name, "period_s": period_s} | _summary(onl, signal)
+def by_period(profile: str, spectra: SourceSpectra) -> Iterator[PeriodCharacter]:
+    """A row for each period of the spectra."""
+    for i, period_s in enumerate(spectra.period_s):
+        onl = spectra.onl[:, i]
+        signal = spectra.signal[:, i]
+        low, median, high = _ratio_quartiles(onl, signal)
+        yield PeriodCharacter(
+            profile=profile,
+            period_s=period_s,
+            onl=float(np.median(onl)),
+            signal=float(np.median(signal)),
+            ratio_low=low,
+            ratio=median,
+            ratio_high=high,
+            pairs=len(onl),
+        )
 
 
-def _by_microseism(stacks: Stacks, spectra: SourceSpectra) -> Iterator[Row]:
+def by_microseism(profile: str, spectra: SourceSpectra) -> Iterator[MicroseismCharacter]:
+    """A row for each microseism band, be it within the spectra or not."""
     for name, band_s in MICROSEISMS.items():
-        row = {"profile": stacks.name, "microseism": name} | common.band_row(band_s)
+        blank = MicroseismCharacter(
+            profile=profile, microseism=name, period_min_s=band_s[0], period_max_s=band_s[1]
+        )
         try:
             onl, signal = spectra.in_band(band_s)
         except NotEnoughDataError as error:
-            yield row | {"reason": str(error)}
+            yield blank._replace(reason=str(error))
             continue
-        varied = len(onl) >= 5 and np.ptp(onl) and np.ptp(signal)
-        correlation = np.corrcoef(np.log(onl), np.log(signal))[0, 1] if varied else None
-        yield row | _summary(onl, signal) | {"correlation": correlation}
+        low, median, high = _ratio_quartiles(onl, signal)
+        yield blank._replace(
+            onl=float(np.median(onl)),
+            signal=float(np.median(signal)),
+            ratio_low=low,
+            ratio=median,
+            ratio_high=high,
+            correlation=_log_correlation(onl, signal),
+            pairs=len(onl),
+        )
 
 
-def _forecast(stacks: Stacks, measured: tuple[Array, Array, Array], band: int) -> Iterator[Row]:
-    near = (measured[1].min() / 2.5 < _DISTANCES_KM) & (2 * measured[1].max() > _DISTANCES_KM)
-    distances_km = _DISTANCES_KM[near & stacks.lag_windows.holds_signal(_DISTANCES_KM)]
-    snr = expected_snr(measured, (distances_km, _DURATIONS_S), stacks.lag_windows, band)
-    about = {"profile": stacks.name} | common.band_row(stacks.lag_windows.bands_s[band])
-    for distance_km, (low, middle, high) in zip(distances_km, snr.transpose(0, 2, 1), strict=True):
-        columns = {"stacked_s": _DURATIONS_S, "snr_low": low, "snr": middle, "snr_high": high}
-        yield from common.rows_of(about | {"distance_km": distance_km}, columns)
+def _ratio_quartiles(onl: Array, signal: Array) -> Array:
+    """The quartiles of ONL over signal, in which a pair without signal ranks highest."""
+    ratio = np.divide(onl, signal, out=np.full(len(onl), np.inf), where=signal > 0)
+    # Interpolating towards an infinite ratio would spoil the finite one beside it.
+    return np.quantile(ratio, QUARTILES, method="nearest")
+
+
+def _log_correlation(onl: Array, signal: Array) -> float | None:
+    if len(onl) < MIN_CORRELATED_PAIRS or np.ptp(onl) == 0 or np.ptp(signal) == 0:
+        return None
+    return float(np.corrcoef(np.log(onl), np.log(signal))[0, 1])

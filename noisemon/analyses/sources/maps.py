@@ -1,63 +1,85 @@
 """Maps of the sources of Rayleigh and Love waves, from the total stacks."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
-import numpy as np
-
-from noisemon.analyses.sources import common
-from noisemon.analyses.sources.common import Reasons
+from noisemon.analyses.sources.gathers import Wave, all_stacks, sampled_total, waves_of
+from noisemon.analyses.sources.reasons import Reasons
+from noisemon.science.angles import wrap_signed_deg
+from noisemon.science.filters import Band
+from noisemon.science.sources.gather import Envelopes
 from noisemon.science.sources.migration import SourceMap, grid_around, migrate
 from noisemon.store.project import Project
-from noisemon.store.tables import Row, Table
+from noisemon.store.tables import Table
 
 
-class SourceMapRow(NamedTuple):
+class SourceCell(NamedTuple):
+    """One cell of a map. Its strength and sigma are relative to the mean of that map."""
+
     profile: str
-    wave: str
+    wave: Wave
     period_min_s: float
     period_max_s: float
     lat: float
     lon: float
     strength: float | None
     sigma: float | None
-    cell_km: float | None
-    velocity_km_s: float | None
-    peak: bool | None
+    cell_km: float
+    velocity_km_s: float
+    """The group velocity at which the whole map was migrated."""
+    peak: bool
+    """Whether the cell holds the map's strongest point."""
 
 
 SOURCE_MAPS = Table(
     "source_maps",
     "The migrated strength of the sources in each cell, relative to the mean of the map.",
-    SourceMapRow,
+    SourceCell,
     key=("profile", "wave", "period_min_s", "period_max_s", "lat", "lon"),
 )
 
 
-def run(project: Project, now_ns: int) -> None:
-    settings, rows, reasons = project.settings.sources, list[Row](), Reasons()
-    for stacks in common.all_stacks(project):
-        for wave in common.waves_of(stacks):
-            with reasons:
-                gather = common.total_of(stacks, wave).gather
+def map_sources(project: Project, now_ns: int) -> None:
+    """Replace the map of every profile, wave and band."""
+    cells: list[SourceCell] = []
+    reasons = Reasons()
+    for stacks in all_stacks(project):
+        for wave in waves_of(stacks):
+            with reasons.noted():
+                gather = sampled_total(stacks, wave).gather
                 for band_s in stacks.lag_windows.bands_s:
-                    with reasons:
-                        envelopes = gather.envelopes(band_s)
-                        grid = grid_around(envelopes, settings.map_margin_km, settings.map_cell_km)
-                        about = {"profile": stacks.name, "wave": wave} | common.band_row(band_s)
-                        rows += _cells(migrate(envelopes, grid), about)
-    common.replace_rows(project, SOURCE_MAPS, rows)
-    reasons.require(rows)
+                    with reasons.noted():
+                        source_map = _migrated(project, gather.envelopes(band_s))
+                        cells.extend(cells_of(source_map, stacks.name, wave, band_s))
+    project.table(SOURCE_MAPS).replace_with(cells)
+    if not cells:
+        reasons.raise_first()
 
 
-def _cells(found: SourceMap, about: Row) -> list[Row]:
-    lat, lon = np.meshgrid(found.grid.lat, found.grid.lon, indexing="ij")
-    peak = (lat == found.peak[0]) & (lon == found.peak[1])
-    columns = {
-        "lat": lat,
-        "lon": (lon + 180) % 360 - 180,
-        "strength": found.strength,
-        "sigma": found.sigma,
-        "peak": peak,
-    }
-    about |= {"cell_km": found.grid.cell_km, "velocity_km_s": found.velocity_km_s}
-    return list(common.rows_of(about, {name: values.ravel() for name, values in columns.items()}))
+def _migrated(project: Project, envelopes: Envelopes) -> SourceMap:
+    settings = project.settings.sources
+    grid = grid_around(envelopes, settings.map_margin_km, settings.map_cell_km)
+    return migrate(envelopes, grid)
+
+
+def cells_of(source_map: SourceMap, profile: str, wave: Wave, band_s: Band) -> Iterator[SourceCell]:
+    """A row for each cell, with its longitude between -180 and 180 degrees."""
+    grid = source_map.grid
+    peak_lat, peak_lon = source_map.peak
+    grid_lon = grid.lon.tolist()
+    wrapped_lon = wrap_signed_deg(grid.lon).tolist()
+    for i, lat in enumerate(grid.lat.tolist()):
+        for j, lon in enumerate(grid_lon):
+            yield SourceCell(
+                profile=profile,
+                wave=wave,
+                period_min_s=band_s[0],
+                period_max_s=band_s[1],
+                lat=lat,
+                lon=wrapped_lon[j],
+                strength=source_map.strength[i, j],
+                sigma=source_map.sigma[i, j],
+                cell_km=grid.cell_km,
+                velocity_km_s=source_map.velocity_km_s,
+                peak=lat == peak_lat and lon == peak_lon,
+            )

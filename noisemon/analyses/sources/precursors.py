@@ -1,173 +1,179 @@
 """Arrivals ahead of the surface wave in the main profile's total stacks, and their origin."""
 
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from noisemon.analyses.sources import common
-from noisemon.analyses.sources.common import Stacked
+from noisemon.analyses.sources.bands import precursor_band
+from noisemon.analyses.sources.beams import (
+    FK,
+    NO_ARRAY,
+    ArrivalBeam,
+    FkWindow,
+    arrival_beams,
+    fk_windows,
+)
+from noisemon.analyses.sources.gathers import NamedGather, examined_total
+from noisemon.analyses.sources.reasons import Reasons
 from noisemon.errors import NotEnoughDataError
-from noisemon.science.sources import fk
+from noisemon.science.sources.fk import Spread, find_spreads
 from noisemon.science.sources.gather import Envelopes
 from noisemon.science.sources.precursors import (
+    ArrivalKind,
     EarlyArrivals,
     classify,
     early_arrivals,
     persistence,
 )
 from noisemon.store.project import Project
-from noisemon.store.tables import Row, Table
+from noisemon.store.tables import Table
 
-_MOST_SPREADS = 60
-_MOST_WINDOWS = 81
-_LEAST_SEMBLANCE = 0.6
-_NO_ARRAY = "neither station is in a small array remote from the other, so it has no place"
+MIN_TRAVEL_WIDTHS = 4
+"""Some pair's surface wave must take this many envelope widths. That leaves room for a peak two
+widths clear of both the wave and zero lag."""
+
+ARRAY_RADIUS_WAVELENGTHS = 1.5
+"""The default size of an array. A larger one gives a sharper beam, but sees a less plane wave."""
+
+MAX_SPREADS = 60
+"""The combinations of an array and a remote station that are analysed, which bounds the cost."""
 
 
-class PrecursorRow(NamedTuple):
+class EarlyArrival(NamedTuple):
+    """An arrival on one side of one pair. Only a precursor has an angle off the axis or a place."""
+
     station_a: str
     station_b: str
-    period_min_s: float | None
-    period_max_s: float | None
-    distance_km: float | None
+    period_min_s: float
+    period_max_s: float
+    distance_km: float
     lag_s: float
-    sigma_s: float | None
+    sigma_s: float
     apparent_km_s: float | None
-    ratio: float | None
-    snr: float | None
+    """The distance over the lag, which an arrival at zero lag does not have."""
+    ratio: float
+    """Its height over that of the surface wave."""
+    snr: float
     off_axis_deg: float | None
+    """The angle to the pair's axis of a distant source that would give this lag."""
     persistence: float | None
-    kind: str | None
-    evidence: str | None
+    """The share of the pairs of like length and another azimuth that have it too."""
+    kind: ArrivalKind
+    evidence: str
     azimuth_deg: float | None
+    """Where it comes from. This and the columns below need a small array."""
     sigma_deg: float | None
     speed_km_s: float | None
     lat: float | None
     lon: float | None
     sigma_km: float | None
     reason: str | None
+    """Why a precursor has no place."""
 
 
 PRECURSORS = Table(
     "precursors",
     "Arrivals ahead of the surface wave: precursor or body wave, and where a precursor comes from.",
-    PrecursorRow,
+    EarlyArrival,
     key=("station_a", "station_b", "lag_s"),
 )
 
 
-class FkRow(NamedTuple):
-    station: str
-    reference_station: str
-    lag_s: float
-    azimuth_deg: float | None
-    sigma_deg: float | None
-    speed_km_s: float | None
-    semblance: float | None
-    off_path_deg: float | None
-    members: int | None
+def find_precursors(project: Project, now_ns: int) -> None:
+    """Replace the early arrivals and the f-k windows, or delete them if there can be no search."""
+    arrivals: list[EarlyArrival] = []
+    windows: list[FkWindow] = []
+    reasons = Reasons()
+    with reasons.noted():
+        named = examined_total(project.stacks())
+        envelopes = named.gather.envelopes(precursor_band(project))
+        arrivals, windows = survey(named, envelopes, project.settings.sources.array_radius_km)
+    project.table(PRECURSORS).replace_with(arrivals)
+    project.table(FK).replace_with(windows)
+    reasons.raise_first()
 
 
-FK = Table(
-    "fk",
-    "The strongest plane wave across a small array, in windows of lag from a remote station.",
-    FkRow,
-    key=("station", "reference_station", "lag_s"),
-)
-
-
-def array_radius_km(project: Project, envelopes: Envelopes) -> float:
-    wavelength_km = envelopes.period_s * envelopes.group_velocity_km_s
-    return project.settings.sources.array_radius_km or 1.5 * wavelength_km
-
-
-def run(project: Project, now_ns: int) -> None:
-    rows, windows, reasons = list[Row](), list[Row](), common.Reasons()
-    with reasons:
-        rows, windows = _survey(project)
-    common.replace_rows(project, PRECURSORS, rows)
-    common.replace_rows(project, FK, windows)
-    reasons.require(rows)
-
-
-def _survey(project: Project) -> tuple[list[Row], list[Row]]:
-    held = common.total_of(project.stacks(), most=None)
-    envelopes = held.gather.envelopes(common.precursor_band(project))
-    if not (envelopes.arrival_s > 4 * envelopes.width_s).any():
+def survey(
+    named: NamedGather, envelopes: Envelopes, array_radius_km: float | None = None
+) -> tuple[list[EarlyArrival], list[FkWindow]]:
+    """Find and classify the early arrivals, with the help of whatever small arrays there are."""
+    if not (envelopes.arrival_s > MIN_TRAVEL_WIDTHS * envelopes.width_s).any():
         raise NotEnoughDataError("no pair is long enough to part a precursor from its surface wave")
     arrivals = early_arrivals(envelopes)
-    rows, windows = list(_detections(held, envelopes, arrivals)), list[Row]()
-    strongest = np.zeros(len(held.gather))
-    np.maximum.at(strongest, arrivals.row, arrivals.ratio)
-    spreads = fk.find_spreads(held.gather, array_radius_km(project, envelopes))
-    ranked = sorted(spreads, key=lambda spread: -strongest[spread.rows].mean())
-    for spread in islice(ranked, _MOST_SPREADS):
-        windows += _windows(held, envelopes, spread)
-        own = np.flatnonzero(np.isin(arrivals.row, spread.rows))
-        for k, row in zip(own, _beamed(envelopes, spread, arrivals.rows(own)), strict=True):
-            if row.get("semblance", 0) >= rows[k].get("semblance", 0):
-                rows[k] |= row
-    for row, two_sided in zip(rows, arrivals.two_sided, strict=True):
-        beam = (row.get(name, np.nan) for name in ("apparent_km_s", "speed_ratio", "off_path_deg"))
-        row["kind"], row["evidence"] = classify(two_sided, row["persistence"], *beam)
-        if row["kind"] != "precursor":
-            row |= dict.fromkeys(("lat", "lon", "sigma_km", "off_axis_deg", "reason"))
-    return rows, windows
+    spreads = _strongest_spreads(envelopes, arrivals, array_radius_km)
+    windows = [window for spread in spreads for window in fk_windows(named, envelopes, spread)]
+    beams = _clearest_beams(envelopes, spreads, arrivals)
+    rows = _classified(named, envelopes, arrivals, beams)
+    return [_placed_only_if_precursor(row) for row in rows], windows
 
 
-def _detections(held: Stacked, envelopes: Envelopes, arrivals: EarlyArrivals) -> Iterator[Row]:
-    distance_km, step_s = held.gather.distance_km[arrivals.row], 1 / held.gather.rate_hz
-    columns = held.names(arrivals.row) | common.attributes(arrivals, PRECURSORS)
-    columns |= {
-        "distance_km": distance_km,
-        "sigma_s": np.hypot(envelopes.width_s / arrivals.snr, step_s / 2),
-        "apparent_km_s": distance_km / np.where(arrivals.lag_s, np.abs(arrivals.lag_s), np.nan),
-        "persistence": persistence(envelopes, arrivals),
-    }
-    return common.rows_of(common.band_row(envelopes.band_s) | {"reason": _NO_ARRAY}, columns)
+def _strongest_spreads(
+    envelopes: Envelopes, arrivals: EarlyArrivals, radius_km: float | None
+) -> list[Spread]:
+    """The spreads whose pairs have, on average, the strongest early arrivals."""
+    wavelength_km = envelopes.period_s * envelopes.group_velocity_km_s
+    spreads = find_spreads(envelopes.gather, radius_km or ARRAY_RADIUS_WAVELENGTHS * wavelength_km)
+    highest_ratio = np.zeros(len(envelopes.gather))
+    np.maximum.at(highest_ratio, arrivals.row, arrivals.ratio)
+    ranked = sorted(spreads, key=lambda spread: -highest_ratio[spread.rows].mean())
+    return ranked[:MAX_SPREADS]
 
 
-def _windows(held: Stacked, envelopes: Envelopes, spread: fk.Spread) -> Iterator[Row]:
-    reach_s = min(1.2 * envelopes.arrival_s[spread.rows].max(), held.gather.lags_s[-1])
-    count = min(2 * round(reach_s / envelopes.width_s) + 1, _MOST_WINDOWS)
-    beams = fk.sliding_fk(
-        held.gather, spread, envelopes.band_s, np.linspace(-reach_s, reach_s, count)
-    )
-    about = {"station": held.codes[spread.hub], "reference_station": held.codes[spread.remote]}
-    off_path = {"off_path_deg": fk.off_path_deg(held.gather, spread, beams.azimuth_deg)}
-    return common.rows_of(
-        about | {"members": len(spread.rows)}, common.attributes(beams, FK) | off_path
-    )
+def _clearest_beams(
+    envelopes: Envelopes, spreads: Sequence[Spread], arrivals: EarlyArrivals
+) -> list[ArrivalBeam]:
+    """One beam for each arrival. A pair that joins two arrays has two, and the clearer counts."""
+    clearest = [NO_ARRAY] * len(arrivals)
+    for spread in spreads:
+        in_spread = np.flatnonzero(np.isin(arrivals.row, spread.rows))
+        beams = arrival_beams(envelopes, spread, arrivals.rows(in_spread))
+        for i, beam in zip(in_spread, beams, strict=True):
+            if beam.semblance >= clearest[i].semblance:
+                clearest[i] = beam
+    return clearest
 
 
-def _beamed(envelopes: Envelopes, spread: fk.Spread, arrivals: EarlyArrivals) -> Iterator[Row]:
-    """Each arrival's direction, speed and place. The first two windows hold the direct waves."""
-    if not len(arrivals):
-        return
-    gather, velocity = envelopes.gather, envelopes.group_velocity_km_s
-    member = np.searchsorted(spread.rows, arrivals.row)
-    direct_s = envelopes.arrival_s[spread.rows].mean() * np.array([1, -1])
-    lag_s = np.concatenate([direct_s, arrivals.lag_s * spread.signs[member]])
-    beams = fk.sliding_fk(gather, spread, envelopes.band_s, lag_s)
-    direct = int(beams.semblance[:2].argmax())
-    surface_km_s = (
-        beams.speed_km_s[direct] if beams.semblance[direct] > _LEAST_SEMBLANCE else velocity
-    )
-    off_path_deg = fk.off_path_deg(gather, spread, beams.azimuth_deg)
-    for window, offset_km in enumerate(spread.offsets_km[member], 2):
-        if beams.semblance[window] < _LEAST_SEMBLANCE:
-            yield {"reason": "it is not coherent across the array"}
-            continue
-        heading = np.radians(beams.azimuth_deg[window])
-        middle_s = lag_s[window] + offset_km @ [np.sin(heading), np.cos(heading)] / velocity
-        beam = beams.azimuth_deg[window], beams.sigma_deg[window]
-        place = fk.locate_anomaly(gather, spread, *beam, middle_s * velocity)
-        names = "azimuth_deg", "sigma_deg", "speed_km_s", "semblance"
-        yield {name: getattr(beams, name)[window] for name in names} | {
-            "speed_ratio": beams.speed_km_s[window] / surface_km_s,
-            "off_path_deg": off_path_deg[window],
-            "reason": "it comes from too far away to be placed" if np.isnan(place[0]) else None,
-            **dict(zip(("lat", "lon", "sigma_km"), place, strict=True)),
-        }
+def _classified(
+    named: NamedGather, envelopes: Envelopes, arrivals: EarlyArrivals, beams: Sequence[ArrivalBeam]
+) -> Iterator[EarlyArrival]:
+    distance_km = named.gather.distance_km[arrivals.row]
+    apparent_km_s = distance_km / np.where(arrivals.lag_s == 0, np.nan, np.abs(arrivals.lag_s))
+    # Noise moves a peak by about its width over its SNR, and sampling by up to half a step.
+    step_s = 1 / named.gather.rate_hz
+    sigma_s = np.hypot(envelopes.width_s / arrivals.snr, step_s / 2)
+    shares = persistence(envelopes, arrivals)
+    for i, beam in enumerate(beams):
+        kind, evidence = classify(
+            arrivals.two_sided[i], shares[i], apparent_km_s[i], beam.speed_ratio, beam.off_path_deg
+        )
+        yield EarlyArrival(
+            station_a=named.station_a[arrivals.row[i]],
+            station_b=named.station_b[arrivals.row[i]],
+            period_min_s=envelopes.band_s[0],
+            period_max_s=envelopes.band_s[1],
+            distance_km=distance_km[i],
+            lag_s=arrivals.lag_s[i],
+            sigma_s=sigma_s[i],
+            apparent_km_s=apparent_km_s[i],
+            ratio=arrivals.ratio[i],
+            snr=arrivals.snr[i],
+            off_axis_deg=arrivals.off_axis_deg[i],
+            persistence=shares[i],
+            kind=kind,
+            evidence=evidence,
+            azimuth_deg=beam.azimuth_deg,
+            sigma_deg=beam.sigma_deg,
+            speed_km_s=beam.speed_km_s,
+            lat=beam.lat,
+            lon=beam.lon,
+            sigma_km=beam.sigma_km,
+            reason=beam.reason,
+        )
+
+
+def _placed_only_if_precursor(row: EarlyArrival) -> EarlyArrival:
+    """The angle and the place assume a surface wave from a source off the pair's axis."""
+    if row.kind is ArrivalKind.PRECURSOR:
+        return row
+    return row._replace(off_axis_deg=None, lat=None, lon=None, sigma_km=None, reason=None)

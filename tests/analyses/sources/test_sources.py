@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 
 from noisemon.analyses.registry import find_job
-from noisemon.analyses.sources.declaration import JOBS
-from noisemon.analyses.sources.plots import PLOTS
+from noisemon.analyses.sources.declaration import ANALYSIS
 from noisemon.errors import NotEnoughDataError
 from noisemon.schedule.runs import run_job
 from noisemon.science.geodesy import destination, geodesics
@@ -23,7 +22,8 @@ from tests.support import backfilled, field_data, init, noisemon, show
 from tests.web.serving import client
 from tests.web.test_pages import panels
 
-SLOW = [job.name for job in JOBS[1:]]
+PLOTS = ANALYSIS.plots
+SLOW = [job.name for job in ANALYSIS.jobs[1:]]
 LONG = {"rate_hz": 1.0, "band_s": (3.0, 30.0)}
 MINE = tuple(map(float, destination(46, 9, 320, 90)))
 
