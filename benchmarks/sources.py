@@ -7,10 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
+from noisemon.science.angles import angle_between_deg
 from noisemon.science.geodesy import destination, geodesics
-from noisemon.science.sources.gather import angle_between
+from noisemon.science.sources.crust import Crust
 from noisemon.science.sources.precursors import early_arrivals
-from noisemon.science.sources.reflections import Crust, search_moho
+from noisemon.science.sources.reflections import search_moho
 from noisemon.simulate.field import noise_field
 from noisemon.simulate.network import Network
 from noisemon.simulate.sources import (
@@ -69,7 +70,7 @@ def direction():
             sites = sites_of(12, 220, seed)
             network = Network(sites, sources=ring_of_sources(sites, shape(azimuth)), **LONG)
             found = whole_band(*analysed(network, 24, "noise_direction", seed=seed))
-            error = angle_between(found["azimuth_deg"], azimuth)
+            error = angle_between_deg(found["azimuth_deg"], azimuth)
             errors.append(f"{error:.0f} (sigma {found['sigma_deg']:.0f})")
         print(f"direction, {label}: errors in degrees {', '.join(errors)}")
 

@@ -39,3 +39,15 @@ def opposite_deg(azimuth_deg: ArrayLike) -> Array:
 def azimuth_of_deg(east: ArrayLike, north: ArrayLike) -> Array:
     """The azimuths of vectors, clockwise from north, from 0 up to 360."""
     return wrap_azimuth_deg(np.degrees(np.arctan2(east, north)))
+
+
+def angle_between_deg(
+    one_deg: ArrayLike, other_deg: ArrayLike, period_deg: float = FULL_TURN_DEG
+) -> Array:
+    """The smaller angle between directions, or with a period of 180 between axes.
+
+    It runs from 0 to half the period, in the shape to which the arguments broadcast.
+    """
+    periods_per_turn = FULL_TURN_DEG / period_deg
+    stretched_deg = np.subtract(one_deg, other_deg) * periods_per_turn
+    return np.asarray(np.abs(wrap_signed_deg(stretched_deg)) / periods_per_turn)

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from noisemon.science.angles import (
+    angle_between_deg,
     azimuth_of_deg,
     opposite_deg,
     wrap_axis_deg,
@@ -27,3 +28,8 @@ def test_azimuths_axes_and_opposites():
 def test_azimuths_of_vectors_run_clockwise_from_north():
     east, north = np.array([[0, 1, 0, -1], [1, 0, -1, 0]])
     assert azimuth_of_deg(east, north) == pytest.approx([0, 90, 180, 270])
+
+
+def test_angles_between_directions_and_between_axes_take_the_short_way():
+    assert angle_between_deg([350, 10, 190], 10).tolist() == [20, 0, 180]
+    assert angle_between_deg([350, 100, 190], 10, 180).tolist() == [20, 90, 0]

@@ -9,7 +9,7 @@ from noisemon.analyses.sources.gathers import all_stacks, sampled_total
 from noisemon.analyses.sources.reasons import Reasons
 from noisemon.errors import NotEnoughDataError
 from noisemon.science.filters import Band
-from noisemon.science.sources.coherency import CoherencyFit, doubts, fit_coherency
+from noisemon.science.sources.coherency import CoherencyFit, fit_coherency, reasons_unreliable
 from noisemon.science.sources.coherency_search import SourceModel
 from noisemon.science.sources.direction import noise_direction
 from noisemon.science.sources.gather import Envelopes, Gather
@@ -95,7 +95,7 @@ def _fits_at(
     envelopes = gather.envelopes(around_s)
     contrast = _contrast(envelopes)
     for fit in fits:
-        faults = [*processing_faults(stacks.profile), *doubts(fit, contrast, known_model)]
+        faults = processing_faults(stacks.profile) + reasons_unreliable(fit, contrast, known_model)
         yield AttenuationFit(
             profile=stacks.name,
             period_s=fit.period_s,

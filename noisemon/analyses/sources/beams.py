@@ -1,7 +1,7 @@
 """What a small array shows of the waves in its correlations with a remote station.
 
-Those correlations are a *spread*. Its f-k analysis gives a beam for each window of lag: the
-direction and speed of the strongest plane wave in it.
+Their f-k analysis gives a beam for each window of lag: the direction and speed of the strongest
+plane wave in it.
 """
 
 from collections.abc import Iterator
@@ -15,13 +15,14 @@ from noisemon.science.arrays import Array
 from noisemon.science.sources import fk
 from noisemon.science.sources.gather import Envelopes
 from noisemon.science.sources.precursors import EarlyArrivals
+from noisemon.science.sources.small_arrays import ArrayGather
 from noisemon.store.tables import Table
 
 WINDOW_REACH = 1.2
 """The windows reach this many times the surface wave's travel time, so as to take all of it in."""
 
 MAX_WINDOWS = 81
-"""It bounds the cost and the rows of a long spread. An odd number puts a window at zero lag."""
+"""It bounds the cost and the rows of a long path. An odd number puts a window at zero lag."""
 
 MIN_SEMBLANCE = 0.6
 """A beam is believed from this semblance. Noise gives about a quarter on an array of four, and
@@ -81,45 +82,45 @@ NO_ARRAY = ArrivalBeam(
 INCOHERENT = ArrivalBeam(reason="it is not coherent across the array")
 
 
-def fk_windows(named: NamedGather, envelopes: Envelopes, spread: fk.Spread) -> Iterator[FkWindow]:
-    """The spread's beams on both sides of zero lag, about one envelope width apart."""
+def fk_windows(named: NamedGather, envelopes: Envelopes, array: ArrayGather) -> Iterator[FkWindow]:
+    """The array's beams on both sides of zero lag, about one envelope width apart."""
     gather = named.gather
-    reach_s = min(WINDOW_REACH * envelopes.arrival_s[spread.rows].max(), gather.lags_s[-1])
+    reach_s = min(WINDOW_REACH * envelopes.arrival_s[array.rows].max(), gather.lags_s[-1])
     count = min(2 * round(reach_s / envelopes.width_s) + 1, MAX_WINDOWS)
-    beams = fk.sliding_fk(gather, spread, envelopes.band_s, np.linspace(-reach_s, reach_s, count))
-    off_path_deg = fk.off_path_deg(gather, spread, beams.azimuth_deg)
+    beams = fk.sliding_fk(gather, array, envelopes.band_s, np.linspace(-reach_s, reach_s, count))
+    off_path_deg = fk.off_path_deg(gather, array, beams.azimuth_deg)
     for i in range(count):
         yield FkWindow(
-            station=named.codes[spread.hub],
-            reference_station=named.codes[spread.remote],
+            station=named.codes[array.hub],
+            reference_station=named.codes[array.remote],
             lag_s=beams.lag_s[i],
             azimuth_deg=beams.azimuth_deg[i],
             sigma_deg=beams.sigma_deg[i],
             speed_km_s=beams.speed_km_s[i],
             semblance=beams.semblance[i],
             off_path_deg=off_path_deg[i],
-            members=len(spread.rows),
+            members=len(array.rows),
         )
 
 
 def arrival_beams(
-    envelopes: Envelopes, spread: fk.Spread, arrivals: EarlyArrivals
+    envelopes: Envelopes, array: ArrayGather, arrivals: EarlyArrivals
 ) -> Iterator[ArrivalBeam]:
-    """The beam of each of the arrivals, all of which are in the spread's own pairs."""
+    """The beam of each of the arrivals, all of which are in the array's own pairs."""
     if not len(arrivals):
         return
-    members = np.searchsorted(spread.rows, arrivals.row)
-    direct_s = envelopes.arrival_s[spread.rows].mean() * _DIRECT_SIDES
-    early_s = arrivals.lag_s * spread.signs[members]
+    members = np.searchsorted(array.rows, arrivals.row)
+    direct_s = envelopes.arrival_s[array.rows].mean() * _DIRECT_SIDES
+    early_s = arrivals.lag_s * array.signs[members]
     lag_s = np.concatenate([direct_s, early_s])
-    beams = fk.sliding_fk(envelopes.gather, spread, envelopes.band_s, lag_s)
+    beams = fk.sliding_fk(envelopes.gather, array, envelopes.band_s, lag_s)
     direct_km_s = _direct_speed_km_s(envelopes, beams)
-    off_path_deg = fk.off_path_deg(envelopes.gather, spread, beams.azimuth_deg)
-    for window, offset_km in enumerate(spread.offsets_km[members], start=len(direct_s)):
+    off_path_deg = fk.off_path_deg(envelopes.gather, array, beams.azimuth_deg)
+    for window, offset_km in enumerate(array.offsets_km[members], start=len(direct_s)):
         if beams.semblance[window] < MIN_SEMBLANCE:
             yield INCOHERENT
             continue
-        place = _place_of_source(envelopes, spread, beams, window, offset_km)
+        place = _place_of_source(envelopes, array, beams, window, offset_km)
         yield ArrivalBeam(
             semblance=beams.semblance[window],
             azimuth_deg=beams.azimuth_deg[window],
@@ -146,7 +147,7 @@ def _direct_speed_km_s(envelopes: Envelopes, beams: fk.Beams) -> float:
 
 
 def _place_of_source(
-    envelopes: Envelopes, spread: fk.Spread, beams: fk.Beams, window: int, offset_km: Array
+    envelopes: Envelopes, array: ArrayGather, beams: fk.Beams, window: int, offset_km: Array
 ) -> fk.AnomalyPlace:
     """`offset_km` is east and north from the array's middle to the member that has the arrival."""
     velocity_km_s = envelopes.group_velocity_km_s
@@ -157,5 +158,5 @@ def _place_of_source(
     lag_at_middle_s = beams.lag_s[window] + towards_source_km / velocity_km_s
     farther_km = lag_at_middle_s * velocity_km_s
     return fk.locate_anomaly(
-        envelopes.gather, spread, azimuth_deg, beams.sigma_deg[window], farther_km
+        envelopes.gather, array, azimuth_deg, beams.sigma_deg[window], farther_km
     )

@@ -16,13 +16,14 @@ from noisemon.analyses.sources.sampling import MAX_SAMPLED_PAIRS
 from noisemon.errors import NotEnoughDataError
 from noisemon.science.arrays import Array
 from noisemon.science.convergence import convergence
+from noisemon.science.sampling import fixed_sample
 from noisemon.science.sources.character import (
     MICROSEISMS,
     QUARTILES,
+    MeasuredSnr,
     SourceSpectra,
     source_spectra,
 )
-from noisemon.science.sources.gather import some_of
 from noisemon.science.stack import Sums
 from noisemon.store.project import Project
 from noisemon.store.stacks import Stacks
@@ -107,8 +108,8 @@ def characterise_sources(project: Project, now_ns: int) -> None:
             microseisms.extend(by_microseism(stacks.name, levels.spectra))
             for band, snr in enumerate(levels.snr.T):
                 with reasons.noted():
-                    rows = forecast_snr(stacks, band, snr, levels.distance_km, levels.stacked_s)
-                    forecasts.extend(rows)
+                    measured = MeasuredSnr(snr, levels.distance_km, levels.stacked_s)
+                    forecasts.extend(forecast_snr(stacks, band, measured))
     project.table(SOURCE_SPECTRA).replace_with(periods)
     project.table(SOURCE_CHARACTER).replace_with(microseisms)
     project.table(EXPECTED_SNR).replace_with(forecasts)
@@ -133,7 +134,7 @@ def _measurable_total(stacks: Stacks) -> tuple[Sums, Array]:
     rows = np.flatnonzero(has_onl & stacks.lag_windows.holds_signal(distance_km))
     if not len(rows):
         raise NotEnoughDataError("ONL needs two slots of a pair within reach of max_lag_s")
-    rows = rows[some_of(len(rows), MAX_SAMPLED_PAIRS)]
+    rows = rows[fixed_sample(len(rows), MAX_SAMPLED_PAIRS)]
     return total.rows(rows), distance_km[rows]
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from noisemon.science.arrays import Array
-from noisemon.science.sources.character import expected_snr
+from noisemon.science.sources.character import MeasuredSnr, expected_snr
 from noisemon.store.stacks import Stacks
 from noisemon.store.tables import Table
 from noisemon.times import DAY_S
@@ -51,26 +51,22 @@ def planned_distances_km(measured_km: Array) -> Array:
     return np.asarray(PLANNED_DISTANCES_KM[long_enough & short_enough])
 
 
-def forecast_snr(
-    stacks: Stacks, band: int, snr: Array, distance_km: Array, stacked_s: Array
-) -> Iterator[ExpectedSnr]:
-    """The rows for the profile's band of that index, from each pair's SNR, length and data."""
+def forecast_snr(stacks: Stacks, band: int, measured: MeasuredSnr) -> Iterator[ExpectedSnr]:
+    """The rows for the profile's band of that index, from what its pairs have reached."""
     lag_windows = stacks.lag_windows
-    planned_km = planned_distances_km(distance_km)
+    planned_km = planned_distances_km(measured.distance_km)
     planned_km = planned_km[lag_windows.holds_signal(planned_km)]
-    quartiles = expected_snr(
-        (snr, distance_km, stacked_s), (planned_km, PLANNED_DURATIONS_S), lag_windows, band
-    )
+    quartiles = expected_snr(measured, planned_km, PLANNED_DURATIONS_S, lag_windows, band)
     period_min_s, period_max_s = lag_windows.bands_s[band]
-    for i, j in np.ndindex(len(planned_km), len(PLANNED_DURATIONS_S)):
-        low, median, high = quartiles[i, j]
-        yield ExpectedSnr(
-            profile=stacks.name,
-            period_min_s=period_min_s,
-            period_max_s=period_max_s,
-            distance_km=planned_km[i],
-            stacked_s=PLANNED_DURATIONS_S[j],
-            snr_low=low,
-            snr=median,
-            snr_high=high,
-        )
+    for distance_km, by_duration in zip(planned_km, quartiles, strict=True):
+        for stacked_s, (low, median, high) in zip(PLANNED_DURATIONS_S, by_duration, strict=True):
+            yield ExpectedSnr(
+                profile=stacks.name,
+                period_min_s=period_min_s,
+                period_max_s=period_max_s,
+                distance_km=distance_km,
+                stacked_s=stacked_s,
+                snr_low=low,
+                snr=median,
+                snr_high=high,
+            )

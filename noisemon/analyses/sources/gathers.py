@@ -14,8 +14,9 @@ from noisemon.analyses.sources.sampling import (
 from noisemon.errors import NotEnoughDataError
 from noisemon.science.arrays import Array
 from noisemon.science.filters import Band
-from noisemon.science.sources.clock_shifts import shifted_stations, touching
-from noisemon.science.sources.gather import Gather, some_of
+from noisemon.science.sampling import fixed_sample
+from noisemon.science.sources.clock_shifts import pairs_of_stations, shifted_stations
+from noisemon.science.sources.gather import Gather
 from noisemon.science.sources.plane_wave import plane_wave_beams
 from noisemon.science.stack import Sums
 from noisemon.settings import Profile
@@ -65,13 +66,13 @@ class NamedGather:
 
     def sampled(self) -> "NamedGather":
         """As many of the pairs as a network-wide estimate needs, the same ones every time."""
-        return self.rows(some_of(len(self.pair_ids), MAX_SAMPLED_PAIRS))
+        return self.rows(fixed_sample(len(self.pair_ids), MAX_SAMPLED_PAIRS))
 
     def without_clock_faults(self, band_s: Band) -> "NamedGather":
         """Without the stations whose clock fault has not been corrected in this stack."""
         envelopes = self.gather.envelopes(band_s)
         shifted = shifted_stations(envelopes, SLOW_PATH_ALLOWANCE)
-        unshifted = ~touching(self.gather, shifted)
+        unshifted = ~pairs_of_stations(self.gather, shifted)
         if not len(shifted) or unshifted.sum() < MIN_UNSHIFTED_PAIRS:
             return self
         # One plane wave also moves the arrivals from their places, with every clock right.
@@ -119,7 +120,7 @@ def gather_of(
     if not len(rows):
         raise NotEnoughDataError("no pair has a stack with its surface waves within max_lag_s")
     if max_pairs is not None:
-        rows = rows[some_of(len(rows), max_pairs)]
+        rows = rows[fixed_sample(len(rows), max_pairs)]
     stacked_s = sums.seconds[rows, component, None]
     traces = np.divide(sums.traces[rows, component], stacked_s, dtype=np.float32)
     return _with_geometry(traces, pairs.rows(rows), stacks.profile)

@@ -17,7 +17,6 @@ from noisemon.analyses.sources.beams import (
 from noisemon.analyses.sources.gathers import NamedGather, examined_total
 from noisemon.analyses.sources.reasons import Reasons
 from noisemon.errors import NotEnoughDataError
-from noisemon.science.sources.fk import Spread, find_spreads
 from noisemon.science.sources.gather import Envelopes
 from noisemon.science.sources.precursors import (
     ArrivalKind,
@@ -26,6 +25,7 @@ from noisemon.science.sources.precursors import (
     early_arrivals,
     persistence,
 )
+from noisemon.science.sources.small_arrays import ArrayGather, find_array_gathers
 from noisemon.store.project import Project
 from noisemon.store.tables import Table
 
@@ -36,7 +36,7 @@ widths clear of both the wave and zero lag."""
 ARRAY_RADIUS_WAVELENGTHS = 1.5
 """The default size of an array. A larger one gives a sharper beam, but sees a less plane wave."""
 
-MAX_SPREADS = 60
+MAX_ARRAY_GATHERS = 60
 """The combinations of an array and a remote station that are analysed, which bounds the cost."""
 
 
@@ -101,34 +101,36 @@ def survey(
     if not (envelopes.arrival_s > MIN_TRAVEL_WIDTHS * envelopes.width_s).any():
         raise NotEnoughDataError("no pair is long enough to part a precursor from its surface wave")
     arrivals = early_arrivals(envelopes)
-    spreads = _strongest_spreads(envelopes, arrivals, array_radius_km)
-    windows = [window for spread in spreads for window in fk_windows(named, envelopes, spread)]
-    beams = _clearest_beams(envelopes, spreads, arrivals)
+    arrays = _strongest_arrays(envelopes, arrivals, array_radius_km)
+    windows = [window for array in arrays for window in fk_windows(named, envelopes, array)]
+    beams = _clearest_beams(envelopes, arrays, arrivals)
     rows = _classified(named, envelopes, arrivals, beams)
     return [_placed_only_if_precursor(row) for row in rows], windows
 
 
-def _strongest_spreads(
+def _strongest_arrays(
     envelopes: Envelopes, arrivals: EarlyArrivals, radius_km: float | None
-) -> list[Spread]:
-    """The spreads whose pairs have, on average, the strongest early arrivals."""
+) -> list[ArrayGather]:
+    """The array gathers whose pairs have, on average, the strongest early arrivals."""
     wavelength_km = envelopes.period_s * envelopes.group_velocity_km_s
-    spreads = find_spreads(envelopes.gather, radius_km or ARRAY_RADIUS_WAVELENGTHS * wavelength_km)
+    arrays = find_array_gathers(
+        envelopes.gather, radius_km or ARRAY_RADIUS_WAVELENGTHS * wavelength_km
+    )
     highest_ratio = np.zeros(len(envelopes.gather))
     np.maximum.at(highest_ratio, arrivals.row, arrivals.ratio)
-    ranked = sorted(spreads, key=lambda spread: -highest_ratio[spread.rows].mean())
-    return ranked[:MAX_SPREADS]
+    ranked = sorted(arrays, key=lambda array: -highest_ratio[array.rows].mean())
+    return ranked[:MAX_ARRAY_GATHERS]
 
 
 def _clearest_beams(
-    envelopes: Envelopes, spreads: Sequence[Spread], arrivals: EarlyArrivals
+    envelopes: Envelopes, arrays: Sequence[ArrayGather], arrivals: EarlyArrivals
 ) -> list[ArrivalBeam]:
     """One beam for each arrival. A pair that joins two arrays has two, and the clearer counts."""
     clearest = [NO_ARRAY] * len(arrivals)
-    for spread in spreads:
-        in_spread = np.flatnonzero(np.isin(arrivals.row, spread.rows))
-        beams = arrival_beams(envelopes, spread, arrivals.rows(in_spread))
-        for i, beam in zip(in_spread, beams, strict=True):
+    for array in arrays:
+        in_array = np.flatnonzero(np.isin(arrivals.row, array.rows))
+        beams = arrival_beams(envelopes, array, arrivals.rows(in_array))
+        for i, beam in zip(in_array, beams, strict=True):
             if beam.semblance >= clearest[i].semblance:
                 clearest[i] = beam
     return clearest

@@ -4,7 +4,7 @@ import numpy as np
 
 from noisemon.science.arrays import Array
 from noisemon.science.clock.layout import nearest_pairs
-from noisemon.science.sources.gather import some_of
+from noisemon.science.sampling import fixed_sample
 from noisemon.store.stacks import Stacks
 
 MAX_SAMPLED_PAIRS = 2000
@@ -23,7 +23,7 @@ def candidate_pair_ids(stacks: Stacks) -> Array | None:
     ids = pairs.ids[stacks.lag_windows.holds_signal(pairs.distance_km)]
     if len(ids) <= MAX_CANDIDATE_PAIRS:
         return None
-    return np.asarray(ids[some_of(len(ids), MAX_CANDIDATE_PAIRS)])
+    return np.asarray(ids[fixed_sample(len(ids), MAX_CANDIDATE_PAIRS)])
 
 
 def examined_pair_ids(stacks: Stacks) -> Array | None:
@@ -39,5 +39,5 @@ def examined_pair_ids(stacks: Stacks) -> Array | None:
     station_count = max(len(np.union1d(pairs.a, pairs.b)), 1)
     per_station = max(MAX_EXAMINED_PAIRS // station_count, 1)
     chosen = nearest_pairs(pairs.a, pairs.b, pairs.distance_km, per_station)
-    chosen[some_of(len(pairs), MAX_SAMPLED_PAIRS)] = True
+    chosen[fixed_sample(len(pairs), MAX_SAMPLED_PAIRS)] = True
     return np.asarray(pairs.ids[chosen])

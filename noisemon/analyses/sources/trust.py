@@ -9,7 +9,7 @@ import numpy as np
 from noisemon.analyses.sources.published import PAIR_WEIGHTS, PairWeights
 from noisemon.science.arrays import Array
 from noisemon.science.sources.gather import Envelopes
-from noisemon.science.sources.trust import pair_weights, sharp_turns, symptoms
+from noisemon.science.sources.trust import measure_symptoms, pair_weights, sharp_turns
 from noisemon.store.project import Project
 from noisemon.store.query import ComputedTable
 from noisemon.store.state import ArrayState
@@ -60,7 +60,7 @@ class PairSymptoms:
     ) -> "PairSymptoms":
         """Those of the next run, whose envelopes hold `stacked_ns` of data from these pairs."""
         rows = np.searchsorted(self.pair_ids, pair_ids)
-        found = symptoms(envelopes)
+        found = measure_symptoms(envelopes)
         usual = self.usual[rows]
         following = self.without_data(now_ns)
         following.seen[rows] = found.precursor

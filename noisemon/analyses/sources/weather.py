@@ -13,7 +13,7 @@ from noisemon.errors import InputError, NotEnoughDataError
 from noisemon.formats.weather import Weather, read_weather
 from noisemon.science.arrays import Array
 from noisemon.science.filters import Band
-from noisemon.science.sources.character import associate, means_between
+from noisemon.science.sources.weather import correlate_days, means_between
 from noisemon.store.conditions import col
 from noisemon.store.project import Project
 from noisemon.store.tables import Table, Time
@@ -118,7 +118,7 @@ def _with_correlation(
     blank: WeatherCorrelation, strength: Array, daily_mean: Array
 ) -> WeatherCorrelation:
     try:
-        found = associate(strength, daily_mean)
+        found = correlate_days(strength, daily_mean)
     except NotEnoughDataError as error:
         return blank._replace(reason=str(error))
     return blank._replace(

@@ -6,10 +6,11 @@ Most analyses start from a `Gather` of correlations, or from its `Envelopes` in 
 |---|---|---|
 | From which direction? | `direction` | `sides`, `harmonics`, `plane_wave` |
 | From where? | `migration` | `backprojection` |
-| Many sources or few, and is it the weather? | `character` | |
+| Many sources or few? | `character` | |
+| Is it the weather? | `weather` | |
 | How lossy is the ground? | `coherency` | `coherency_spectra`, `coherency_search` |
 | Is there a Moho reflection? | `reflections` | `crust`, `moveout` |
-| What comes before the surface wave? | `precursors`, `fk` | |
+| What comes before the surface wave? | `precursors`, `fk` | `small_arrays`, `slowness` |
 | Which pairs count for less? | `trust` | `clock_shifts` |
 """
 

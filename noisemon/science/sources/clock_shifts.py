@@ -56,7 +56,7 @@ def shifted_stations(envelopes: Envelopes, slower: float = 0.0) -> Array:
     return moved
 
 
-def touching(gather: Gather, stations: Array) -> Array:
+def pairs_of_stations(gather: Gather, stations: Array) -> Array:
     """Whether each pair has one of these station indices at either end."""
     return np.isin(gather.a, stations) | np.isin(gather.b, stations)
 

@@ -17,9 +17,6 @@ from noisemon.science.sources.coherency_search import (
 from noisemon.science.sources.coherency_spectra import CoherencySpectra, coherency_spectra
 from noisemon.science.sources.gather import Gather
 
-MODELS = tuple(SourceModel)
-"""The source models: near-field, then far-field."""
-
 VELOCITY_RESOLUTION = 1e-3
 """The relative step of the fine search, below which the velocity's uncertainty cannot fall."""
 MIN_MISFIT = 1e-9
@@ -134,7 +131,9 @@ def _jackknife_sigma(estimates: Array, resolution: float) -> float:
     return float(np.hypot(sigma, resolution))
 
 
-def doubts(fit: CoherencyFit, contrast: float, known_model: str | None = None) -> list[str]:
+def reasons_unreliable(
+    fit: CoherencyFit, contrast: float, known_model: str | None = None
+) -> list[str]:
     """Why the data do not support this attenuation; nothing if they do.
 
     `contrast` is that of `Direction`, or NaN. `known_model` names the source model that applies,

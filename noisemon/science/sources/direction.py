@@ -5,14 +5,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from noisemon.errors import NotEnoughDataError
-from noisemon.science.angles import FULL_TURN_DEG, HALF_TURN_DEG, opposite_deg, wrap_axis_deg
+from noisemon.science.angles import (
+    FULL_TURN_DEG,
+    HALF_TURN_DEG,
+    angle_between_deg,
+    opposite_deg,
+    wrap_axis_deg,
+)
 from noisemon.science.arrays import Array
-from noisemon.science.sources.gather import Envelopes, angle_between
+from noisemon.science.sources.gather import Envelopes
 from noisemon.science.sources.harmonics import fit_harmonics
 from noisemon.science.sources.plane_wave import WHOLE_DEGREES, plane_wave_beams
 from noisemon.science.sources.sides import Sides, measure_sides
-
-__all__ = ["AZIMUTHS_DEG", "Direction", "measure_sides", "noise_direction", "plane_wave_beams"]
 
 AZIMUTHS_DEG = np.arange(0.0, FULL_TURN_DEG, 5.0)
 """The azimuths at which strength is reported: three to the width of the smoothing."""
@@ -121,7 +125,7 @@ def _fit_sides(sides: Sides, behind_a_deg: Array) -> Array:
 def _summarise(curve: Array, draws: Array, pair_azimuth_deg: Array) -> Direction:
     """The peak of a curve over WHOLE_DEGREES, with uncertainties from (draws, WHOLE_DEGREES)."""
     peak_deg = int(curve.argmax())
-    misses_deg = angle_between(draws.argmax(axis=1), peak_deg)
+    misses_deg = angle_between_deg(draws.argmax(axis=1), peak_deg)
     sigma_deg = max(float(np.quantile(misses_deg, ONE_SIGMA_SHARE)), MIN_SIGMA_DEG)
     contrast = float(curve[peak_deg] / curve.mean())
     reason = _why_no_peak(contrast, sigma_deg)

@@ -8,14 +8,13 @@ from numpy.typing import ArrayLike
 
 from noisemon.errors import NotEnoughDataError
 from noisemon.science.angles import (
-    FULL_TURN_DEG,
     HALF_TURN_DEG,
     wrap_azimuth_deg,
-    wrap_signed_deg,
 )
 from noisemon.science.arrays import Array
 from noisemon.science.filters import Band
 from noisemon.science.geodesy import geodesics
+from noisemon.science.sampling import fixed_sample
 from noisemon.science.sources.interpolation import interpolate_rows
 from noisemon.science.sources.smooth_band import BandMoments, analytic_in_band, band_moments
 
@@ -114,7 +113,7 @@ class Gather:
 
     def thinned(self, most: int) -> "Gather":
         """A sample of up to `most` pairs, which is the same every time."""
-        return self.rows(some_of(len(self), most))
+        return self.rows(fixed_sample(len(self), most))
 
     def folded(self) -> "Gather":
         """With the mean of each trace's two sides on both of them."""
@@ -210,23 +209,3 @@ class Envelopes:
         """The envelopes at (pairs, ...) lags, in that shape. They are zero beyond the last lag."""
         index = lag_s * self.gather.rate_hz + self.gather.zero_index
         return interpolate_rows(self.values, index)
-
-
-def some_of(count: int, most: int) -> Array:
-    """Up to `most` ascending indices below `count`, without a pattern and the same every time."""
-    if count <= most:
-        return np.arange(count)
-    rng = np.random.default_rng(0)
-    return np.sort(rng.choice(count, most, replace=False))
-
-
-def angle_between(
-    one_deg: ArrayLike, other_deg: ArrayLike, period_deg: float = FULL_TURN_DEG
-) -> Array:
-    """The smaller angle between directions, or with a period of 180 between axes.
-
-    It runs from 0 to half the period, in the shape to which the arguments broadcast.
-    """
-    periods_per_turn = FULL_TURN_DEG / period_deg
-    stretched_deg = np.subtract(one_deg, other_deg) * periods_per_turn
-    return np.asarray(np.abs(wrap_signed_deg(stretched_deg)) / periods_per_turn)

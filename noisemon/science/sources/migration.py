@@ -10,8 +10,9 @@ from noisemon.science.angles import HALF_TURN_DEG
 from noisemon.science.arrays import Array
 from noisemon.science.filters import running_mean
 from noisemon.science.geodesy import KM_PER_DEGREE, geodesics, unit_vectors
+from noisemon.science.sampling import fixed_sample
 from noisemon.science.sources.backprojection import Backprojection, level_even_field
-from noisemon.science.sources.gather import Envelopes, Gather, some_of
+from noisemon.science.sources.gather import Envelopes, Gather
 
 MIN_DEFAULT_STEPS = 10
 MAX_DEFAULT_STEPS = 44
@@ -129,7 +130,7 @@ def migrate(envelopes: Envelopes, grid: MapGrid) -> SourceMap:
     gather = envelopes.gather.rows(rows)
     _require_stations(gather)
     values = level_even_field(envelopes, rows)
-    sampled = some_of(len(gather), MAX_FOCUS_PAIRS)
+    sampled = fixed_sample(len(gather), MAX_FOCUS_PAIRS)
     focus = _find_focus(gather.rows(sampled), values[sampled], grid, network_km_s)
 
     cell_samples = round(grid.cell_km / network_km_s * gather.rate_hz)

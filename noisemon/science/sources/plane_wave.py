@@ -8,7 +8,8 @@ import numpy as np
 
 from noisemon.science.angles import FULL_TURN_DEG
 from noisemon.science.arrays import Array
-from noisemon.science.sources.gather import Envelopes, some_of
+from noisemon.science.sampling import fixed_sample
+from noisemon.science.sources.gather import Envelopes
 
 WHOLE_DEGREES = np.arange(float(FULL_TURN_DEG))
 """The azimuths of every curve of strength, so that an index into one is also its azimuth."""
@@ -67,7 +68,7 @@ def _heights_by_azimuth(envelopes: Envelopes, peaks: Array) -> Array:
 
     The wave has the trial speed that gives the highest beam.
     """
-    rows = some_of(len(peaks), MAX_BEAM_PAIRS)
+    rows = fixed_sample(len(peaks), MAX_BEAM_PAIRS)
     gather = envelopes.gather.rows(rows)
     relative = Envelopes(gather, envelopes.band_s, envelopes.values[rows] / peaks[rows, None])
     # A wave from the pair's own heading reaches B first, so its lag is negative.

@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from noisemon.science.angles import HALF_TURN_DEG
+from noisemon.science.angles import HALF_TURN_DEG, angle_between_deg
 from noisemon.science.arrays import Array
-from noisemon.science.sources.gather import Envelopes, angle_between, some_of
+from noisemon.science.sampling import fixed_sample
+from noisemon.science.sources.gather import Envelopes
 
 LATEST_SHARE = 0.85
 """An early arrival comes within this share of the surface wave's travel time. A later one could
@@ -232,14 +233,14 @@ def persistence(envelopes: Envelopes, arrivals: EarlyArrivals) -> Array:
     by_side_s_km = np.full((len(gather), 2), np.inf)
     by_side_s_km[arrivals.row, (arrivals.lag_s < 0).astype(int)] = slowness_s_km
 
-    pool = some_of(len(gather), MAX_PEERS)
+    pool = fixed_sample(len(gather), MAX_PEERS)
     pool_km = gather.distance_km[pool]
     pool_deg = gather.azimuth_deg[pool]
     shares = np.full(len(arrivals), np.nan)
     for i, row in enumerate(arrivals.row):
         distance_km = gather.distance_km[row]
         like_length = np.abs(pool_km / distance_km - 1) < PEER_DISTANCE_SHARE
-        turn_deg = angle_between(pool_deg, gather.azimuth_deg[row], HALF_TURN_DEG)
+        turn_deg = angle_between_deg(pool_deg, gather.azimuth_deg[row], HALF_TURN_DEG)
         peers = pool[like_length & (turn_deg > MIN_PEER_ANGLE_DEG)]
         if len(peers) >= MIN_PEERS:
             tolerance_s_km = envelopes.width_s / distance_km + SLOWNESS_TOLERANCE * slowness_s_km[i]

@@ -14,8 +14,6 @@ from noisemon.science.sources.gather import Envelopes, Gather
 from noisemon.science.sources.interpolation import interpolate_rows
 from noisemon.science.sources.moveout import MIN_PAIRS, MoveOuts, TrialCrusts
 
-__all__ = ["Crust", "MohoSearch", "critical_distance_km", "reflection_time_s", "search_moho"]
-
 DETECTION_P = 0.005
 DETECTION_SIGMAS = 5.0
 """A detection needs both. The p-value alone is optimistic: 5 of 200 simulated even fields reach

@@ -5,20 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from noisemon.science.arrays import Array
-from noisemon.science.sources.clock_shifts import shifted_stations, touching
+from noisemon.science.sources.clock_shifts import pairs_of_stations, shifted_stations
 from noisemon.science.sources.gather import Envelopes, Gather
 from noisemon.science.sources.precursors import early_arrivals
 from noisemon.science.sources.sides import measure_sides
-
-__all__ = [
-    "LEAST_WEIGHT",
-    "Symptoms",
-    "pair_weights",
-    "sharp_turns",
-    "shifted_stations",
-    "symptoms",
-    "touching",
-]
 
 LEAST_WEIGHT = 0.25
 """The weight of a doubled sigma. A troubled pair still counts: it may be a station's only one."""
@@ -47,9 +37,9 @@ class Symptoms:
     sigma: Array
 
 
-def symptoms(envelopes: Envelopes) -> Symptoms:
+def measure_symptoms(envelopes: Envelopes) -> Symptoms:
     """Measure each pair's strongest precursor, and its asymmetry as `Sides` defines it."""
-    has_clock_fault = touching(envelopes.gather, shifted_stations(envelopes))
+    has_clock_fault = pairs_of_stations(envelopes.gather, shifted_stations(envelopes))
 
     arrivals = early_arrivals(envelopes)
     one_sided = arrivals.rows(~arrivals.two_sided)
@@ -80,7 +70,7 @@ def _is_widespread(gather: Gather, turned: Array, comparable: Array) -> bool:
     """Whether enough pairs have turned, besides those of the station with the most that have."""
     turned_ends = np.concatenate([gather.a[turned], gather.b[turned]])
     most_turned = np.bincount(turned_ends, minlength=1).argmax()
-    others = comparable & ~touching(gather, np.array([most_turned]))
+    others = comparable & ~pairs_of_stations(gather, np.array([most_turned]))
     return bool(turned[others].sum() >= max(MIN_TURNED_SHARE * others.sum(), 1))
 
 

@@ -9,8 +9,8 @@ from noisemon.analyses.registry import find_job
 from noisemon.analyses.sources.declaration import ANALYSIS
 from noisemon.errors import NotEnoughDataError
 from noisemon.schedule.runs import run_job
+from noisemon.science.angles import angle_between_deg
 from noisemon.science.geodesy import destination, geodesics
-from noisemon.science.sources.gather import angle_between
 from noisemon.simulate.field import noise_field
 from noisemon.simulate.network import START_NS, Network
 from noisemon.simulate.recorder import Fault
@@ -107,7 +107,7 @@ def test_a_plain_backfill_of_half_a_day_fills_the_table(tmp_path):
     rows = show(backfilled(tmp_path), "sources")
     for wave in ("rayleigh", "love"):
         strongest = max((r for r in rows if r["wave"] == wave), key=lambda row: row["strength"])
-        assert angle_between(strongest["azimuth_deg"], 70) <= 15
+        assert angle_between_deg(strongest["azimuth_deg"], 70) <= 15
     assert {row["stack"] for row in rows} == {"day", "total"}
     assert {row["wave"] for row in show(tmp_path / "project", "source_maps")} == {
         "rayleigh",
@@ -119,14 +119,14 @@ def test_each_day_has_its_own_direction(turning):
     whole = "--where", "stack=day", "--where", "period_min_s=3", "--where", "period_max_s=30"
     days = show(turning[0], "noise_direction", *whole)
     assert [day["start"] for day in days] == [iso(START_NS + k * DAY) for k in range(3)]
-    assert angle_between([day["azimuth_deg"] for day in days], [300, 300, 110]).max() <= 10
+    assert angle_between_deg([day["azimuth_deg"] for day in days], [300, 300, 110]).max() <= 10
 
 
 def test_the_notice_follows_the_turn_and_not_before(turning):
     notices = [notice for notice, _ in turning[1]]
     assert set(notices[0]) == {"azimuth_deg", "time", "period_min_s", "period_max_s"}
     azimuths = [notice["azimuth_deg"] for notice in notices[:12]]
-    assert angle_between(azimuths, [300] * 8 + [110] * 4).max() <= 15
+    assert angle_between_deg(azimuths, [300] * 8 + [110] * 4).max() <= 15
 
 
 def test_a_turn_costs_trust_and_a_clock_jump_does_not(turning):

@@ -21,12 +21,12 @@ SIZE = 2048
 FREQUENCY_HZ = np.fft.rfftfreq(SIZE, 1 / RATE_HZ)
 OVERSAMPLING = 16
 """Pulses are placed to within this fraction of a sample."""
-SPEED = 3.0
+SPEED_KM_S = 3.0
 """Of the surface waves, in km/s."""
 CRUST_VS_KM_S = 3.65
 MIN_SINE_OF_INCIDENCE = 0.8
 """That of the critical angle, for a mantle of about 4.5 km/s."""
-AROUND = np.arange(0.25, 360, 0.5)
+AROUND_DEG = np.arange(0.25, 360, 0.5)
 """The azimuths of distant sources, in degrees."""
 
 
@@ -84,15 +84,15 @@ def lobe(azimuth_deg, depth):
 def plane_waves(places, strength=np.ones_like):
     """Distant sources all around, whose `strength` is a function of azimuth."""
     # A wave that comes from an azimuth first reaches the station that lies farther that way.
-    lead_km = (baselines(places)[:, None] * towards(AROUND).conj()).real
-    return pulses(-lead_km / SPEED, strength(AROUND) / len(AROUND))
+    lead_km = (baselines(places)[:, None] * towards(AROUND_DEG).conj()).real
+    return pulses(-lead_km / SPEED_KM_S, strength(AROUND_DEG) / len(AROUND_DEG))
 
 
 def point_source(places, source, power):
     """One source, without spreading."""
     a, b = all_pairs(places)
     away_km = np.abs(places - source)
-    return pulses((away_km[b] - away_km[a])[:, None] / SPEED, power)
+    return pulses((away_km[b] - away_km[a])[:, None] / SPEED_KM_S, power)
 
 
 def on_both_sides(time_s, amplitude):
@@ -145,6 +145,6 @@ def drawn_envelopes(places, arrivals, band_s=(2.0, 20.0), noise=1e-3):
     width_s = Envelopes(geometry, band_s, geometry.traces).width_s
     values = np.full_like(geometry.traces, noise)
     for height, time_share in arrivals:
-        lag_s = time_share * geometry.distance_km[:, None] / SPEED
+        lag_s = time_share * geometry.distance_km[:, None] / SPEED_KM_S
         values += height * np.exp(-0.5 * ((LAGS_S - lag_s) / width_s) ** 2)
     return Envelopes(geometry, band_s, values)

@@ -11,10 +11,12 @@ def test_a_point_reads_each_pair_at_its_difference_of_travel_times():
     gather = fields.silent_gather(places)
     source = np.array([40 - 70j])
     range_km = np.abs(places - source)
-    lag_s = (range_km[gather.b] - range_km[gather.a]) / fields.SPEED
+    lag_s = (range_km[gather.b] - range_km[gather.a]) / fields.SPEED_KM_S
     own_lags = np.tile(fields.LAGS_S, (len(gather), 1))
 
-    stack = Backprojection.onto(gather, *fields.degrees_of(source)).stack(own_lags, fields.SPEED)
+    stack = Backprojection.onto(gather, *fields.degrees_of(source)).stack(
+        own_lags, fields.SPEED_KM_S
+    )
     assert stack.mean == pytest.approx([lag_s.mean()], abs=0.1)
     assert stack.variance == pytest.approx([lag_s.var(ddof=1) / len(lag_s)], rel=0.02)
 

@@ -5,10 +5,9 @@ from scipy import special
 from noisemon.errors import NotEnoughDataError
 from noisemon.science.convergence import LagWindows, convergence, slot_sums
 from noisemon.science.sources.character import (
+    MeasuredSnr,
     SourceSpectra,
-    associate,
     expected_snr,
-    means_between,
     source_spectra,
 )
 from noisemon.science.stack import combine
@@ -44,8 +43,8 @@ def test_a_short_stack_forecasts_a_long_one(stack):
     short, seconds = stack(hours=6)
     long, _ = stack(hours=36)
     planned_km = np.array([50.0, 150.0])
-    measured = (short.onl_snr[:, 0, 0], DISTANCE_KM, seconds)
-    forecast = expected_snr(measured, (planned_km, np.array([36 * HOUR_S])), LAG_WINDOWS, 0)
+    measured = MeasuredSnr(short.onl_snr[:, 0, 0], DISTANCE_KM, seconds)
+    forecast = expected_snr(measured, planned_km, np.array([36 * HOUR_S]), LAG_WINDOWS, 0)
     for distance_km, median_snr in zip(planned_km, forecast[:, 0, 1], strict=True):
         alike = np.abs(DISTANCE_KM / distance_km - 1) < 0.15
         assert median_snr == pytest.approx(np.median(long.onl_snr[alike]), rel=0.1)
@@ -55,10 +54,9 @@ def test_a_short_stack_forecasts_a_long_one(stack):
 def test_there_is_no_forecast_without_signal(snr):
     distance_km = np.array([100.0])
     seconds = np.array([HOUR_S])
+    measured = MeasuredSnr(np.array([snr]), distance_km, seconds)
     with pytest.raises(NotEnoughDataError, match="no signal"):
-        expected_snr(
-            (np.array([snr]), distance_km, seconds), (distance_km, seconds), LAG_WINDOWS, 0
-        )
+        expected_snr(measured, distance_km, seconds, LAG_WINDOWS, 0)
 
 
 def test_the_ratio_doubles_when_the_signal_halves(stack):
@@ -79,38 +77,3 @@ def test_a_band_gives_the_rms_of_the_pairs_with_signal_in_it():
     assert signal.tolist() == [5]
     with pytest.raises(NotEnoughDataError, match="outside"):
         spectra.in_band((12, 24))
-
-
-def slow_series(count):
-    """Unrelated series of 60 days, each a running sum over a week."""
-    rng = np.random.default_rng(0)
-    return [np.convolve(rng.standard_normal(66), np.ones(7), "valid") for _ in range(count)]
-
-
-def test_slow_series_that_are_unrelated_are_rarely_significant():
-    series = slow_series(400)
-    pairs = zip(series[::2], series[1::2], strict=True)
-    alarms = [associate(one, other).p_value < 0.05 for one, other in pairs]
-    assert np.mean(alarms) < 0.08
-
-
-def test_slow_series_that_are_related_are_significant():
-    weather, other = slow_series(2)
-    strength = weather + 0.3 * other
-    found = associate(weather, strength)
-    assert found.low < np.corrcoef(weather, strength)[0, 1] < found.high
-    assert found.p_value < 0.01
-
-
-def test_few_common_days_and_a_constant_series_get_reasons():
-    with pytest.raises(NotEnoughDataError, match="there are 4"):
-        associate(np.arange(5.0), np.array([1, 2, np.nan, 4, 3]))
-    with pytest.raises(NotEnoughDataError, match="never changes"):
-        associate(np.arange(5.0), np.ones(5))
-
-
-def test_daily_means_skip_blanks_and_take_any_order():
-    times = np.array([25, 1, 5, 12])
-    values = np.array([7, 1, 3, np.nan])
-    means = means_between(times, values, np.array([0, 10, 20]), np.array([10, 20, 30]))
-    np.testing.assert_array_equal(means, [2, np.nan, 7])

@@ -1,6 +1,6 @@
 import pytest
 
-from noisemon.science.sources.clock_shifts import shifted_stations, touching
+from noisemon.science.sources.clock_shifts import pairs_of_stations, shifted_stations
 from tests.science.sources import fields
 
 PLACES = fields.scattered(8, 240, seed=5)
@@ -27,4 +27,4 @@ def test_neither_right_clocks_nor_a_strong_source_name_a_station(uneven_field):
 
 
 def test_a_station_touches_its_pair_with_every_other():
-    assert touching(fields.silent_gather(PLACES), [3]).sum() == 7
+    assert pairs_of_stations(fields.silent_gather(PLACES), [3]).sum() == 7

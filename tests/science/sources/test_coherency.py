@@ -3,7 +3,7 @@ import pytest
 from scipy import special
 
 from noisemon.errors import NotEnoughDataError
-from noisemon.science.sources.coherency import doubts, fit_coherency
+from noisemon.science.sources.coherency import fit_coherency, reasons_unreliable
 from tests.science.sources import fields
 
 PERIOD_S = 8.0
@@ -32,16 +32,16 @@ def test_attenuation_and_its_model_are_recovered(lossless, model, alpha_per_km, 
     assert best.alpha_per_km == pytest.approx(alpha_per_km, rel=0.1)
     assert best.velocity_km_s == pytest.approx(VELOCITY_KM_S, rel=0.005)
     assert best.curve(best.distance_km) == pytest.approx(best.coherency, abs=0.02)
-    assert not doubts(best, contrast=1.2)
-    assert doubts(other, contrast=1.2)
-    assert not doubts(other, 1.2, known_model=other.model)
-    assert "from one direction" in doubts(best, contrast=3)[0]
+    assert not reasons_unreliable(best, contrast=1.2)
+    assert reasons_unreliable(other, contrast=1.2)
+    assert not reasons_unreliable(other, 1.2, known_model=other.model)
+    assert "from one direction" in reasons_unreliable(best, contrast=3)[0]
 
 
 @pytest.mark.parametrize(("signal", "words"), [(1, "too small"), (0, "explains only")])
 def test_no_loss_and_no_signal_are_unreliable(lossless, signal, words):
     best, _ = fit_coherency(fields.gather(PLACES, signal * lossless), PERIOD_S)
-    assert words in " ".join(doubts(best, contrast=1))
+    assert words in " ".join(reasons_unreliable(best, contrast=1))
 
 
 @pytest.mark.parametrize(

@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 
 from noisemon.errors import NotEnoughDataError
+from noisemon.science.angles import angle_between_deg
 from noisemon.science.correlate import correlate
 from noisemon.science.sources.direction import AZIMUTHS_DEG, noise_direction
-from noisemon.science.sources.gather import Gather, angle_between
+from noisemon.science.sources.gather import Gather
 from tests.science.sources import fields
 
 BAND_S = (2.0, 20.0)
@@ -23,7 +24,7 @@ def recorded_plane_wave(azimuth_deg):
     wave = rng.standard_normal(samples + 2 * margin)
     angle_rad = np.radians(azimuth_deg)
     towards_source_km = PLACES.real * np.sin(angle_rad) + PLACES.imag * np.cos(angle_rad)
-    starts = margin + np.rint(towards_source_km / fields.SPEED * fields.RATE_HZ).astype(int)
+    starts = margin + np.rint(towards_source_km / fields.SPEED_KM_S * fields.RATE_HZ).astype(int)
     series = np.array([wave[start : start + samples] for start in starts])
     series += rng.standard_normal(series.shape)
     a, b = fields.all_pairs(PLACES)
@@ -34,16 +35,16 @@ def recorded_plane_wave(azimuth_deg):
 @pytest.mark.parametrize("azimuth_deg", [0, 65, 140, 270])
 def test_a_plane_wave_built_in_time_comes_from_its_azimuth(azimuth_deg):
     found = noise_direction(recorded_plane_wave(azimuth_deg).envelopes(BAND_S))
-    assert angle_between(found.azimuth_deg, azimuth_deg) <= 4
-    assert angle_between(AZIMUTHS_DEG[found.strength.argmax()], azimuth_deg) <= 5
+    assert angle_between_deg(found.azimuth_deg, azimuth_deg) <= 4
+    assert angle_between_deg(AZIMUTHS_DEG[found.strength.argmax()], azimuth_deg) <= 5
 
 
 def test_strength_follows_the_planted_curve_whatever_the_units():
     planted = fields.lobe(300, 0.6)
     spectra = fields.plane_waves(PLACES, planted)
     found = direction_of(spectra)
-    assert angle_between(found.azimuth_deg, 300) <= 4
-    assert angle_between(found.azimuth_deg, 300) < 2 * found.sigma_deg < 15
+    assert angle_between_deg(found.azimuth_deg, 300) <= 4
+    assert angle_between_deg(found.azimuth_deg, 300) < 2 * found.sigma_deg < 15
     assert found.strength / found.mean_strength == pytest.approx(planted(AZIMUTHS_DEG), abs=0.1)
     tiny = direction_of(1e-18 * spectra, noise=2e-20)
     assert tiny.azimuth_deg == pytest.approx(found.azimuth_deg, abs=1)
@@ -53,7 +54,7 @@ def test_station_gains_do_not_turn_the_direction():
     gains = np.random.default_rng(2).uniform(0.5, 1.5, len(PLACES))
     a, b = fields.all_pairs(PLACES)
     spectra = fields.plane_waves(PLACES, fields.lobe(40, 0.6)) * (gains[a] * gains[b])[:, None]
-    assert angle_between(direction_of(spectra).azimuth_deg, 40) < 15
+    assert angle_between_deg(direction_of(spectra).azimuth_deg, 40) < 15
 
 
 def test_an_even_field_has_no_direction():

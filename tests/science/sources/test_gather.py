@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from noisemon.errors import NotEnoughDataError
-from noisemon.science.sources.gather import Gather, angle_between, some_of
+from noisemon.science.angles import angle_between_deg
+from noisemon.science.sources.gather import Gather
 from tests.science.sources import fields
 
 BAND_S = (2.0, 20.0)
@@ -14,7 +15,7 @@ TRIANGLE = np.array([0, 120, 160j])
 def test_pairs_get_their_lengths_and_headings():
     gather = fields.silent_gather(TRIANGLE)
     assert gather.distance_km == pytest.approx([120, 160, 200], abs=0.1)
-    assert angle_between(gather.azimuth_deg, [90, 0, -36.87]).max() < 0.05
+    assert angle_between_deg(gather.azimuth_deg, [90, 0, -36.87]).max() < 0.05
 
 
 def test_the_heading_is_that_half_way_along_the_path():
@@ -58,17 +59,4 @@ def test_the_noise_is_the_rms_envelope_whatever_arrives_before_the_coda():
 
 def test_the_group_velocity_is_not_that_of_a_stronger_but_faster_wave():
     envelopes = fields.drawn_envelopes(TRIANGLE, [(0.9, 1.0), (1.0, 0.72)])
-    assert envelopes.group_velocity_km_s == pytest.approx(fields.SPEED, rel=0.01)
-
-
-def test_a_sample_is_ascending_and_the_same_every_time():
-    sample = some_of(1000, 50)
-    assert len(sample) == 50
-    assert (np.diff(sample) > 0).all()
-    assert sample.tolist() == some_of(1000, 50).tolist()
-    assert some_of(3, 50).tolist() == [0, 1, 2]
-
-
-def test_angles_between_directions_and_between_axes_take_the_short_way():
-    assert angle_between([350, 10, 190], 10).tolist() == [20, 0, 180]
-    assert angle_between([350, 100, 190], 10, 180).tolist() == [20, 90, 0]
+    assert envelopes.group_velocity_km_s == pytest.approx(fields.SPEED_KM_S, rel=0.01)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from noisemon.errors import NotEnoughDataError
-from noisemon.science.sources.gather import angle_between
+from noisemon.science.angles import angle_between_deg
 from noisemon.science.sources.migration import grid_around, migrate
 from tests.science.sources import fields
 
@@ -44,7 +44,7 @@ def test_a_map_shows_the_axis_of_distant_sources():
         return 1 + 0.6 * np.cos(np.radians(2 * (azimuth_deg - 10)))
 
     found = map_of(OBLONG, fields.plane_waves(OBLONG, two_lobes))
-    assert angle_between(fields.azimuth_of(fields.place_of(*found.peak)), 10, 180) < 25
+    assert angle_between_deg(fields.azimuth_of(fields.place_of(*found.peak)), 10, 180) < 25
 
 
 def test_a_map_needs_four_stations():
@@ -66,4 +66,4 @@ def test_a_grid_across_the_antimeridian_stays_in_one_piece(cross):
     gather = replace(cross.gather, lon=np.array([-179.1, 179.1, 180, 180]))
     grid = grid_around(replace(cross, gather=gather))
     assert (np.diff(grid.lon) > 0).all()
-    assert angle_between(grid.lon, 180).max() < 2
+    assert angle_between_deg(grid.lon, 180).max() < 2

@@ -1,6 +1,6 @@
 import pytest
 
-from noisemon.science.sources.gather import angle_between
+from noisemon.science.angles import angle_between_deg
 from noisemon.science.sources.plane_wave import plane_wave_beams
 from tests.science.sources import fields
 
@@ -18,7 +18,7 @@ def distant_source(azimuth_deg):
 @pytest.mark.parametrize("azimuth_deg", [30, 210])
 def test_the_beam_and_its_draws_peak_where_the_wave_comes_from(azimuth_deg):
     beams = beams_of(distant_source(azimuth_deg))
-    assert angle_between(beams.argmax(axis=1), azimuth_deg).max() <= 2
+    assert angle_between_deg(beams.argmax(axis=1), azimuth_deg).max() <= 2
 
 
 def test_an_even_field_two_waves_and_noise_are_no_plane_wave():

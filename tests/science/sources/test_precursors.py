@@ -23,15 +23,15 @@ def even_field():
 def arrivals_from_zhans_ring(power):
     """Figure 14 of Zhan et al. (2010): 100 km between the stations, and a ring of 300 km."""
     pair = np.array([50j, -50j])
-    ring = 300 * fields.towards(fields.AROUND)
-    lag_s = (np.abs(ring - pair[1]) - np.abs(ring - pair[0])) / fields.SPEED
+    ring = 300 * fields.towards(fields.AROUND_DEG)
+    lag_s = (np.abs(ring - pair[1]) - np.abs(ring - pair[0])) / fields.SPEED_KM_S
     spectra = fields.pulses(lag_s[None], power / len(ring))
     return early_arrivals(fields.gather(pair, spectra, 0.003).envelopes(BROAD_BAND_S))
 
 
 def test_zhans_void_gives_a_precursor_and_the_full_ring_none():
     assert len(arrivals_from_zhans_ring(1.0)) == 0
-    void = arrivals_from_zhans_ring((fields.AROUND < 40) | (fields.AROUND > 50))
+    void = arrivals_from_zhans_ring((fields.AROUND_DEG < 40) | (fields.AROUND_DEG > 50))
     assert len(void) == 1
     assert void.lag_s[0] > 0
     assert 40 <= void.off_axis_deg[0] <= 50

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from noisemon.errors import NotEnoughDataError
-from noisemon.science.sources.reflections import Crust, search_moho
+from noisemon.science.sources.crust import Crust
+from noisemon.science.sources.reflections import search_moho
 from tests.science.sources import fields
 
 BAND_S = (1.2, 5.0)

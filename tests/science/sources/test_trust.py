@@ -3,13 +3,13 @@ from functools import cache
 import numpy as np
 import pytest
 
+from noisemon.science.sources.clock_shifts import pairs_of_stations
 from noisemon.science.sources.trust import (
     LEAST_WEIGHT,
     Symptoms,
+    measure_symptoms,
     pair_weights,
     sharp_turns,
-    symptoms,
-    touching,
 )
 from tests.science.sources import fields
 
@@ -24,9 +24,9 @@ def noise_from(azimuth_deg, stations=None):
 
 
 def weights_after_change(places, before, after):
-    usual = symptoms(fields.gather(places, before, seed=0).envelopes(BAND_S))
+    usual = measure_symptoms(fields.gather(places, before, seed=0).envelopes(BAND_S))
     gather = fields.gather(places, after, seed=1)
-    now = symptoms(gather.envelopes(BAND_S))
+    now = measure_symptoms(gather.envelopes(BAND_S))
     return pair_weights(now.precursor, sharp_turns(gather, now, usual.asymmetry))
 
 
@@ -51,7 +51,7 @@ def test_a_turn_that_one_station_accounts_for_does_not_count():
     zeros = np.zeros(len(gather))
 
     def turns_at(stations):
-        asymmetry = np.where(touching(gather, stations), 0.9, 0)
+        asymmetry = np.where(pairs_of_stations(gather, stations), 0.9, 0)
         return sharp_turns(gather, Symptoms(zeros, asymmetry, sigma=zeros), usual=zeros)
 
     assert not turns_at([2]).any()

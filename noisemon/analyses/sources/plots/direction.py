@@ -17,8 +17,8 @@ from noisemon.errors import NotEnoughDataError
 from noisemon.formats.weather import Weather
 from noisemon.science.angles import FULL_TURN_DEG
 from noisemon.science.arrays import Array
-from noisemon.science.sources.character import means_between
 from noisemon.science.sources.direction import AZIMUTHS_DEG
+from noisemon.science.sources.weather import means_between
 from noisemon.store.conditions import col
 from noisemon.store.project import Project
 from noisemon.store.tables import RowT, Table

@@ -31,7 +31,7 @@ _KIND_COLOURS: dict[ArrivalKind, Colour] = {
 }
 
 
-class _SpreadName(NamedTuple):
+class _ArrayName(NamedTuple):
     station: str
     reference_station: str
 
@@ -70,7 +70,7 @@ def _layers_by_kind(arrivals: Sequence[EarlyArrival]) -> Iterator[Points]:
 
 def _array_options(project: Project, _: Chosen) -> dict[str, str]:
     """One option for each array and remote station, however many windows they have."""
-    names = project.table(FK).order_by("station", "reference_station").parts(_SpreadName)
+    names = project.table(FK).order_by("station", "reference_station").parts(_ArrayName)
     if not names:
         raise NotEnoughDataError("f-k analysis needs four stations close together, and one remote")
     return {f"{hub},{remote}": f"at {hub}, with {remote}" for hub, remote in names}
@@ -78,8 +78,8 @@ def _array_options(project: Project, _: Chosen) -> dict[str, str]:
 
 def _draw_beams(project: Project, chosen: Chosen) -> list[Figure]:
     hub, remote = chosen["array"].split(",")
-    of_spread = col("station").equals(hub) & col("reference_station").equals(remote)
-    windows = chosen_rows(project, chosen, FK, "precursors", of_spread)
+    of_array = col("station").equals(hub) & col("reference_station").equals(remote)
+    windows = chosen_rows(project, chosen, FK, "precursors", of_array)
     lag_s = np.array([window.lag_s for window in windows])
     azimuth_deg = np.array([window.azimuth_deg for window in windows], float)
     speed_km_s = np.array([window.speed_km_s for window in windows], float)
