@@ -116,6 +116,10 @@ class Catalogue(Database):
         with self.writing():
             self.conn.executemany(sql, rows)
 
+    def probe(self) -> None:
+        """Read from the database, which raises if it cannot be read."""
+        self.value("select count(*) from state")
+
     def column_names(self, table: str) -> set[str]:
         """The columns that a table has on disk; none if there is no such table."""
         return {name for _, name, *_ in self.tuples(f'pragma table_info("{table}")')}

@@ -31,6 +31,9 @@ class Kind(Enum):
 Time: TypeAlias = Annotated[int, Kind.TIME]
 """The annotation of a column that holds nanoseconds since 1970, UTC."""
 
+HIGHEST_INTEGER = 2**62
+"""A safe bound on an id or an offset from a user, since SQLite's integers end at 2**63."""
+
 _KINDS = {str: Kind.TEXT, int: Kind.INTEGER, float: Kind.REAL, bool: Kind.BOOLEAN, bytes: Kind.BLOB}
 _SQL_TYPES = {
     Kind.TEXT: "text",

@@ -27,11 +27,13 @@ class Axis:
 
     @property
     def title(self) -> str:
+        """The label, with the unit in brackets."""
         return f"{self.label} ({self.unit})" if self.unit else self.label
 
 
 TIME = Axis("Time", "UTC", time=True)
-LONGITUDE, LATITUDE = Axis("Longitude", "°E"), Axis("Latitude", "°N")
+LONGITUDE = Axis("Longitude", "°E")
+LATITUDE = Axis("Latitude", "°N")
 LAG = Axis("Lag", "s")
 PERIOD = Axis("Period", "s", log=True)
 
@@ -52,6 +54,7 @@ class Scale:
 
     @property
     def title(self) -> str:
+        """The label, with the unit in brackets."""
         return f"{self.label} ({self.unit})" if self.unit else self.label
 
 

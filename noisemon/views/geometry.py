@@ -6,6 +6,7 @@ from itertools import cycle
 import numpy as np
 from numpy.typing import ArrayLike
 
+from noisemon.science.angles import wrap_azimuth_deg
 from noisemon.science.arrays import Array
 from noisemon.times import DAY, HOUR
 from noisemon.views.figure import (
@@ -22,6 +23,24 @@ from noisemon.views.figure import (
 )
 from noisemon.views.palette import CYCLE, HEX
 
+LEAST_GAIN_DEG = 1
+"""Longitudes count from 0 to 360 only if that narrows them by more than rounding could."""
+
+LONE_CELL_WIDTH = 0.2
+"""An image of one cell has no spacing to go by. On a time axis it is an hour wide instead."""
+
+FLAT_MARGIN = 0.01
+"""The share of their value by which a colour scale reaches beyond values that are all alike."""
+
+LEAST_COS_LATITUDE = 0.05
+"""That of 87 degrees. Nearer the pole, a map at true aspect would be a sliver."""
+
+WIGGLE_WIDTH = 0.7
+"""Thinner than other lines, since wiggles lie close together."""
+
+Outline = tuple[Array, Array]
+"""x and y."""
+
 
 def floats(values: ArrayLike) -> Array:
     """None and infinity become NaN."""
@@ -33,7 +52,9 @@ def unwrap_lon(lon: ArrayLike) -> Array:
     """Longitudes, from 0 to 360 where that keeps a network on the date line together."""
     plain = floats(lon)
     known = plain[np.isfinite(plain)]
-    return plain % 360 if len(known) and np.ptp(known % 360) < np.ptp(known) - 1 else plain
+    if len(known) and np.ptp(wrap_azimuth_deg(known)) < np.ptp(known) - LEAST_GAIN_DEG:
+        return wrap_azimuth_deg(plain)
+    return plain
 
 
 def coloured(figure: Figure) -> Iterator[tuple[Layer, str]]:
@@ -55,22 +76,28 @@ def edges(given: ArrayLike, cells: int, axis: Axis) -> Array:
     if len(values) == cells + 1:
         return values
     scaled = np.log(values) if axis.log else values
-    steps = np.diff(scaled) if cells > 1 else np.array([HOUR if axis.time else 0.2])
-    found = np.r_[scaled[0] - steps[0] / 2, scaled[:-1] + np.diff(scaled) / 2]
-    found = np.r_[found, scaled[-1] + steps[-1] / 2]
+    lone_step = HOUR if axis.time else LONE_CELL_WIDTH
+    steps = np.diff(scaled) if cells > 1 else np.array([lone_step])
+    between = scaled[:-1] + np.diff(scaled) / 2
+    found = np.r_[scaled[0] - steps[0] / 2, between, scaled[-1] + steps[-1] / 2]
     return np.asarray(np.exp(found) if axis.log else found)
 
 
 def colour_limits(scale: Scale, values: ArrayLike) -> tuple[float, float]:
+    """The values at the two ends of a colour bar."""
     if scale.limits:
         return float(scale.limits[0]), float(scale.limits[1])
     known = floats(values)
     known = known[np.isfinite(known)]
-    low, high = (float(known.min()), float(known.max())) if len(known) else (0.0, 1.0)
+    low = float(known.min()) if len(known) else 0.0
+    high = float(known.max()) if len(known) else 1.0
     if scale.centre is not None:
         reach = max(high - scale.centre, scale.centre - low)
-        low, high = float(scale.centre - reach), float(scale.centre + reach)
-    margin = 0.0 if high > low else abs(low) * 0.01 or 1.0
+        low = float(scale.centre - reach)
+        high = float(scale.centre + reach)
+    if high > low:
+        return low, high
+    margin = abs(low) * FLAT_MARGIN if low else 1.0
     return low - margin, high + margin
 
 
@@ -79,8 +106,7 @@ def limits(figure: Figure, name: str) -> tuple[float, float] | None:
     axis: Axis = getattr(figure, name)
     if axis.limits or not axis.time:
         return axis.limits
-    times = np.concatenate([[], *(floats(getattr(each, name, np.nan)) for each in figure.layers)])
-    times = np.unique(times[np.isfinite(times)])
+    times = np.unique(_known_coordinates(figure, name))
     return (times[0] - DAY, times[0] + DAY) if len(times) == 1 else None
 
 
@@ -92,38 +118,51 @@ def has_holes(figure: Figure) -> bool:
 
 def aspect(figure: Figure) -> float:
     """How much longer a unit of y is drawn than a unit of x."""
-    lat = np.concatenate(
-        [[np.nan], *(floats(getattr(each, "y", np.nan)) for each in figure.layers)]
-    )
-    if figure.shape != "map" or not np.isfinite(lat).any():
+    lat = _known_coordinates(figure, "y")
+    if figure.shape != "map" or not len(lat):
         return 1.0
-    return float(1 / max(np.cos(np.radians((np.nanmin(lat) + np.nanmax(lat)) / 2)), 0.05))
+    middle_lat = (lat.min() + lat.max()) / 2
+    return float(1 / max(np.cos(np.radians(middle_lat)), LEAST_COS_LATITUDE))
 
 
-def band_outlines(band: Band) -> list[tuple[Array, Array]]:
+def _known_coordinates(figure: Figure, name: str) -> Array:
+    """The x or the y of all layers that have them, without NaN."""
+    of_layers = [floats(getattr(layer, name, np.nan)) for layer in figure.layers]
+    values = np.concatenate([[], *of_layers])
+    return np.asarray(values[np.isfinite(values)])
+
+
+def band_outlines(band: Band) -> list[Outline]:
     """x and y around each unbroken stretch."""
     along, low, high = np.broadcast_arrays(floats(band.along), floats(band.low), floats(band.high))
     known = np.flatnonzero(np.isfinite(along + low + high))
-    runs = [run for run in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1) if len(run)]
-    outlines = [(np.r_[along[r], along[r][::-1]], np.r_[low[r], high[r][::-1]]) for r in runs]
-    return [(b, a) for a, b in outlines] if band.upright else outlines
+    breaks = np.flatnonzero(np.diff(known) > 1) + 1
+    outlines = []
+    for stretch in np.split(known, breaks) if len(known) else ():
+        # Out along the low side, and back along the high one.
+        out_and_back = np.r_[along[stretch], along[stretch][::-1]]
+        across = np.r_[low[stretch], high[stretch][::-1]]
+        outlines.append((across, out_and_back) if band.upright else (out_and_back, across))
+    return outlines
 
 
-def joined(parts: list[tuple[Array, Array]]) -> tuple[Array, Array]:
+def joined(parts: list[Outline]) -> tuple[Array, Array]:
     """One line with a gap between the parts."""
-    x, y = (np.concatenate([[], *(np.r_[part[k], np.nan] for part in parts)]) for k in (0, 1))
+    x = np.concatenate([[], *(np.r_[part_x, np.nan] for part_x, _ in parts)])
+    y = np.concatenate([[], *(np.r_[part_y, np.nan] for _, part_y in parts)])
     return x[:-1], y[:-1]
 
 
-def wiggle_parts(wiggles: Wiggles) -> tuple[Line, list[tuple[Array, Array]]]:
+def wiggle_parts(wiggles: Wiggles) -> tuple[Line, list[Outline]]:
     """All traces as one line, and the outline of each one's positive lobes."""
-    x, traces = floats(wiggles.x), np.nan_to_num(np.atleast_2d(floats(wiggles.traces)))
+    x = floats(wiggles.x)
+    traces = np.nan_to_num(np.atleast_2d(floats(wiggles.traces)))
     peaks = np.abs(traces).max(axis=1, keepdims=True)
     scaled = wiggles.height * traces / np.where(peaks > 0, peaks, 1)
     rows = list(zip(floats(wiggles.offsets), scaled, strict=True))
     line = Line(
         *joined([(x, offset + trace) for offset, trace in rows]),
-        width=0.7,
+        width=WIGGLE_WIDTH,
         label=wiggles.label,
         opacity=wiggles.opacity,
     )

@@ -5,7 +5,7 @@ from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any, Literal
 
 from noisemon.store.project import Project
-from noisemon.store.tables import Row
+from noisemon.store.query import Shown
 from noisemon.views.plot import Chosen, Parameter, Plot
 
 MAX_LISTED = 5000
@@ -57,7 +57,7 @@ class Listing(Panel):
     """
 
     title: str
-    rows: Callable[[Project, Chosen], Sequence[Row]]
+    rows: Callable[[Project, Chosen], Sequence[Shown]]
     columns: Sequence[Column]
     _: KW_ONLY
     empty: str = "Nothing yet."

@@ -23,7 +23,14 @@ HEX: dict[Colour, str] = {
     "white": "#ffffff",
 }
 CYCLE: tuple[Colour, ...] = ("blue", "orange", "green", "purple", "sky", "red", "black")
-GRID, FRAME, MUTED, BLANK = "#e9ecf0", "#c4cbd4", "#5b6673", "#dfe3e8"
+"""The order in which layers without a colour get one."""
+
+GRID = "#e9ecf0"
+FRAME = "#c4cbd4"
+MUTED = "#5b6673"
+"""For notes and other lesser text."""
+BLANK = "#dfe3e8"
+"""The ground that shows through the missing cells of an image."""
 
 _VIRIDIS = "#440154 #472d7b #3b528b #2c728e #21918c #28ae80 #5ec962 #addc30 #fde725"
 _BLUE_TO_RED = "#053061 #2166ac #4393c3 #a7d0e4 #ffffff #f7b799 #d6604d #b2182b #67001f"

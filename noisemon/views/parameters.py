@@ -9,15 +9,17 @@ from noisemon.errors import NotEnoughDataError
 from noisemon.store.pairs import Pairs
 from noisemon.store.project import Project
 from noisemon.store.stacks import Stacks
-from noisemon.times import describe_duration
+from noisemon.times import DAY_S, describe_duration
 from noisemon.views.plot import Chosen, Parameter
 
 
 def station_link(station: str) -> str:
+    """The address of a station's page."""
     return f"station?{urlencode({'station': station})}"
 
 
 def stacks_of(project: Project, chosen: Chosen) -> Stacks:
+    """The store of the profile that `PROFILE` names, or of the main one."""
     return project.stacks(chosen.get("profile"))
 
 
@@ -28,11 +30,14 @@ def pair_of(project: Project, chosen: Chosen) -> Pairs:
 
 
 def _profiles(project: Project, _: Chosen) -> list[str]:
+    """The main one comes first."""
     return list(dict.fromkeys([project.settings.main_profile, *project.settings.profiles]))
 
 
 def _partners(project: Project, chosen: Chosen) -> dict[str, str]:
-    pairs, station = stacks_of(project, chosen).pairs, chosen["station"]
+    """The nearest comes first."""
+    pairs = stacks_of(project, chosen).pairs
+    station = chosen["station"]
     own = pairs.rows(pairs.touching([station]))
     if not len(own):
         raise NotEnoughDataError(f"{station} is in no pair yet")
@@ -42,19 +47,22 @@ def _partners(project: Project, chosen: Chosen) -> dict[str, str]:
 
 
 def _components(project: Project, chosen: Chosen) -> list[str]:
+    """ZZ comes first."""
     return sorted(stacks_of(project, chosen).components, key=lambda name: name != "ZZ")
 
 
 def band_of(project: Project, chosen: Chosen) -> int:
-    """The index of `BAND` among the bands of the profile's lag_windows."""
+    """The index of `BAND` among the profile's bands."""
     return list(_bands(project, chosen)).index(chosen["band"])
 
 
-def lengths(lengths_s: Iterable[int], usual_s: int = 86400) -> dict[str, str]:
+def lengths(lengths_s: Iterable[int], usual_s: int = DAY_S) -> dict[str, str]:
     """Options for the length of a rolling stack, with the one nearest to `usual_s` first."""
     ordered = sorted(set(lengths_s))
-    ordered = [*sorted(ordered, key=lambda s: abs(s - usual_s))[:1], *ordered]
-    return {str(length): describe_duration(length) for length in ordered}
+    if not ordered:
+        return {}
+    nearest_s = min(ordered, key=lambda length_s: abs(length_s - usual_s))
+    return {str(length_s): describe_duration(length_s) for length_s in [nearest_s, *ordered]}
 
 
 def _bands(project: Project, chosen: Chosen) -> dict[str, str]:
@@ -67,6 +75,7 @@ PROFILE = Parameter("profile", "Profile", _profiles)
 STATION = Parameter("station", "Station", lambda project, _: list(project.metadata.sites()))
 PARTNER = Parameter("partner", "With", _partners)
 COMPONENT = Parameter("component", "Component", _components)
-START, END = Parameter("start", "From"), Parameter("end", "To")
+START = Parameter("start", "From")
+END = Parameter("end", "To")
 PAIR = (PROFILE, STATION, PARTNER)
 """A pair is a station and one of its partners, which keeps both menus short."""

@@ -9,6 +9,9 @@ from noisemon.store.project import Project
 from noisemon.times import EARLIEST, LATEST, parse_time
 from noisemon.views.figure import Figure
 
+MOST_OPTIONS_NAMED = 12
+"""An error names this many of the values on offer, which fit on a line or two."""
+
 Chosen = Mapping[str, str]
 """The value of each parameter, as text."""
 
@@ -41,6 +44,7 @@ class Plot:
     parameters: Sequence[Parameter] = ()
 
     def figures(self, project: Project, given: Chosen) -> list[Figure]:
+        """The figures for the given values, with defaults for the rest."""
         drawn = self.draw(project, choose(project, self.parameters, given))
         return [drawn] if isinstance(drawn, Figure) else list(drawn)
 
@@ -60,6 +64,7 @@ class CompositePlot:
 
 
 def options_of(project: Project, parameter: Parameter, chosen: Chosen) -> dict[str, str]:
+    """The values on offer with their labels; none for free text."""
     options = parameter.options(project, chosen) if parameter.options else ()
     return dict(options) if isinstance(options, Mapping) else {str(o): str(o) for o in options}
 
@@ -82,19 +87,26 @@ def choose(project: Project, parameters: Sequence[Parameter], given: Chosen) -> 
     for parameter in parameters:
         text = given.get(parameter.name, "")
         if parameter.options:
-            options = list(options_of(project, parameter, chosen))
-            if not options:
-                raise NotEnoughDataError(f"there is no {parameter.label.lower()} to show yet")
-            found = options[0] if not text else text if text in options else matching(options, text)
-            if found is None:
-                listed = ", ".join(options[:12]) + (", ..." if len(options) > 12 else "")
-                raise InputError(f"{parameter.name} {text!r} is not among {listed}")
-            text = found
+            text = _option_for(text, parameter, list(options_of(project, parameter, chosen)))
         chosen[parameter.name] = text
     return chosen
 
 
+def _option_for(text: str, parameter: Parameter, options: list[str]) -> str:
+    if not options:
+        raise NotEnoughDataError(f"there is no {parameter.label.lower()} to show yet")
+    if not text:
+        return options[0]
+    found = text if text in options else matching(options, text)
+    if found is None:
+        listed = ", ".join(options[:MOST_OPTIONS_NAMED])
+        more = ", ..." if len(options) > MOST_OPTIONS_NAMED else ""
+        raise InputError(f"{parameter.name} {text!r} is not among {listed}{more}")
+    return found
+
+
 def span_of(chosen: Chosen) -> tuple[int, int]:
     """The times of the `start` and `end` parameters, in nanoseconds."""
-    start, end = chosen.get("start"), chosen.get("end")
+    start = chosen.get("start")
+    end = chosen.get("end")
     return parse_time(start) if start else EARLIEST, parse_time(end) if end else LATEST

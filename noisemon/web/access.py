@@ -6,6 +6,9 @@ import hmac
 import ipaddress
 import os
 import secrets
+import stat
+from http import HTTPStatus
+from pathlib import Path
 from typing import Annotated
 
 from fastapi import Depends, HTTPException, Request
@@ -15,8 +18,15 @@ from noisemon.errors import InputError
 from noisemon.store.project import Project
 from noisemon.text import read_text
 
+TOKEN_BYTES = 24
+"""192 random bits, which are 32 letters to type."""
+
+MAX_TOKEN_FILE_BYTES = 2**20
+"""A larger file is not a token, but some other file named by mistake."""
+
 
 def is_loopback(host: str) -> bool:
+    """Whether only this machine can reach the address."""
     try:
         return ipaddress.ip_address(host).is_loopback
     except ValueError:
@@ -40,17 +50,29 @@ def project_token(project: Project) -> str:
     web = project.settings.web
     if web.token:
         return web.token.get_secret_value()
-    path = project.resolve(web.token_file) if web.token_file else project.state / "token"
-    if not web.token_file and not (path.exists() and path.stat().st_size):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with os.fdopen(os.open(path, os.O_WRONLY | os.O_CREAT, 0o600), "w") as file:
-            file.write(secrets.token_urlsafe(24) + "\n")
-    if not (token := read_text(path, 2**20).strip()):
+    if web.token_file:
+        path = project.resolve(web.token_file)
+    else:
+        path = project.state / "token"
+        _make_token_if_missing(path)
+    token = read_text(path, MAX_TOKEN_FILE_BYTES).strip()
+    if not token:
         raise InputError(f"web.token_file: {path} is empty")
     return token
 
 
+def _make_token_if_missing(path: Path) -> None:
+    """An empty file counts as missing, since a crash or a full disk may have left it so."""
+    if path.exists() and path.stat().st_size:
+        return
+    path.parent.mkdir(parents=True, exist_ok=True)
+    only_its_owner = stat.S_IRUSR | stat.S_IWUSR
+    with os.fdopen(os.open(path, os.O_WRONLY | os.O_CREAT, only_its_owner), "w") as file:
+        file.write(secrets.token_urlsafe(TOKEN_BYTES) + "\n")
+
+
 def is_token(offered: str, token: str) -> bool:
+    """The comparison takes constant time, so that timing gives nothing away."""
     return hmac.compare_digest(offered.encode(), token.encode())
 
 
@@ -59,7 +81,7 @@ def may_read(authorization: str, token: str) -> bool:
     scheme, _, offered = authorization.partition(" ")
     if scheme.lower() == "basic":
         try:
-            offered = base64.b64decode(offered).decode().partition(":")[2]
+            _, _, offered = base64.b64decode(offered).decode().partition(":")
         except (binascii.Error, ValueError):
             return False
     return is_token(offered.strip(), token)
@@ -77,7 +99,7 @@ async def _require_token(
     """Only a bearer token will do, since a browser adds Basic credentials to any site's request."""
     if given is None or not is_token(given.credentials, request.app.state.token):
         raise HTTPException(
-            401,
+            HTTPStatus.UNAUTHORIZED,
             "a change needs the header `Authorization: Bearer TOKEN`; `noisemon token` prints it",
             {"WWW-Authenticate": "Bearer"},
         )

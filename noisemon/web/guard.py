@@ -1,9 +1,7 @@
 """What every request passes first: the limits on rate and size, and the token for reading."""
 
 import math
-import time
-from collections import OrderedDict
-from collections.abc import Callable
+from http import HTTPStatus
 
 from fastapi import HTTPException
 from fastapi.responses import JSONResponse
@@ -12,12 +10,17 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from noisemon.settings.web import WebSettings
 from noisemon.web.access import may_read
+from noisemon.web.rate_limit import RateLimit
 
 MAX_ADDRESS_BYTES = 8192
+"""The limit that common proxies have too."""
+
 PROBES = ("/healthz", "/readyz")
 
-_BURST_S = 10
-_MAX_CLIENTS = 10_000
+_LENGTH_DIGITS = 20
+"""More digits are over any limit, and Python refuses to convert thousands of them."""
+
+# Nothing loads from another site, and no other site may frame a page. Plotly needs inline styles.
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self'; style-src 'self' 'unsafe-inline'; "
     "img-src 'self' data: blob:; base-uri 'none'; form-action 'self'; frame-ancestors 'none'",
@@ -26,30 +29,14 @@ _HEADERS = {
 }
 
 
-class RateLimit:
-    """A token bucket for each client. The clients that have been quiet longest are forgotten."""
-
-    def __init__(self, per_s: float, clock: Callable[[], float] = time.monotonic) -> None:
-        self._per_s, self._burst, self._clock = per_s, max(per_s * _BURST_S, 1), clock
-        self._buckets: OrderedDict[str, tuple[float, float]] = OrderedDict()
-
-    def wait_s(self, client: str) -> float:
-        """0 if the client may make a request now, which is then counted."""
-        now = self._clock()
-        left, then = self._buckets.pop(client, (self._burst, now))
-        left = min(self._burst, left + (now - then) * self._per_s)
-        self._buckets[client] = (left - 1 if left >= 1 else left), now
-        if len(self._buckets) > _MAX_CLIENTS:
-            self._buckets.popitem(last=False)
-        return max(0.0, (1 - left) / self._per_s)
-
-
 class Guard:
     """ASGI middleware. With a `token`, everything but the probes needs it."""
 
     def __init__(self, app: ASGIApp, web: WebSettings, token: str | None) -> None:
-        self._app, self._token = app, token
-        self._rate, self._max_bytes = RateLimit(web.requests_per_s), web.max_request_bytes
+        self._app = app
+        self._token = token
+        self._rate = RateLimit(web.requests_per_s)
+        self._max_bytes = web.max_request_bytes
         self._too_large = f"the request is over web.max_request_bytes ({self._max_bytes})"
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -58,11 +45,12 @@ class Guard:
         received = 0
 
         async def counted() -> Message:
+            """A body need not announce its length, so it is also counted as it comes."""
             nonlocal received
             message = await receive()
             received += len(message.get("body", b""))
             if received > self._max_bytes:
-                raise HTTPException(413, self._too_large)
+                raise HTTPException(HTTPStatus.REQUEST_ENTITY_TOO_LARGE, self._too_large)
             return message
 
         async def labelled(message: Message) -> None:
@@ -70,23 +58,31 @@ class Guard:
                 MutableHeaders(scope=message).update(_HEADERS)
             await send(message)
 
-        return await (self._refusal(scope) or self._app)(scope, counted, labelled)
+        answer = self._refusal(scope) or self._app
+        return await answer(scope, counted, labelled)
 
     def _refusal(self, scope: Scope) -> JSONResponse | None:
-        headers = Headers(scope=scope)
         if scope["path"] in PROBES:
             return None
-        if wait_s := self._rate.wait_s((scope.get("client") or ("",))[0]):
+        client_host, *_ = scope.get("client") or ("",)
+        wait_s = self._rate.wait_s(client_host)
+        if wait_s:
             retry = {"Retry-After": str(math.ceil(wait_s))}
-            return JSONResponse({"detail": "more requests than web.requests_per_s"}, 429, retry)
+            why = "more requests than web.requests_per_s"
+            return _refuse(HTTPStatus.TOO_MANY_REQUESTS, why, retry)
         if len(scope["path"]) + len(scope["query_string"]) > MAX_ADDRESS_BYTES:
-            return JSONResponse({"detail": f"the address is over {MAX_ADDRESS_BYTES} bytes"}, 414)
+            why = f"the address is over {MAX_ADDRESS_BYTES} bytes"
+            return _refuse(HTTPStatus.REQUEST_URI_TOO_LONG, why)
+        headers = Headers(scope=scope)
         if self._token and not may_read(headers.get("authorization", ""), self._token):
-            detail = "this server needs its token, as a bearer token or as the password"
-            return JSONResponse(
-                {"detail": detail}, 401, {"WWW-Authenticate": 'Basic realm="noisemon"'}
-            )
+            why = "this server needs its token, as a bearer token or as the password"
+            challenge = {"WWW-Authenticate": 'Basic realm="noisemon"'}
+            return _refuse(HTTPStatus.UNAUTHORIZED, why, challenge)
         length = headers.get("content-length", "")
-        if length.isdecimal() and int(length[:20]) > self._max_bytes:
-            return JSONResponse({"detail": self._too_large}, 413)
+        if length.isdecimal() and int(length[:_LENGTH_DIGITS]) > self._max_bytes:
+            return _refuse(HTTPStatus.REQUEST_ENTITY_TOO_LARGE, self._too_large)
         return None
+
+
+def _refuse(status: HTTPStatus, why: str, headers: dict[str, str] | None = None) -> JSONResponse:
+    return JSONResponse({"detail": why}, status, headers)

@@ -1,23 +1,25 @@
 """How the service itself is doing."""
 
 from collections.abc import Callable
+from typing import Any
 
-from noisemon.analyses.overview.service import DAEMON_STATES, DISK, PROGRESS, daemon_rows
+from noisemon.analyses.overview.service import DAEMON_STATES, DISK, PROGRESS
 from noisemon.analyses.registry import all_jobs
 from noisemon.schedule.record import RUNS
 from noisemon.store.project import Project
-from noisemon.store.query import select
+from noisemon.store.query import Shown, select
 from noisemon.store.streams import SERVERS
-from noisemon.store.tables import Row, Table
+from noisemon.store.tables import Table
 from noisemon.views.page import Column, Listing, Page
 from noisemon.views.plot import Chosen
 
 
-def _all_of(table: Table) -> Callable[[Project, Chosen], list[Row]]:
+def _all_of(table: Table[Any]) -> Callable[[Project, Chosen], list[Shown]]:
     return lambda project, _: select(project, table)
 
 
-def _jobs(project: Project, _: Chosen) -> list[Row]:
+def _jobs(project: Project, _: Chosen) -> list[Shown]:
+    """Every job, those that have never run too, and the failed ones first."""
     runs = {run["job"]: run for run in select(project, RUNS)}
     rows = [
         runs.get(job.name, {"job": job.name, "outcome": "not run", "reason": None})
@@ -26,20 +28,24 @@ def _jobs(project: Project, _: Chosen) -> list[Row]:
     return sorted(rows, key=lambda row: row["outcome"] != "failed")
 
 
-def _servers(project: Project, _: Chosen) -> list[Row]:
-    ingesting = any(row["daemon"] == "ingest" and row["pid"] for row in daemon_rows(project))
+def _servers(project: Project, _: Chosen) -> list[Shown]:
+    """The table still says "connected" after ingest has died, so its state counts too."""
+    ingesting = any(
+        row["daemon"] == "ingest" and row["pid"] for row in select(project, DAEMON_STATES)
+    )
     return [
         row | {"state": "connected" if row["connected"] and ingesting else "disconnected"}
         for row in select(project, SERVERS)
     ]
 
 
-def _disks(project: Project, _: Chosen) -> list[Row]:
+def _disks(project: Project, _: Chosen) -> list[Shown]:
     rows = select(project, DISK)
     return [row | {"used": 1 - row["free_bytes"] / max(row["size_bytes"], 1)} for row in rows]
 
 
-_STATE, _ERROR = Column("state", "State", style="badge"), Column("error", "Error", style="wrap")
+_STATE = Column("state", "State", style="badge")
+_ERROR = Column("error", "Error", style="wrap")
 _DAEMONS = (
     Column("daemon", "Daemon"),
     _STATE,

@@ -7,8 +7,8 @@ from noisemon.analyses.registry import find_job, public_tables
 from noisemon.errors import InputError
 from noisemon.schedule.record import record_run
 from noisemon.store.project import Project
-from noisemon.web.guard import RateLimit
 from noisemon.web.pages import all_pages
+from noisemon.web.rate_limit import RateLimit
 from tests.support import noisemon
 from tests.web.serving import bearer, client, raise_alert
 

@@ -1,7 +1,7 @@
 """A pair's correlations as arrays."""
 
 from itertools import islice
-from typing import Annotated, Literal
+from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
 from fastapi import APIRouter, Query
@@ -18,9 +18,15 @@ from noisemon.web.access import TheProject
 router = APIRouter(prefix="/correlations/{one}/{other}", tags=["correlations"])
 
 MAX_SAMPLES = 1_000_000
+"""A page of a series holds about this many, which is some 20 MB of JSON."""
+
+LONGEST_ROLLING_S = 10**9
+"""About 30 years, so that the stack's start is still a time in nanoseconds."""
 
 
 class Described(BaseModel):
+    """Which correlation it is, and its lags."""
+
     station_a: str = Field(description="The first in sort order, whichever the address gave first")
     station_b: str
     component: str
@@ -29,11 +35,15 @@ class Described(BaseModel):
 
 
 class Stack(Described):
+    """The mean correlation at each lag."""
+
     stacked_s: float
     values: list[float]
 
 
 class Piece(BaseModel):
+    """One slot, day or month."""
+
     start: str
     end: str
     stacked_s: float
@@ -41,12 +51,22 @@ class Piece(BaseModel):
 
 
 class Series(Described):
+    """One page of pieces."""
+
     pieces: list[Piece]
     next_start: str | None = Field(description="The `start` that gives the next page, if any")
 
 
-def _find(stacks: Stacks, one: str, other: str, component: str) -> tuple[Pairs, int, Described]:
-    pair_id, component = stacks.pairs.find(one.upper(), other.upper()), component.upper()
+class _Found(NamedTuple):
+    pair: Pairs
+    column: int
+    """The component's place in the stacks."""
+    described: Described
+
+
+def _find(stacks: Stacks, one: str, other: str, component: str) -> _Found:
+    pair_id = stacks.pairs.find(one.upper(), other.upper())
+    component = component.upper()
     if pair_id is None:
         raise NotEnoughDataError(f"{one} and {other} are not a pair of the profile {stacks.name}")
     if component not in stacks.components:
@@ -59,7 +79,7 @@ def _find(stacks: Stacks, one: str, other: str, component: str) -> tuple[Pairs, 
         distance_km=pair.distance_km[0],
         lag_s=stacks.lag_windows.lags_s.tolist(),
     )
-    return pair, stacks.components.index(component), described
+    return _Found(pair, stacks.components.index(component), described)
 
 
 def _holds(sums: Sums, column: int) -> bool:
@@ -74,11 +94,13 @@ def stack(
     component: str = "ZZ",
     start: str = "",
     end: str = "",
-    rolling_s: Annotated[int | None, Query(ge=1, le=10**9)] = None,
+    rolling_s: Annotated[int | None, Query(ge=1, le=LONGEST_ROLLING_S)] = None,
     reference: bool = False,
     profile: str | None = None,
 ) -> Stack:
-    if sum(map(bool, (start or end, rolling_s, reference))) > 1:
+    """Without a choice, the total. All are corrected for known station faults."""
+    choices = [choice for choice in (start or end, rolling_s, reference) if choice]
+    if len(choices) > 1:
         raise InputError("give only one of rolling_s, reference, and a span")
     stacks = project.stacks(profile)
     pair, column, described = _find(stacks, one, other, component)
@@ -105,10 +127,12 @@ def series(
     end: str = "",
     profile: str | None = None,
 ) -> Series:
+    """A long series comes in pages."""
     stacks = project.stacks(profile)
     pair, column, described = _find(stacks, one, other, component)
     stored = stacks.pieces(tier, *span_of({"start": start, "end": end}), pair.ids)
     held = (piece for piece in stored if _holds(piece.sums, column))
+    page_length = max(MAX_SAMPLES // len(described.lag_s), 1)
     pieces = [
         Piece(
             start=iso(piece.start_ns),
@@ -116,7 +140,7 @@ def series(
             stacked_s=piece.sums.seconds[0, column],
             values=piece.sums.mean()[0, column].tolist(),
         )
-        for piece in islice(held, max(MAX_SAMPLES // len(described.lag_s), 1))
+        for piece in islice(held, page_length)
     ]
     following = next(held, None)
     next_start = iso(following.start_ns) if following else None
