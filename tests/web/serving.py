@@ -12,6 +12,7 @@ from noisemon.store.heartbeat import read_heartbeat
 from noisemon.store.project import Project
 from noisemon.web.access import project_token
 from noisemon.web.app import create_app
+from noisemon.web.pages import all_pages
 from tests.support import program, wait_for
 
 
@@ -67,3 +68,13 @@ def browser(address):
 
 def settle(page):
     page.wait_for_selector(".panel[aria-busy=true]", state="detached")
+
+
+def panels(web, name):
+    """As the script asks for them: with the values that the menus settle on."""
+    assert web.get(f"/{name}").is_success
+    menus = web.get(f"/parts/{name}/menus")
+    assert menus.is_success, menus.text
+    chosen = {menu["name"]: menu["value"] for menu in menus.json()}
+    count = len(all_pages()[name].panels)
+    return [web.get(f"/parts/{name}/{k}", params=chosen).json() for k in range(count)]

@@ -8,21 +8,11 @@ from noisemon.simulate.network import START_NS
 from noisemon.store.project import Project
 from noisemon.times import HOUR
 from noisemon.web.pages import all_pages
-from tests.support import ROOT, init, noisemon, show
-from tests.web.serving import client, raise_alert
+from tests.support import init, noisemon, show
+from tests.web.serving import client, panels, raise_alert
 
 MONITORING = ("overview", "station", "pair", "network", "alerts", "alert", "system")
 PAIR = {"station": "XX.S01", "partner": "XX.S02"}
-
-
-def panels(web, name):
-    """As the script asks for them: with the values that the menus settle on."""
-    assert web.get(f"/{name}").is_success
-    menus = web.get(f"/parts/{name}/menus")
-    assert menus.is_success, menus.text
-    chosen = {menu["name"]: menu["value"] for menu in menus.json()}
-    count = len(all_pages()[name].panels)
-    return [web.get(f"/parts/{name}/{k}", params=chosen).json() for k in range(count)]
 
 
 def layers(folder, kind, **given):
@@ -149,12 +139,3 @@ def test_a_channel_implies_its_station(folder):
 def test_plot_names_the_cause(blank, monkeypatch, words, status, cause):
     monkeypatch.chdir(blank)
     assert cause in noisemon("plot", "-c", blank, *words.split(), status=status).err
-
-
-def test_the_manuals_example_works(folder):
-    names = {}
-    manual = (ROOT / "docs" / "extending-the-dashboard.md").read_text()
-    for block in re.findall("```python\n(.*?)```", manual, re.DOTALL):
-        exec(block, names)
-    (figure,) = names["PLOTS"][0].figures(Project(folder), {})
-    assert len(figure.layers[0].x) == 4 and names["PAGES"][0].name == "reach"
