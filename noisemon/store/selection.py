@@ -91,6 +91,11 @@ class Selection(Generic[RowT]):
         """The greatest value of a column, or None without any."""
         return self._aggregate(f"max({col(column).sql})")
 
+    def total(self, column: str) -> float | None:
+        """The sum of a column, which is 0 without rows. None if the table was never written."""
+        total: float | None = self._aggregate(f"total({col(column).sql})")
+        return total
+
     def count_by(self, column: str) -> dict[Any, int]:
         """How many rows have each value of a column."""
         return dict(self._fetch(f"{col(column).sql}, count(*)", group=[column]))

@@ -171,6 +171,11 @@ class Stacks:
         sql = f"select start, end from sums where tier in ({marks}) and end > ? and start < ?"
         return self.db.tuples(f"{sql} order by start", *tiers, start_ns, end_ns)
 
+    def newest_days(self, count: int) -> list[int]:
+        """The starts of at most that many of the stored days, the newest first."""
+        sql = "select start from sums where tier = 'day' order by start desc limit ?"
+        return [start for (start,) in self.db.tuples(sql, count)]
+
     def waiting(self, first_ns: int = EARLIEST, last_ns: int = LATEST) -> list[int]:
         """The starts, within these times, of the slots that wait to be computed or repaired."""
         sql = "select start from todo where start between ? and ? order by start"
