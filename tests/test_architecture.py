@@ -15,9 +15,7 @@ from noisemon.analyses import NAMES
 from tests.support import ROOT
 
 PACKAGE = ROOT / "noisemon"
-SQL = re.compile(
-    r"\b(select .* from |insert (or \w+ )?into |delete from |update \w+ set |create (table|index|view) |pragma )"
-)
+SQL = re.compile(r"select .* from |insert .*into |delete from |update .* set |create |pragma ")
 SQL_METHODS = {"tuples", "dicts", "run_many", "execute", "executemany"}
 
 
@@ -132,7 +130,7 @@ from tests.web.serving import bearer, client, panels
 folder = Path(sys.argv[1])
 noisemon("refresh", "-c", folder, "reach")
 rows = show(folder, "reach")
-longest_km = max(pair["distance_km"] for pair in show(folder, "pairs") if pair["converged"])
+longest_km = max(pair["distance_km"] for pair in show(folder, "pairs") if pair["onl_snr"] >= 3)
 assert len(rows) == 5 and max(row["reach_km"] or 0 for row in rows) == longest_km
 noisemon("plot", "reach", "-c", folder, "--station", "XX.S01", "--out", folder / "reach.png")
 assert (folder / "reach.png").stat().st_size

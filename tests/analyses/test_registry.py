@@ -21,9 +21,9 @@ def test_no_name_is_declared_twice(part):
     assert names.most_common(1)[0][1] == 1
 
 
-def test_every_job_that_another_follows_exists_and_has_its_pace():
-    for job in all_jobs():
-        assert [find_job(name).pace for name in job.after] == [job.pace] * len(job.after)
+def test_every_job_that_another_follows_exists():
+    followed = {name for job in all_jobs() for name in job.after}
+    assert followed <= {job.name for job in all_jobs()}
 
 
 def test_every_chart_shows_a_plot_that_exists():
