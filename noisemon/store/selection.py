@@ -79,6 +79,10 @@ class Selection(Generic[RowT]):
         """Whether there is any such row."""
         return bool(self.limit(1)._fetch("1"))
 
+    def was_written(self) -> bool:
+        """Whether the table has ever been written, even if all its rows have gone since."""
+        return self.table.exists(self.db)
+
     def count(self) -> int:
         """How many rows there are."""
         return int(self._aggregate("count(*)") or 0)
