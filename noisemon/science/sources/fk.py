@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft
+import scipy  # loads its FFT on first use
 
 from noisemon.science.angles import HALF_TURN_DEG, angle_between_deg, azimuth_of_deg
 from noisemon.science.arrays import Array
@@ -97,8 +97,8 @@ def _window_spectra(
     index = np.clip(centres[:, None] + offsets, 0, traces.shape[1] - 1)
 
     taper = np.sqrt(np.hanning(len(offsets)))
-    spectra = fft.rfft(traces[:, index] * taper)
-    frequency_hz = fft.rfftfreq(len(offsets), 1 / gather.rate_hz)
+    spectra = scipy.fft.rfft(traces[:, index] * taper)
+    frequency_hz = scipy.fft.rfftfreq(len(offsets), 1 / gather.rate_hz)
     in_band = smooth_gain(frequency_hz, band_s) > MIN_GAIN
     return WindowSpectra(frequency_hz[in_band], np.moveaxis(spectra[..., in_band], -1, 0))
 

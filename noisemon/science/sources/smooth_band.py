@@ -6,7 +6,7 @@ Those of a flat band would pass for early arrivals.
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft
+import scipy  # loads its FFT on first use
 
 from noisemon.science.arrays import Array
 from noisemon.science.filters import Band
@@ -48,13 +48,13 @@ def analytic_in_band(traces: Array, rate_hz: float, band_s: Band) -> Array:
     """The analytic signal of (traces, samples) after filtering, as complex64 of that shape."""
     length = traces.shape[1]
     longest_s = band_s[1]
-    size = fft.next_fast_len(length + round(PADDING_PERIODS * longest_s * rate_hz))
+    size = scipy.fft.next_fast_len(length + round(PADDING_PERIODS * longest_s * rate_hz))
     # An analytic signal has its positive frequencies doubled. The inverse transform fills in the
     # negative ones with zeros.
-    gain = 2 * smooth_gain(fft.rfftfreq(size, 1 / rate_hz), band_s)
+    gain = 2 * smooth_gain(scipy.fft.rfftfreq(size, 1 / rate_hz), band_s)
     analytic = np.empty(traces.shape, np.complex64)
     for first in range(0, len(traces), CHUNK_TRACES):
         chunk = slice(first, first + CHUNK_TRACES)
-        spectra = fft.rfft(traces[chunk], size) * gain
-        analytic[chunk] = fft.ifft(spectra, size)[:, :length]
+        spectra = scipy.fft.rfft(traces[chunk], size) * gain
+        analytic[chunk] = scipy.fft.ifft(spectra, size)[:, :length]
     return analytic
