@@ -75,6 +75,10 @@ class Selection(Generic[RowT]):
         found = self._fetch(f"distinct {col(column).sql}")
         return _restored(self.table.columns[column], [value for (value,) in found])
 
+    def distinct_parts(self, part: type[PartT]) -> list[PartT]:
+        """The different combinations of the columns that the fields of `part` name."""
+        return self._load(part, self._fetch(f"distinct {_listed(_fields(part))}"))
+
     def exists(self) -> bool:
         """Whether there is any such row."""
         return bool(self.limit(1)._fetch("1"))
