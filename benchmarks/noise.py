@@ -8,7 +8,7 @@ import numpy as np
 
 from noisemon.analyses.channels.measure import measure_hours
 from noisemon.analyses.channels.tables import ensure_tables
-from noisemon.analyses.health.declaration import JOBS
+from noisemon.analyses.health.declaration import ANALYSIS
 from noisemon.formats.miniseed import pack
 from noisemon.formats.sds import day_path
 from noisemon.pipeline.correlation.network import update_network
@@ -68,7 +68,7 @@ def main() -> None:
         print(f"stored: {size / db.value('select count(*) from channel_hours'):.0f} bytes each")
         for label, now_ns in (("with a new baseline", NOON_NS), ("otherwise", NOON_NS + HOUR)):
             began = time.process_time()
-            for job in JOBS:
+            for job in ANALYSIS.jobs:
                 if job.pace is Pace.STEP and job.every_s == 3600:
                     run_job(project, job, now_ns)
             print(f"rules, {label}: {time.process_time() - began:.2f} CPU s")

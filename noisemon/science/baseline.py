@@ -75,7 +75,7 @@ class Limits(NamedTuple):
     day_db: Array
 
 
-def nearest(lat: Array, lon: Array, site: Array, family: Array, count: int) -> Array:
+def nearest_neighbours(lat: Array, lon: Array, site: Array, family: Array, count: int) -> Array:
     """Each channel's neighbours: the nearest channels of the same family at other sites.
 
     The arguments are (channels,): degrees, and labels that are only compared. The result is
@@ -94,15 +94,15 @@ def nearest(lat: Array, lon: Array, site: Array, family: Array, count: int) -> A
     return neighbours
 
 
-def among_neighbours(values: Array, neighbours: Array, sound: Array | None = None) -> Array:
+def neighbour_median(values: Array, neighbours: Array, healthy: Array | None = None) -> Array:
     """The median of each channel's neighbours, in the shape and unit of (channels, ...) `values`.
 
-    `sound` is a (channels,) mask; a channel that has sound neighbours uses only those. Between two
-    middle values, the point nearest to the channel's own counts, so one of two neighbours cannot
-    put it in the wrong.
+    `healthy` is a (channels,) mask; a channel that has healthy neighbours uses only those. Between
+    two middle values, the point nearest to the channel's own counts, so one of two neighbours
+    cannot put it in the wrong.
     """
-    if sound is not None:
-        neighbours = _prefer_sound(neighbours, sound)
+    if healthy is not None:
+        neighbours = _prefer_healthy(neighbours, healthy)
     # As an index, NO_NEIGHBOUR picks this last row of NaN.
     padded = np.concatenate([values, np.full_like(values[:1], np.nan)])
     common = np.empty_like(values)
@@ -113,15 +113,15 @@ def among_neighbours(values: Array, neighbours: Array, sound: Array | None = Non
     return common
 
 
-def _prefer_sound(neighbours: Array, sound: Array) -> Array:
-    """Drop the neighbours that are not sound, unless that leaves a channel with none."""
-    sound_neighbours = np.where(sound[neighbours], neighbours, NO_NEIGHBOUR)
-    has_any = (sound_neighbours != NO_NEIGHBOUR).any(axis=1, keepdims=True)
-    return np.where(has_any, sound_neighbours, neighbours)
+def _prefer_healthy(neighbours: Array, healthy: Array) -> Array:
+    """Drop the neighbours that are not healthy, unless that leaves a channel with none."""
+    healthy_neighbours = np.where(healthy[neighbours], neighbours, NO_NEIGHBOUR)
+    has_any = (healthy_neighbours != NO_NEIGHBOUR).any(axis=1, keepdims=True)
+    return np.where(has_any, healthy_neighbours, neighbours)
 
 
 def fit_baseline(levels_db: Array, first_hour: int, neighbours: Array) -> Baseline:
-    """Learn what is usual from (channels, hours, bands) levels, with neighbours from `nearest`.
+    """Learn what is usual from (channels, hours, bands) levels and their `nearest_neighbours`.
 
     `first_hour` is the hour of the day at which the levels begin.
     """
@@ -133,7 +133,7 @@ def fit_baseline(levels_db: Array, first_hour: int, neighbours: Array) -> Baseli
     hour_of_day = (first_hour + np.arange(levels_db.shape[1])) % HOURS_PER_DAY
     expected_db = usual_db[:, hour_of_day]
     # The neighbours' newest hours count here, or a young channel would have nothing to go by.
-    common_db = among_neighbours(levels_db - expected_db, neighbours)
+    common_db = neighbour_median(levels_db - expected_db, neighbours)
     excess_db = learnt_db - expected_db - common_db
 
     offset_db = _weather_offset_db(excess_db, learnt_hours, neighbours)
@@ -186,7 +186,7 @@ def _weather_offset_db(excess_db: Array, learnt_hours: Array, neighbours: Array)
     return np.where(is_short, median_excess_db, 0)
 
 
-def lasting(values: Array) -> Array:
+def lasting_change(values: Array) -> Array:
     """What (channels, hours, bands) values reach, with one sign, in four fifths of the hours.
 
     The result is (channels, bands), with the unit and sign of the values. It is zero where they
@@ -201,25 +201,27 @@ def lasting(values: Array) -> Array:
     return np.where(enough, rise + fall, np.nan)
 
 
-def strain(departure_db: Array, excess_db: Array, limit_db: Array, threshold_db: float) -> Array:
+def excess_share(
+    departure_db: Array, excess_db: Array, limit_db: Array, threshold_db: float
+) -> Array:
     """(channels, bands): the size of the lasting excess as a share of its limit. 1 is an alert.
 
-    Departure and excess are (channels, hours, bands), and `limit_db` is one of `limits`. An hour
-    counts as min(|excess| / limit, |departure| / threshold), and only if the channel has moved
+    Departure and excess are (channels, hours, bands), and `limit_db` is one of `excess_limits`. An
+    hour counts as min(|excess| / limit, |departure| / threshold), and only if the channel has moved
     more than its neighbours. So a station that a storm spares is not blamed.
     """
     neighbours_departure_db = departure_db - excess_db
     same_sign = departure_db * excess_db > 0
     moved_more = np.abs(departure_db) > np.abs(neighbours_departure_db)
-    excess_share = np.abs(excess_db) / limit_db[:, None]
+    limit_share = np.abs(excess_db) / limit_db[:, None]
     departure_share = np.abs(departure_db) / threshold_db
-    signed_share = np.sign(excess_db) * np.minimum(excess_share, departure_share)
+    signed_share = np.sign(excess_db) * np.minimum(limit_share, departure_share)
     # Multiplying by the mask, unlike selecting with it, keeps an unknown hour NaN.
     own_share = signed_share * (same_sign & moved_more)
-    return np.abs(lasting(own_share))
+    return np.abs(lasting_change(own_share))
 
 
-def limits(baseline: Baseline, threshold_db: float) -> Limits:
+def excess_limits(baseline: Baseline, threshold_db: float) -> Limits:
     """The excess in dB that counts in each channel and band. In steady bands it is the threshold.
 
     Over a few hours it is twice the range. Wind and people make bad hours at a site, but seldom a

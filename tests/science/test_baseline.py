@@ -3,12 +3,12 @@ import pytest
 
 from noisemon.science.baseline import (
     Baseline,
-    among_neighbours,
+    excess_limits,
+    excess_share,
     fit_baseline,
-    lasting,
-    limits,
-    nearest,
-    strain,
+    lasting_change,
+    nearest_neighbours,
+    neighbour_median,
 )
 
 DAYS = 8
@@ -17,7 +17,7 @@ THRESHOLD_DB = 6
 
 def neighbours_along_a_line(count):
     sites = np.arange(count)
-    return nearest(sites * 0.1, np.zeros(count), sites, family=np.zeros(count), count=8)
+    return nearest_neighbours(sites * 0.1, np.zeros(count), sites, family=np.zeros(count), count=8)
 
 
 def network(count):
@@ -34,8 +34,10 @@ def blamed(levels, neighbours):
     """The sites that the hours from 9 to 15 of the last day would put on alert."""
     baseline = fit_baseline(levels[:, :-24], 0, neighbours)
     departure = (levels[:, -24:] - baseline.usual_db)[:, 9:15]
-    excess = departure - among_neighbours(departure, neighbours)
-    share = strain(departure, excess, limits(baseline, THRESHOLD_DB).hours_db, THRESHOLD_DB)
+    excess = departure - neighbour_median(departure, neighbours)
+    share = excess_share(
+        departure, excess, excess_limits(baseline, THRESHOLD_DB).hours_db, THRESHOLD_DB
+    )
     return np.flatnonzero(share >= 1).tolist()
 
 
@@ -74,15 +76,15 @@ def test_a_station_that_began_in_a_storm_is_not_blamed_when_it_ends():
 def test_neighbours_are_of_the_same_family_at_other_sites():
     site = np.array([0, 0, 0, 1, 1, 2])
     family = np.array([1, 0, 0, 1, 0, 1])
-    found = nearest(site.astype(float), np.zeros(6), site, family, 3)
+    found = nearest_neighbours(site.astype(float), np.zeros(6), site, family, 3)
     assert found[:2].tolist() == [[3, 5, -1], [4, -1, -1]]
 
 
 def test_faulty_neighbours_count_only_where_there_are_no_others():
     values = np.array([0.0, 30.0, 2.0])
     neighbours = np.array([[1, 2], [0, 2], [1, -1]])
-    sound = np.array([False, False, True])
-    assert among_neighbours(values, neighbours, sound).tolist() == [2, 2, 30]
+    healthy = np.array([False, False, True])
+    assert neighbour_median(values, neighbours, healthy).tolist() == [2, 2, 30]
 
 
 def test_the_daily_cycle_is_learnt_by_the_hour_of_the_day():
@@ -120,12 +122,12 @@ def test_sigma_and_range_are_those_of_gaussian_scatter():
     ],
 )
 def test_a_lasting_change_needs_one_sign_in_most_hours(hours, expected):
-    found = lasting(np.array(hours, float)[None, :, None])
+    found = lasting_change(np.array(hours, float)[None, :, None])
     assert found.item() == pytest.approx(expected, nan_ok=True)
 
 
 def test_only_a_restless_band_has_limits_above_the_threshold():
     baseline = Baseline(None, range_db=np.array([[1.0, 10.0]]), sigma_db=np.array([[0.5, 4.0]]))
-    found = limits(baseline, THRESHOLD_DB)
+    found = excess_limits(baseline, THRESHOLD_DB)
     assert found.hours_db.tolist() == [[6, 20]]
     assert found.day_db.tolist() == [[6, 12]]

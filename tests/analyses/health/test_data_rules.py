@@ -2,7 +2,7 @@ import numpy as np
 import obspy
 import pytest
 
-from noisemon.analyses.health.strays import ROLLOVER_NS
+from noisemon.analyses.health.stamps.offsets import ROLLOVER_NS
 from noisemon.formats.miniseed import pack
 from noisemon.formats.sds import day_path
 from noisemon.simulate.recorder import Fault, write_samples

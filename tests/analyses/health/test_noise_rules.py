@@ -4,7 +4,7 @@ import numpy as np
 import obspy
 import pytest
 
-from noisemon.analyses.health.onl_change import ONL_CHANGES
+from noisemon.analyses.health.onl.table import ONL_CHANGES
 from noisemon.simulate.recorder import Fault
 from noisemon.store.project import Project
 from tests.analyses.health.support import at, hours_of, network, project_on, summary, watched

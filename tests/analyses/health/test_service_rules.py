@@ -4,7 +4,7 @@ import time
 import pytest
 
 from noisemon.analyses.health.service import watch_service
-from noisemon.analyses.health.strays import ROLLOVER_NS
+from noisemon.analyses.health.stamps.offsets import ROLLOVER_NS
 from noisemon.analyses.registry import find_job
 from noisemon.pipeline.metadata import refresh_metadata
 from noisemon.schedule.record import record_run

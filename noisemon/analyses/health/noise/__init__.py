@@ -1,0 +1,1 @@
+"""The `noise_level` rule: spectra against their baselines, and against their neighbours."""

@@ -1,0 +1,1 @@
+"""The `timestamp` rules: stamps that are off by hours or years."""
