@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import cycle
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -40,6 +41,14 @@ WIGGLE_WIDTH = 0.7
 
 Outline = tuple[Array, Array]
 """x and y."""
+
+
+class Cells(NamedTuple):
+    """`values` is (rows, columns), and each axis has one edge more than it has cells."""
+
+    x_edges: Array
+    y_edges: Array
+    values: Array
 
 
 def floats(values: ArrayLike) -> Array:
@@ -106,8 +115,25 @@ def limits(figure: Figure, name: str) -> tuple[float, float] | None:
     axis: Axis = getattr(figure, name)
     if axis.limits or not axis.time:
         return axis.limits
-    times = np.unique(_known_coordinates(figure, name))
+    times = np.unique(known_coordinates(figure, name))
     return (times[0] - DAY, times[0] + DAY) if len(times) == 1 else None
+
+
+def has_image(figure: Figure) -> bool:
+    """Such a figure has no grid, and its limits are the image's."""
+    return any(isinstance(layer, Image) for layer in figure.layers)
+
+
+def has_legend(figure: Figure) -> bool:
+    """Only layers with a label are in the legend."""
+    return any(layer.label for layer in figure.layers)
+
+
+def image_cells(figure: Figure, image: Image) -> Cells:
+    """The image's values, and the edges of its cells."""
+    values = np.atleast_2d(floats(image.values))
+    rows, columns = values.shape
+    return Cells(edges(image.x, columns, figure.x), edges(image.y, rows, figure.y), values)
 
 
 def has_holes(figure: Figure) -> bool:
@@ -118,14 +144,14 @@ def has_holes(figure: Figure) -> bool:
 
 def aspect(figure: Figure) -> float:
     """How much longer a unit of y is drawn than a unit of x."""
-    lat = _known_coordinates(figure, "y")
+    lat = known_coordinates(figure, "y")
     if figure.shape != "map" or not len(lat):
         return 1.0
     middle_lat = (lat.min() + lat.max()) / 2
     return float(1 / max(np.cos(np.radians(middle_lat)), LEAST_COS_LATITUDE))
 
 
-def _known_coordinates(figure: Figure, name: str) -> Array:
+def known_coordinates(figure: Figure, name: str) -> Array:
     """The x or the y of all layers that have them, without NaN."""
     of_layers = [floats(getattr(layer, name, np.nan)) for layer in figure.layers]
     values = np.concatenate([[], *of_layers])

@@ -41,3 +41,12 @@ RAMPS: dict[Colours, list[str]] = {
     "density": ["#ffffff", "#c6dbef", "#6baed6", "#2171b5", "#08306b"],
     "greys": ["#ffffff", "#1f2933"],
 }
+
+# How strongly areas are filled. The larger an area tends to be, the fainter, so that it hides less.
+SHADE_OPACITY = 0.12
+SHAPE_OPACITY = 0.15
+BAND_OPACITY = 0.22
+LOBE_OPACITY = 0.55
+
+LARGEST_UNOUTLINED = 5
+"""Markers up to this size get no white edge, which would leave little of them."""
