@@ -42,6 +42,11 @@ def floor_to(time_ns: int, step_ns: int) -> int:
     return time_ns // step_ns * step_ns
 
 
+def ceil_to(time_ns: int, step_ns: int) -> int:
+    """The earliest multiple of the step that is not before the time."""
+    return -floor_to(-time_ns, step_ns)
+
+
 def from_datetime(moment: datetime) -> int:
     """The time in nanoseconds. A moment without a zone is taken to be UTC."""
     if moment.tzinfo is None:

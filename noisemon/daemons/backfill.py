@@ -6,35 +6,63 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import partial
+from itertools import zip_longest
 
 from noisemon.daemons.tidy import tidy
 from noisemon.errors import InputError
-from noisemon.formats.inventory import DATES_HINT, selected
 from noisemon.pipeline.correlation.correlator import Correlator
 from noisemon.pipeline.correlation.network import usable_channels
 from noisemon.pipeline.correlation.task import Outcome, run_task
 from noisemon.pipeline.metadata import refresh_metadata
 from noisemon.pipeline.scan import scan_archive
+from noisemon.pipeline.undescribed import match_metadata
 from noisemon.schedule.job import Job, Pace, of_pace
 from noisemon.schedule.progress import Progress, no_progress
 from noisemon.schedule.runs import run_job
 from noisemon.schedule.steps import run_steps
 from noisemon.schedule.workers import Workers, open_workers
-from noisemon.science.sensors import is_seismic, station_of
+from noisemon.science.sensors import station_of
 from noisemon.store.project import Project
-from noisemon.times import DAY, EARLIEST, LATEST, floor_to
+from noisemon.times import DAY, EARLIEST, LATEST, ceil_to, floor_to
 
 log = logging.getLogger(__name__)
 
-_TASKS_A_COMMIT = 8
+_TASKS_PER_COMMIT = 8
 """Each commit writes the day, the reference and the total anew, and a crash loses its tasks."""
+
+_SAMPLED_BATCHES = 64
+"""So many batches are looked at to tell whether there is work enough for workers."""
+
+_LATE_DATA_NS = DAY
+"""The analyses can still use slots that appear this far behind them."""
 
 
 @dataclass(frozen=True)
 class Backfilled:
+    """What a backfill did."""
+
     slots: int
+    """How many slots gained any correlation, counted for each profile."""
     pair_slots: int
+    """How many correlations they gained."""
     jobs_held: bool
+    """False if any job failed."""
+
+
+@dataclass(frozen=True)
+class _Batch:
+    """The starts of those slots of one profile and one day that commit together."""
+
+    correlator: Correlator
+    starts: list[int]
+
+    @property
+    def day_ns(self) -> int:
+        return floor_to(self.starts[0], DAY)
+
+    @property
+    def span_ns(self) -> tuple[int, int]:
+        return self.starts[0], self.starts[-1] + self.correlator.stacks.slot_ns
 
 
 def backfill(
@@ -46,85 +74,95 @@ def backfill(
     jobs: Sequence[Job] | None = None,
     progress: Progress = no_progress,
 ) -> Backfilled:
-    """Every slot that overlaps the span is done. What is already up to date is skipped.
+    """Do every slot that overlaps the span. What is already up to date is skipped.
 
     The analysis runs the `jobs`, by default all of them.
     """
-    jobs = _every_job() if analysis and jobs is None else jobs or ()
-    with ExitStack() as held:
-        for role in ("correlate", "analyse") if analysis else ("correlate",):
-            held.enter_context(project.lock(role))
+    if jobs is None:
+        jobs = _every_job() if analysis else ()
+    with ExitStack() as locks:
+        locks.enter_context(project.lock("correlate"))
+        if analysis:
+            locks.enter_context(project.lock("analyse"))
         refresh_metadata(project, strict=True)
-        with open_workers(project.workers, project.scheduler) as pool:
-            scan_archive(project, start_ns, end_ns, partial(progress, "Indexing files"), pool)
-            _check_coverage(project)
-            correlators = [Correlator(project, name) for name in project.settings.profiles]
-            batches = _plan(correlators, start_ns, min(end_ns, time.time_ns()))
+        with open_workers(project.workers, project.scheduler) as workers:
+            scan_archive(project, start_ns, end_ns, partial(progress, "Indexing files"), workers)
+            _report_undescribed_stations(project)
+            run = _Run(project, jobs, progress)
+            batches = run.plan(start_ns, min(end_ns, time.time_ns()))
             if analysis:
                 _start_over_if_needed(project, batches)
-            outcomes = _outcomes(project, batches, pool)
-            total, done, pairs, jobs_held = sum(len(b) for _, b in batches), 0, [], True
-            for k, (correlator, starts) in enumerate(batches):
-                pairs += correlator.commit(outcomes)
-                done += len(starts)
-                if k + 1 < len(batches) and batches[k + 1][1][0] // DAY != starts[0] // DAY:
-                    jobs_held &= _catch_up(
-                        project, correlators, jobs, floor_to(starts[0], DAY) + DAY
-                    )
-                progress("Correlating slots", done, total)
-        jobs_held &= _catch_up(project, correlators, jobs)
+            gained = run.correlate(batches, workers)
+        run.catch_up()
         if analysis:
-            jobs_held &= _run_slow_jobs(project, of_pace(jobs, Pace.SLOW), progress)
-    return Backfilled(sum(map(bool, pairs)), sum(pairs), jobs_held)
-
-
-def _plan(
-    correlators: list[Correlator], start_ns: int, end_ns: int
-) -> list[tuple[Correlator, list[int]]]:
-    batches = []
-    for correlator in correlators:
-        correlator.take_in()
-        slot_ns = correlator.stacks.slot_ns
-        starts = correlator.pending(floor_to(start_ns, slot_ns), -floor_to(-end_ns, slot_ns))
-        batches += [(correlator, batch) for batch in correlator.batches(starts, _TASKS_A_COMMIT)]
-    return sorted(batches, key=lambda batch: batch[1][0] // DAY)
-
-
-def _outcomes(
-    project: Project, batches: list[tuple[Correlator, list[int]]], pool: Workers
-) -> Iterator[Outcome]:
-    """A lone task is not worth starting a worker for."""
-    remote = bool(project.scheduler)
-    busy = sum(
-        each.count_tasks(starts)
-        for each, starts in batches[:64]
-        if project.held(starts[0], starts[-1] + each.stacks.slot_ns)
+            run.run_slow_jobs()
+    return Backfilled(
+        slots=sum(pair_count > 0 for pair_count in gained),
+        pair_slots=sum(gained),
+        jobs_held=run.jobs_held,
     )
-    tasks = (task for each, starts in batches for task in each.tasks(starts, remote))
-    return (pool if remote or busy > 1 else Workers()).map(run_task, tasks)
 
 
-def _start_over_if_needed(project: Project, batches: list[tuple[Correlator, list[int]]]) -> None:
-    """The analyses only move forward. If slots are about to appear behind them, they start again,
-    unless that would lose something: live alerts, or results whose slots are gone."""
-    stacks = project.stacks()
-    behind_ns = (project.results.through_ns or EARLIEST) - DAY
-    unseen = (
-        project.held(start, start + stacks.slot_ns)
-        for each, starts in batches
-        for start in starts
-        if each.stacks is stacks and start < behind_ns and not stacks.signatures(start)[0].any()
-    )
-    usable = usable_channels(project).keys()
-    if not any(len(set(map(station_of, usable & held))) > 1 for held in unseen):
-        return
-    if project.streams.clock or stacks.db.value("select 1 from aged_days"):
-        log.warning(
-            "the analyses are already past these data, which will be stacked but not judged"
-        )
-    else:
-        log.warning("the analyses are past these data, so they start again from the beginning")
-        project.results.forget(keep=("event",))
+def backfill_closed_slots(project: Project, progress: Progress) -> Backfilled:
+    """Backfill all but the slots for which SeedLink data are still awaited."""
+    clock = project.streams.clock
+    end_ns = floor_to(clock.settled_ns, project.stacks().slot_ns) if clock else LATEST
+    return backfill(project, end_ns=end_ns, progress=progress)
+
+
+class _Run:
+    """The stages of one backfill, which between them note whether any job has failed."""
+
+    def __init__(self, project: Project, jobs: Sequence[Job], progress: Progress) -> None:
+        self.project = project
+        self.jobs = jobs
+        self.progress = progress
+        self.correlators = [Correlator(project, name) for name in project.settings.profiles]
+        self.jobs_held = True
+
+    def plan(self, start_ns: int, end_ns: int) -> list[_Batch]:
+        """The waiting slots that overlap the span. All profiles finish a day before the next."""
+        batches = []
+        for correlator in self.correlators:
+            correlator.take_in()
+            slot_ns = correlator.stacks.slot_ns
+            pending = correlator.pending(floor_to(start_ns, slot_ns), ceil_to(end_ns, slot_ns))
+            for starts in correlator.batches(pending, _TASKS_PER_COMMIT):
+                batches.append(_Batch(correlator, starts))
+        return sorted(batches, key=lambda batch: batch.day_ns)
+
+    def correlate(self, batches: Sequence[_Batch], workers: Workers) -> list[int]:
+        """Commit the batches, catching up between days. Returns the pairs that each slot gained."""
+        outcomes = _outcomes(self.project, batches, workers)
+        slot_count = sum(len(batch.starts) for batch in batches)
+        slots_done = 0
+        gained = []
+        for batch, following in zip_longest(batches, batches[1:]):
+            gained += batch.correlator.commit(outcomes)
+            slots_done += len(batch.starts)
+            if following is not None and following.day_ns != batch.day_ns:
+                self.catch_up(until_ns=batch.day_ns + DAY)
+            self.progress("Correlating slots", slots_done, slot_count)
+        return gained
+
+    def catch_up(self, until_ns: int = LATEST) -> None:
+        """Run the stepped jobs up to that data time, and let the stacks follow what they found."""
+        if self.jobs:
+            self.jobs_held &= run_steps(self.project, self.jobs, until_ns)
+        for correlator in self.correlators:
+            # Without jobs, retention has no analysis to wait for.
+            tidy(correlator, self.project.results.through_ns if self.jobs else LATEST)
+
+    def run_slow_jobs(self) -> None:
+        """Run each slow job once, for the newest data time."""
+        now_ns = self.project.results.through_ns
+        if not now_ns:
+            return
+        slow_jobs = of_pace(self.jobs, Pace.SLOW)
+        for index, job in enumerate(slow_jobs):
+            self.progress("Running analyses", index, len(slow_jobs))
+            self.jobs_held &= run_job(self.project, job, now_ns)
+            self.progress("Running analyses", index + 1, len(slow_jobs))
 
 
 def _every_job() -> list[Job]:
@@ -134,51 +172,54 @@ def _every_job() -> list[Job]:
     return all_jobs()
 
 
-def _catch_up(
-    project: Project, correlators: list[Correlator], jobs: Sequence[Job], until_ns: int = LATEST
-) -> bool:
-    held = run_steps(project, jobs, until_ns) if jobs else True
-    for correlator in correlators:
-        tidy(correlator, project.results.through_ns if jobs else LATEST)
-    return held
-
-
-def _run_slow_jobs(project: Project, jobs: Sequence[Job], progress: Progress) -> bool:
-    now_ns, held = project.results.through_ns, True
-    for k, job in enumerate(jobs if now_ns else ()):
-        progress("Running analyses", k, len(jobs))
-        held &= run_job(project, job, now_ns or 0)
-        progress("Running analyses", k + 1, len(jobs))
-    return held
-
-
-def _check_coverage(project: Project) -> None:
-    """Name the stations whose data the metadata do not describe. If that is all, stop."""
-    spans = [(channel, *extent) for channel, extent in project.held_channels().items()]
-    spans = [row for row in spans if is_seismic(row[0].rsplit(".", 1)[-1])]
-    spans = [row for row in spans if selected(row[0], project.settings.inventory.channels)]
-    epochs = project.metadata.channels(channel for channel, *_ in spans)
-    covered = {
-        station_of(channel)
-        for channel, start_ns, end_ns in spans
-        if any(e.start_ns < end_ns and e.end_ns > start_ns for e in epochs.get(channel, ()))
-    }
-    dated = {station_of(channel) for channel in epochs} - covered
-    unknown = {station_of(channel) for channel, *_ in spans} - covered - dated
-    problems = [f"no metadata match the channels of {', '.join(sorted(unknown))}"] * bool(unknown)
-    if dated:
-        problems.append(
-            f"the metadata of {', '.join(sorted(dated))} expired before their data, "
-            f"or begin after; {DATES_HINT}"
-        )
-    if problems and not covered:
-        raise InputError("; ".join(problems))
-    for problem in problems:
+def _report_undescribed_stations(project: Project) -> None:
+    """Name the stations whose data the metadata do not describe. If that is all of them, stop."""
+    match = match_metadata(project)
+    if match.problems and not match.described:
+        raise InputError("; ".join(match.problems))
+    for problem in match.problems:
         log.warning("%s", problem)
 
 
-def backfill_closed_slots(project: Project, progress: Progress) -> Backfilled:
-    """Backfill all but the slots for which SeedLink data are still awaited."""
-    clock = project.streams.clock
-    end_ns = floor_to(clock.settled_ns, project.stacks().slot_ns) if clock else LATEST
-    return backfill(project, end_ns=end_ns, progress=progress)
+def _outcomes(project: Project, batches: Sequence[_Batch], workers: Workers) -> Iterator[Outcome]:
+    """The outcomes of all batches' tasks, in order. A task is made only when its turn comes."""
+    remote = bool(project.scheduler)
+    with_data = [batch for batch in batches[:_SAMPLED_BATCHES] if project.held(*batch.span_ns)]
+    task_count = sum(batch.correlator.count_tasks(batch.starts) for batch in with_data)
+    if task_count <= 1 and not remote:
+        workers = Workers()  # A lone task is not worth starting a process for.
+    tasks = (task for batch in batches for task in batch.correlator.tasks(batch.starts, remote))
+    return workers.map(run_task, tasks)
+
+
+def _start_over_if_needed(project: Project, batches: Sequence[_Batch]) -> None:
+    """The analyses only move forward, so if slots are about to appear behind them, they restart.
+
+    They do not if that would lose something: live alerts, or results whose slots are gone.
+    """
+    if not _adds_slots_behind_analyses(project, batches):
+        return
+    if project.streams.clock or project.stacks().has_aged_days:
+        log.warning(
+            "the analyses are already past these data, which will be stacked but not judged"
+        )
+    else:
+        log.warning("the analyses are past these data, so they start again from the beginning")
+        project.results.forget(keep=("event",))
+
+
+def _adds_slots_behind_analyses(project: Project, batches: Sequence[_Batch]) -> bool:
+    """Whether the main profile is to get its first pairs for a slot that the analyses are past."""
+    stacks = project.stacks()
+    behind_ns = (project.results.through_ns or EARLIEST) - _LATE_DATA_NS
+    usable = usable_channels(project).keys()
+    own_batches = [batch for batch in batches if batch.correlator.stacks is stacks]
+    old_starts = (start for batch in own_batches for start in batch.starts if start < behind_ns)
+    for start_ns in old_starts:
+        signatures, _ = stacks.signatures(start_ns)
+        if signatures.any():
+            continue
+        channels = usable & project.held(start_ns, start_ns + stacks.slot_ns)
+        if len({station_of(channel) for channel in channels}) >= 2:
+            return True
+    return False

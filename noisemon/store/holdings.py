@@ -7,17 +7,24 @@ from typing import NamedTuple
 from sqlite_utils import Database, Migrations
 
 from noisemon.store.catalogue import Catalogue, define
-from noisemon.times import DAY, MINUTE, floor_to
+from noisemon.times import DAY, MINUTE, ceil_to, floor_to
 
-_BUCKET = 5 * MINUTE
+_ARRIVAL_STEP_NS = 5 * MINUTE
+"""Arrivals are widened to multiples of this, so that the records of all channels share few rows.
+
+A longer step would have more slots looked at in which nothing has changed.
+"""
+
 _WIDEN = (
     "on conflict do update set start = min(start, excluded.start), end = max(end, excluded.end)"
 )
 
 
 def create_tables(db: Database) -> None:
+    """Make the tables of an index, in the migration of whichever database is to hold it."""
     define(
         db,
+        # A file's span is cut at midnights, so that a search by time reads only its own days.
         "create table spans (day integer, channel text, path text, start integer, end integer,"
         " primary key (day, channel, path)) without rowid",
         "create index spans_by_path on spans (path)",
@@ -33,6 +40,7 @@ migrations = Migrations("archive")
 
 @migrations()
 def initial(db: Database) -> None:
+    """The index of an archive that is only read, which also lists the files that were scanned."""
     create_tables(db)
     define(
         db, "create table files (path text primary key, size integer, modified integer, problem)"
@@ -40,6 +48,8 @@ def initial(db: Database) -> None:
 
 
 class Held(NamedTuple):
+    """A file holds data of a channel, somewhere between these times."""
+
     path: str
     channel: str
     start_ns: int
@@ -47,54 +57,72 @@ class Held(NamedTuple):
 
 
 class Holdings:
-    """Paths are stored relative to `root`, so that an archive can be moved."""
+    """What an archive holds. Paths are stored relative to `root`, so that it can be moved."""
 
     def __init__(self, db: Catalogue, root: Path) -> None:
-        self.db, self.root = db, root
+        self.db = db
+        self.root = root
 
     def add(self, items: Iterable[Held]) -> None:
         """Note data, and announce their times to `arrivals_since`."""
-        spans, arrivals, channels = [], set(), []
-        for path, channel, start, end in items:
-            days = range(floor_to(start, DAY), end, DAY)
-            spans += [(day, channel, path, max(start, day), min(end, day + DAY)) for day in days]
-            arrivals.add((floor_to(start, _BUCKET), -floor_to(-end, _BUCKET)))
-            channels.append((channel, start, end))
+        spans = []
+        extents = []
+        arrivals = set()
+        for path, channel, start_ns, end_ns in items:
+            for day_ns in range(floor_to(start_ns, DAY), end_ns, DAY):
+                within_day = (max(start_ns, day_ns), min(end_ns, day_ns + DAY))
+                spans.append((day_ns, channel, path, *within_day))
+            extents.append((channel, start_ns, end_ns))
+            arrivals.add((floor_to(start_ns, _ARRIVAL_STEP_NS), ceil_to(end_ns, _ARRIVAL_STEP_NS)))
         with self.db.writing():
             self.db.run_many(f"insert into spans values (?, ?, ?, ?, ?) {_WIDEN}", spans)
-            self.db.run_many(f"insert into held_channels values (?, ?, ?) {_WIDEN}", channels)
+            self.db.run_many(f"insert into held_channels values (?, ?, ?) {_WIDEN}", extents)
             serial = self.serial + 1
-            self.db.run_many(
-                "insert or replace into arrivals values (?, ?, ?)",
-                [(*span, serial) for span in arrivals],
-            )
+            numbered = [(start_ns, end_ns, serial) for start_ns, end_ns in arrivals]
+            self.db.run_many("insert or replace into arrivals values (?, ?, ?)", numbered)
 
     def forget(self, path: str) -> None:
+        """Take the file at that relative path out of the index."""
         self.db.run("delete from spans where path = ?", path)
 
     @property
     def serial(self) -> int:
+        """The number of the latest arrival, which grows with each `add`. It is 0 before any."""
         return int(self.db.value("select max(serial) from arrivals") or 0)
 
     def arrivals_since(self, serial: int) -> tuple[list[tuple[int, int]], int]:
         """The spans of time for which data came after `serial`, and the serial to ask next."""
         rows = self.db.tuples("select start, end, serial from arrivals where serial > ?", serial)
-        return [(start, end) for start, end, _ in rows], max((r[2] for r in rows), default=serial)
+        spans = [(start_ns, end_ns) for start_ns, end_ns, _ in rows]
+        latest_serial = max((own_serial for _, _, own_serial in rows), default=serial)
+        return spans, latest_serial
 
     def channels(self) -> dict[str, tuple[int, int]]:
         """The first and last time for which each channel has ever had data."""
-        return {
-            name: (start, end) for name, start, end in self.db.tuples("select * from held_channels")
-        }
+        rows = self.db.tuples("select channel, start, end from held_channels")
+        return {channel: (start_ns, end_ns) for channel, start_ns, end_ns in rows}
 
     def between(self, start_ns: int, end_ns: int) -> list[Held]:
-        """With full paths. A file appears once for each day that it reaches into."""
-        rows = self.db.tuples(
+        """What overlaps the span, with full paths. A file appears once for each of its days."""
+        sql = (
             "select path, channel, start, end from spans"
-            " where day between ? and ? and start < ? and end > ?",
-            *(floor_to(start_ns, DAY), end_ns, end_ns, start_ns),
+            " where day between ? and ? and start < ? and end > ?"
         )
+        rows = self.db.tuples(sql, floor_to(start_ns, DAY), end_ns, end_ns, start_ns)
         return [Held(f"{self.root}/{path}", *rest) for path, *rest in rows]
+
+    def paths(self) -> list[str]:
+        """The relative paths of all indexed files."""
+        return self.db.column("select distinct path from spans")
+
+    def expired_paths(self, before_ns: int) -> list[str]:
+        """The relative paths of the files whose data ended at least a day before that time.
+
+        Only the days that begin before it are searched. The spare day shows up any file that
+        runs on into later days.
+        """
+        sql = "select path from spans where day < ? group by path having max(end) <= ?"
+        return self.db.column(sql, before_ns, before_ns - DAY)
 
     @property
     def newest_ns(self) -> int | None:
@@ -106,7 +134,7 @@ class Holdings:
     def days(self, start_ns: int, end_ns: int) -> list[int]:
         """The midnights that begin the days with data, of those that overlap the span."""
         sql = "select distinct day from spans where day >= ? and day < ?"
-        return [day for (day,) in self.db.tuples(sql, floor_to(start_ns, DAY), end_ns)]
+        return self.db.column(sql, floor_to(start_ns, DAY), end_ns)
 
     def first_day_after(self, time_ns: int) -> int | None:
         """The first midnight after that time that begins a day with data."""
@@ -122,7 +150,7 @@ class Holdings:
         """The channels with data on any of the days."""
         marks = ", ".join("?" * len(days_ns))
         sql = f"select distinct channel from spans where day in ({marks})"
-        return [channel for (channel,) in self.db.tuples(sql, *days_ns)]
+        return self.db.column(sql, *days_ns)
 
     def files_on(self, first_day_ns: int, last_day_ns: int) -> list[Held]:
         """What each file holds of each channel on those days, oldest first. Paths are relative."""

@@ -1,23 +1,29 @@
 """The project's copy of the station metadata, with responses already tabulated."""
 
-import hashlib
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from sqlite_utils import Database, Migrations
 
 from noisemon.science.sensors import ANY_BAND, ANY_CHANNEL, Epoch, Response, is_seismic, station_of
 from noisemon.store.catalogue import Catalogue, define
+from noisemon.store.records import digest_of_repr
 from noisemon.store.state import State
 
 ERROR = State[str | None]("error", str | None, None)
+"""Why the last reading of the sources failed, if it did."""
+
+_VERSION = State[str]("version", str, "")
+"""A digest of the stored epochs."""
 
 migrations = Migrations("metadata")
 
 
 @migrations()
 def initial(db: Database) -> None:
+    """Many epochs share a response, so they name it by its digest."""
     define(
         db,
         "create table epochs (channel text, lat real, lon real, start integer, end integer,"
@@ -28,16 +34,29 @@ def initial(db: Database) -> None:
     )
 
 
+class MetadataProblem(NamedTuple):
+    """Something that was noticed while the metadata were read."""
+
+    station: str
+    """Empty if it concerns the whole inventory."""
+    message: str
+    doubtful: bool
+    """False for a plain statement of what the user chose."""
+
+
 class Metadata:
+    """The epochs of all channels. They are read from the disk again only when they have changed."""
+
     def __init__(self, path: Path) -> None:
         self.db = Catalogue(path, migrations)
-        self._cached: tuple[str, list[Epoch]] = ("", [])
+        self._loaded_version = ""
+        self._epochs: list[Epoch] = []
         self._by_channel: dict[str, list[Epoch]] = {}
 
     @property
     def version(self) -> str:
         """Changes whenever the epochs do. It is empty before the first reading."""
-        return str(self.db.recall("version", ""))
+        return self.db.recall(_VERSION)
 
     @property
     def error(self) -> str | None:
@@ -45,24 +64,21 @@ class Metadata:
         return self.db.recall(ERROR)
 
     def replace(self, epochs: Sequence[Epoch], problems: Sequence[tuple[str, str, bool]]) -> None:
-        responses = {e.response.digest: e.response.to_bytes() for e in epochs if e.response}
-        rows = [
-            (
-                *(e.channel, e.lat, e.lon, e.start_ns, e.end_ns, e.azimuth_deg, e.dip_deg),
-                *(e.rate_hz, e.response.digest if e.response else None),
-            )
-            for e in epochs
-        ]
-        by_age = sorted(epochs, key=lambda e: (e.end_ns, e.start_ns))
-        sites = {e.station: (e.station, e.lat, e.lon, e.end_ns) for e in by_age}
+        """Store these in place of all that is there. Problems are as in `MetadataProblem`."""
+        epoch_rows = [_epoch_row(epoch) for epoch in epochs]
+        responses = {epoch.response.digest: epoch.response for epoch in epochs if epoch.response}
+        response_rows = [(digest, response.to_bytes()) for digest, response in responses.items()]
+        oldest_first = sorted(epochs, key=lambda epoch: (epoch.end_ns, epoch.start_ns))
+        newest = {epoch.station: epoch for epoch in oldest_first}
+        site_rows = [(code, epoch.lat, epoch.lon, epoch.end_ns) for code, epoch in newest.items()]
         with self.db.writing():
             for table in ("epochs", "responses", "sites", "problems"):
                 self.db.run(f"delete from {table}")
-            self.db.run_many("insert into epochs values (?, ?, ?, ?, ?, ?, ?, ?, ?)", rows)
-            self.db.run_many("insert into responses values (?, ?)", list(responses.items()))
-            self.db.run_many("insert into sites values (?, ?, ?, ?)", list(sites.values()))
+            self.db.run_many("insert into epochs values (?, ?, ?, ?, ?, ?, ?, ?, ?)", epoch_rows)
+            self.db.run_many("insert into responses values (?, ?)", response_rows)
+            self.db.run_many("insert into sites values (?, ?, ?, ?)", site_rows)
             self.db.run_many("insert into problems values (?, ?, ?)", problems)
-            self.db.remember("version", hashlib.sha256(repr(rows).encode()).hexdigest()[:16])
+            self.db.remember(_VERSION, digest_of_repr(epoch_rows))
 
     def sites(self) -> dict[str, tuple[float, float]]:
         """Each station's latitude and longitude, from its newest epoch."""
@@ -71,40 +87,64 @@ class Metadata:
 
     def closed(self, now_ns: int) -> set[str]:
         """The stations whose last epoch has ended."""
-        return {
-            code for (code,) in self.db.tuples("select station from sites where end < ?", now_ns)
-        }
+        return set(self.db.column("select station from sites where end < ?", now_ns))
 
-    def problems(self) -> list[tuple[str, str, bool]]:
-        """Station (empty for the whole inventory), message, and whether it casts doubt."""
-        return [(s, m, bool(d)) for s, m, d in self.db.tuples("select * from problems")]
+    def problems(self) -> list[MetadataProblem]:
+        """What was noticed at the last reading that succeeded."""
+        rows = self.db.tuples("select station, message, doubtful from problems")
+        return [MetadataProblem(code, message, bool(doubtful)) for code, message, doubtful in rows]
 
     def epochs(self) -> list[Epoch]:
-        if self._cached[0] != self.version:
-            with self.db.atomic():
-                blobs = self.db.tuples("select digest, tabulated from responses")
-                responses = {digest: Response.from_bytes(blob) for digest, blob in blobs}
-                epochs = [
-                    replace(Epoch(*row[:-1]), response=responses.get(row[-1]))
-                    for row in self.db.tuples("select * from epochs")
-                ]
-                self._cached = self.version, epochs
-            self._by_channel = {}
-            for epoch in epochs:
-                self._by_channel.setdefault(epoch.channel, []).append(epoch)
-        return self._cached[1]
+        """All epochs, in the order in which they were stored. The list must not be changed."""
+        self._load_if_changed()
+        return self._epochs
 
     def channels(self, held: Iterable[str]) -> dict[str, list[Epoch]]:
         """The epochs of those of the channels that have any, of their own or by a wildcard."""
-        self.epochs()
+        self._load_if_changed()
         found = {}
         for channel in sorted(held):
-            any_band = channel[:-3] + ANY_BAND + channel[-2:]
-            site = f"{station_of(channel)}.{ANY_CHANNEL}.{ANY_CHANNEL}"
-            if channel in self._by_channel:
-                found[channel] = self._by_channel[channel]
-            elif is_seismic(channel.rsplit(".", 1)[-1]) and (
-                shared := self._by_channel.get(any_band) or self._by_channel.get(site)
-            ):
-                found[channel] = [replace(epoch, channel=channel) for epoch in shared]
+            if epochs := self._by_channel.get(channel) or self._by_wildcard(channel):
+                found[channel] = epochs
         return found
+
+    def _by_wildcard(self, channel: str) -> list[Epoch]:
+        """The epochs of a seismic channel's sensor in any band, or else those of its site."""
+        _, _, code = channel.rpartition(".")
+        if not is_seismic(code):
+            return []
+        any_band = channel.removesuffix(code) + ANY_BAND + code[1:]
+        any_channel = f"{station_of(channel)}.{ANY_CHANNEL}.{ANY_CHANNEL}"
+        shared = self._by_channel.get(any_band) or self._by_channel.get(any_channel, [])
+        return [replace(epoch, channel=channel) for epoch in shared]
+
+    def _load_if_changed(self) -> None:
+        if self._loaded_version == self.version:
+            return
+        # One transaction, so that the version is that of the rows even if they are being replaced.
+        with self.db.atomic():
+            blobs = self.db.tuples("select digest, tabulated from responses")
+            responses = {digest: Response.from_bytes(blob) for digest, blob in blobs}
+            self._epochs = [
+                replace(Epoch(*fields), response=responses.get(digest))
+                for *fields, digest in self.db.tuples("select * from epochs")
+            ]
+            self._loaded_version = self.version
+        self._by_channel = {}
+        for epoch in self._epochs:
+            self._by_channel.setdefault(epoch.channel, []).append(epoch)
+
+
+def _epoch_row(epoch: Epoch) -> tuple[Any, ...]:
+    """A row of the table. It stays a plain tuple, since the version is a digest of its `repr`."""
+    return (
+        epoch.channel,
+        epoch.lat,
+        epoch.lon,
+        epoch.start_ns,
+        epoch.end_ns,
+        epoch.azimuth_deg,
+        epoch.dip_deg,
+        epoch.rate_hz,
+        epoch.response.digest if epoch.response else None,
+    )

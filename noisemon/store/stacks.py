@@ -4,70 +4,64 @@ Slots are stored as they were measured. Every other tier is corrected for known 
 The arrays are immutable files that the catalogue names, so a change commits all at once.
 """
 
-import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Literal
 
-import numpy as np
 from numpy.typing import ArrayLike
-from sqlite_utils import Database, Migrations
 
 from noisemon.errors import NoisemonError
 from noisemon.science.arrays import Array
-from noisemon.science.convergence import LagWindows
 from noisemon.science.corrections import Adjustment, Corrections, adjust, pair_faults
 from noisemon.science.correlate import NINE, VERTICAL
-from noisemon.science.preprocess import Recipe
+from noisemon.science.lag_windows import LagWindows
+from noisemon.science.recipe import Recipe
 from noisemon.science.stack import Sums, combine
 from noisemon.settings import Profile
-from noisemon.store import pairs
 from noisemon.store.arrays import release_pages
-from noisemon.store.catalogue import Catalogue, define
+from noisemon.store.pairs import PAIRS_VERSION, Pairs, read_pairs
+from noisemon.store.stack_catalogue import StackCatalogue, Tier
 from noisemon.store.state import State
 from noisemon.store.terms import LARGE_BYTES, StoredSums, Term
 from noisemon.times import DAY, EARLIEST, LATEST, SECOND, floor_to
 
-Tier = Literal["slot", "day", "month", "reference", "total"]
-
-_STEPS_PER_PERIOD = 64
-_SHEET_BYTES = 2 * 2**20
+__all__ = [
+    "LONGEST_MONTH_NS",
+    "SEEN_SERIALS",
+    "Piece",
+    "Stacks",
+    "Tier",
+    "lag_windows_of",
+    "recipe_of",
+]
 
 SEEN_SERIALS = State[dict[str, int]]("serials", dict[str, int], {})
 """For each archive, the serial of the last arrival whose slots have been listed as waiting."""
 
-migrations = Migrations("stacks")
+LONGEST_MONTH_NS = 31 * DAY
 
+_STEPS_PER_PERIOD = 64
+"""Clock errors are rounded to this fraction of the shortest period: under 3 degrees of phase.
 
-@migrations()
-def initial(db: Database) -> None:
-    pairs.create_tables(db)
-    define(
-        db,
-        "create table sums (tier text, start integer, end integer, file text, bytes integer,"
-        " checksum integer, primary key (tier, start))",
-        "create index sums_by_file on sums (file)",
-        "create table ledger (start integer primary key, stations integer, step integer,"
-        " signatures blob, last_pair integer, adjustments text)",
-        "create table aged_days (start integer primary key, merged integer)",
-        "create table todo (start integer primary key)",
-    )
+A finer step would have the slots stacked again for each small change in a fitted drift.
+"""
+
+_SHEET_BYTES = 2 * 2**20
+"""The correlations of one sheet of pairs. They are to stay in the processor's cache."""
 
 
 @dataclass(frozen=True)
 class Piece:
+    """A stored sum, and the span of time that it covers."""
+
     start_ns: int
     end_ns: int
     sums: Sums
 
 
-def _adjustments(text: str | None) -> dict[str, Adjustment]:
-    return {station: Adjustment(*each) for station, each in json.loads(text or "{}").items()}
-
-
 def recipe_of(profile: Profile) -> Recipe:
+    """Those of a profile's settings that shape its correlations."""
     return Recipe(
         rate_hz=profile.sampling_rate_hz,
         band_s=profile.band_s,
@@ -82,110 +76,54 @@ def recipe_of(profile: Profile) -> Recipe:
 
 
 def lag_windows_of(profile: Profile) -> LagWindows:
+    """Where the power of a profile's correlations is measured."""
     max_lag = recipe_of(profile).lag_samples
     return LagWindows(profile.sampling_rate_hz, max_lag, profile.all_bands_s, profile.velocity_km_s)
 
 
-class Stacks:
+class Stacks(StackCatalogue):
     """Reads a profile's store. Wherever `pair_ids` is taken, None means all pairs."""
 
     def __init__(self, folder: Path, name: str, profile: Profile) -> None:
-        self.folder, self.name, self.profile = folder, name, profile
-        self.db = Catalogue(folder / "catalogue.db", migrations)
-        self.recipe, self.lag_windows = recipe_of(profile), lag_windows_of(profile)
+        super().__init__(folder, slot_ns=profile.slot_s * SECOND)
+        self.name = name
+        self.profile = profile
+        self.recipe = recipe_of(profile)
+        self.lag_windows = lag_windows_of(profile)
         self.components = NINE if self.recipe.horizontals else VERTICAL
-        self.slot_ns = profile.slot_s * SECOND
-        self._pairs: tuple[int, pairs.Pairs] | None = None
+        self._pairs: Pairs | None = None
+        self._pairs_version = 0
 
     @cached_property
     def empty(self) -> Sums:
-        return Sums.empty(
-            len(self.components), len(self.lag_windows.lags_s), self.lag_windows.measures
-        )
+        """Sums of no pairs, in the shape of this profile's."""
+        windows = self.lag_windows
+        return Sums.empty(len(self.components), len(windows.lags_s), windows.measures)
 
     @property
-    def pairs(self) -> pairs.Pairs:
-        version = self.db.recall("pairs_version", 0)
-        if self._pairs is None or self._pairs[0] != version:
-            self._pairs = version, pairs.read_pairs(self.db)
-        return self._pairs[1]
+    def pairs(self) -> Pairs:
+        """All pairs that have ever been registered. They are read again only after a change."""
+        version = self.db.recall(PAIRS_VERSION)
+        if self._pairs is None or version != self._pairs_version:
+            self._pairs = read_pairs(self.db)
+            self._pairs_version = version
+        return self._pairs
 
-    @property
-    def through_ns(self) -> int | None:
-        """The data time up to which the network has been correlated."""
-        start = self.db.value("select start from ledger where step order by start desc limit 1")
-        return None if start is None else int(start + self.slot_ns)
-
-    @property
-    def backlog(self) -> int:
-        """How many slots wait to be computed or repaired, the open ones included."""
-        return int(self.db.value("select count(*) from todo"))
-
-    @property
-    def first_step_ns(self) -> int | None:
-        """The start of the first slot through which data time has passed."""
-        start_ns: int | None = self.db.value("select min(start) from ledger where step")
-        return start_ns
-
-    @property
-    def slot_count(self) -> int:
-        """How many slots have ever been correlated, be they kept or not."""
-        return int(self.db.value("select count(*) from ledger"))
-
-    @property
-    def lost_slot_count(self) -> int:
-        """How many slots were dropped as damaged, and have not been computed again."""
-        return int(self.db.value("select count(*) from ledger where signatures = x''"))
-
-    @property
-    def active_pair_count(self) -> int:
-        """How many pairs are correlated at present. It is quicker than reading `pairs`."""
-        return int(self.db.value("select count(*) from links where active"))
-
-    @property
-    def stored_bytes(self) -> int:
-        """The size of all stored sums."""
-        return int(self.db.value("select total(bytes) from sums"))
-
-    @property
-    def has_aged_days(self) -> bool:
-        """Whether retention has dropped the slots of any day."""
-        return bool(self.db.value("select 1 from aged_days"))
-
-    @property
-    def total_version(self) -> str | None:
-        """Changes whenever the total stack does. None before there is one."""
-        file: str | None = self.db.value("select file from sums where tier = 'total'")
-        return file
-
-    def slot_versions(self, first_ns: int, last_ns: int) -> dict[int, str]:
-        """For each kept slot that starts within these times, a name that changes when it does."""
-        sql = "select start, file from sums where tier = 'slot' and start between ? and ?"
-        return dict(self.db.tuples(f"{sql} order by start", first_ns, last_ns))
-
-    def spans(
-        self, tiers: Sequence[Tier], start_ns: int = EARLIEST, end_ns: int = LATEST
-    ) -> list[tuple[int, int]]:
-        """The start and end of the tiers' stored sums that overlap a span, oldest first."""
-        marks = ", ".join("?" * len(tiers))
-        sql = f"select start, end from sums where tier in ({marks}) and end > ? and start < ?"
-        return self.db.tuples(f"{sql} order by start", *tiers, start_ns, end_ns)
-
-    def newest_days(self, count: int) -> list[int]:
-        """The starts of at most that many of the stored days, the newest first."""
-        sql = "select start from sums where tier = 'day' order by start desc limit ?"
-        return [start for (start,) in self.db.tuples(sql, count)]
-
-    def waiting(self, first_ns: int = EARLIEST, last_ns: int = LATEST) -> list[int]:
-        """The starts, within these times, of the slots that wait to be computed or repaired."""
-        sql = "select start from todo where start between ? and ? order by start"
-        return [start for (start,) in self.db.tuples(sql, first_ns, last_ns)]
-
-    def steps(self, after_ns: int, until_ns: int = LATEST) -> list[int]:
-        """The ends of the slots through which data time has passed."""
-        sql = "select start from ledger where step and start > ? and start <= ? order by start"
-        rows = self.db.tuples(sql, after_ns - self.slot_ns, until_ns - self.slot_ns)
-        return [start + self.slot_ns for (start,) in rows]
+    def load(self, tier: Tier, start_ns: int = 0) -> Sums:
+        """One stored sum, or an empty one. Its arrays are read-only."""
+        failed_file = None
+        while entry := self.entry(tier, start_ns):
+            path = self.folder / entry.file
+            try:
+                return StoredSums.read(path, entry.checksum)
+            except (OSError, ValueError, TypeError, EOFError) as error:
+                # The writer may just have replaced the file, so only a second failure is damage.
+                if entry.file == failed_file:
+                    raise NoisemonError(
+                        f"{path} is damaged ({error}); run `noisemon verify --repair`"
+                    ) from error
+                failed_file = entry.file
+        return self.empty
 
     def pieces(
         self,
@@ -195,54 +133,37 @@ class Stacks:
         pair_ids: ArrayLike | None = None,
     ) -> Iterator[Piece]:
         """The tier's stored sums whose middles lie in the span, oldest first."""
-        longest = {"slot": self.slot_ns, "day": DAY, "month": 31 * DAY}.get(tier, 0)
-        rows = self.db.tuples(
-            "select start, end from sums where tier = ? and start between ? and ? order by start",
-            *(tier, start_ns - longest, end_ns),
-        )
-        for start, end in rows:
-            if start_ns <= (start + end) // 2 < end_ns:
-                yield Piece(start, end, self.load(tier, start).only(pair_ids))
-
-    def load(self, tier: Tier, start_ns: int = 0) -> Sums:
-        """One stored sum, or an empty one. Its arrays are read-only."""
-        tried = None
-        sql = "select file, checksum from sums where tier = ? and start = ?"
-        while rows := self.db.tuples(sql, tier, start_ns):
-            file, checksum = rows[0]
-            try:
-                return StoredSums.read(self.folder / file, checksum)
-            except (OSError, ValueError, TypeError, EOFError) as error:
-                if file == tried:  # otherwise the writer may have just replaced it
-                    raise NoisemonError(
-                        f"{self.folder / file} is damaged ({error}); run `noisemon verify --repair`"
-                    ) from error
-                tried = file
-        return self.empty
+        longest_ns = {"slot": self.slot_ns, "day": DAY, "month": LONGEST_MONTH_NS}.get(tier, 0)
+        for own_start_ns, own_end_ns in self.spans_starting(tier, start_ns - longest_ns, end_ns):
+            middle_ns = (own_start_ns + own_end_ns) // 2
+            if start_ns <= middle_ns < end_ns:
+                yield Piece(own_start_ns, own_end_ns, self.load(tier, own_start_ns).only(pair_ids))
 
     def sheets(self, pair_ids: Array) -> Iterator[Array]:
-        """As many pairs at a time as stay in the processor's cache. Between sheets, the memory
-        of the files that were read is given back."""
-        size = max(_SHEET_BYTES // self.recipe.pair_bytes, 1)
-        for first in range(0, len(pair_ids), size):
-            if first:
+        """The ids in sheets: as many pairs at a time as stay in the processor's cache.
+
+        Between sheets, the memory of the files that were read is given back.
+        """
+        pairs_per_sheet = max(_SHEET_BYTES // self.recipe.pair_bytes, 1)
+        for first in range(0, len(pair_ids), pairs_per_sheet):
+            if first > 0:
                 release_pages()
-            yield pair_ids[first : first + size]
+            yield pair_ids[first : first + pairs_per_sheet]
 
     def total(self, pair_ids: ArrayLike | None = None) -> Sums:
+        """The corrected stack of all time."""
         return self.load("total").only(pair_ids)
 
     def reference(self, pair_ids: ArrayLike | None = None) -> Sums:
+        """The corrected stack of each pair's first `stacks.reference_days`."""
         return self.load("reference").only(pair_ids)
 
     def rolling(self, length_s: int, pair_ids: ArrayLike | None = None) -> Sums:
         """The newest stack of that length."""
         end_ns = self.through_ns
-        return (
-            self.empty
-            if end_ns is None
-            else self.stack(end_ns - length_s * SECOND, end_ns, pair_ids)
-        )
+        if end_ns is None:
+            return self.empty
+        return self.stack(end_ns - length_s * SECOND, end_ns, pair_ids)
 
     def stack(
         self,
@@ -258,9 +179,12 @@ class Stacks:
         """
         total = self.empty
         for terms in self.terms(start_ns, end_ns, pair_ids, known):
-            most = LARGE_BYTES // (self.recipe.pair_bytes * max(map(len, terms), default=0) + 1) + 1
-            for first in range(0, len(terms), most):
-                total = combine([total, *(term.read() for term in terms[first : first + most])])
+            term_bytes = self.recipe.pair_bytes * max(map(len, terms), default=0)
+            # The ones keep this from dividing by zero, and from being zero.
+            terms_at_once = LARGE_BYTES // (term_bytes + 1) + 1
+            for first in range(0, len(terms), terms_at_once):
+                batch = terms[first : first + terms_at_once]
+                total = combine([total, *(term.read() for term in batch)])
         return total
 
     def terms(
@@ -270,64 +194,59 @@ class Stacks:
         pair_ids: ArrayLike | None = None,
         known: Corrections | None = None,
     ) -> Iterator[list[Term]]:
-        """What `stack` adds up, by month and then by day."""
+        """What `stack` adds up: a list for each month, and then one for each day."""
         for month in self.pieces("month", start_ns, end_ns):
             yield [Term.of(month.sums, pair_ids)]
-        days = "select start from sums where tier = 'day' and start between ? and ?"
-        for (day,) in self.db.tuples(days, floor_to(start_ns, DAY), end_ns - 1):
-            span = max(start_ns, day), min(end_ns, day + DAY)
-            yield self._within_day(day, *span, pair_ids, known)
+        for day_ns, _ in self.spans_starting("day", floor_to(start_ns, DAY), end_ns - 1):
+            within_day = (max(start_ns, day_ns), min(end_ns, day_ns + DAY))
+            yield self._terms_of_day(day_ns, within_day, pair_ids, known)
 
-    def _within_day(
-        self, day: int, first: int, last: int, pair_ids: ArrayLike | None, known: Corrections | None
+    def _terms_of_day(
+        self,
+        day_ns: int,
+        span_ns: tuple[int, int],
+        pair_ids: ArrayLike | None,
+        known: Corrections | None,
     ) -> list[Term]:
-        rows = self.db.tuples(
-            "select start, adjustments from ledger where start >= ? and start < ?", day, day + DAY
-        )
-        applied = {start: _adjustments(text) for start, text in rows}
-        wanted = {start: self.wanted(known, start) for start in applied} if known else applied
-        whole = all(first <= start and start + self.slot_ns <= last for start in applied)
-        if self.age_of(day) or (whole and wanted == applied):
-            inside = whole or first <= day + DAY // 2 < last
-            return [Term.of(self.load("day", day), pair_ids)] if inside else []
-        slots = self.pieces("slot", first, last)
-        return [self.adjusted(s.sums, wanted.get(s.start_ns, {}), pair_ids) for s in slots]
+        """The day's own sum where that is what is asked for or all there is, or else its slots."""
+        start_ns, end_ns = span_ns
+        applied = self.adjustments_on(day_ns)
+        wanted = applied
+        if known is not None:
+            wanted = {slot_ns: self.wanted(known, slot_ns) for slot_ns in applied}
+        covers_all_slots = all(start_ns <= slot_ns <= end_ns - self.slot_ns for slot_ns in applied)
+        if self.age_of(day_ns):
+            covers_noon = start_ns <= day_ns + DAY // 2 < end_ns
+            if covers_all_slots or covers_noon:
+                return [Term.of(self.load("day", day_ns), pair_ids)]
+            return []
+        if covers_all_slots and wanted == applied:
+            return [Term.of(self.load("day", day_ns), pair_ids)]
+        slots = self.pieces("slot", start_ns, end_ns)
+        return [self.adjusted(slot.sums, wanted.get(slot.start_ns, {}), pair_ids) for slot in slots]
 
     def wanted(self, corrections: Corrections, slot_ns: int) -> dict[str, Adjustment]:
-        """The adjustments that the corrections call for in a slot."""
-        step_s = self.profile.band_s[0] / _STEPS_PER_PERIOD
+        """By station, the adjustments that the corrections call for in a slot."""
+        shortest_period_s, _ = self.profile.band_s
+        step_s = shortest_period_s / _STEPS_PER_PERIOD
         return corrections.during(slot_ns, slot_ns + self.slot_ns, step_s)
-
-    def age_of(self, day_ns: int) -> Literal["", "sealed", "merged"]:
-        """A sealed day has lost its slots; a merged one has also gone into its month."""
-        merged = self.db.value("select merged from aged_days where start = ?", day_ns)
-        return "" if merged is None else "merged" if merged else "sealed"
-
-    def adjustments(self, slot_ns: int) -> dict[str, Adjustment]:
-        """Those with which the slot went into the sums."""
-        return _adjustments(
-            self.db.value("select adjustments from ledger where start = ?", slot_ns)
-        )
 
     def adjusted(
         self, slot: Sums, adjustments: dict[str, Adjustment], pair_ids: ArrayLike | None = None
     ) -> Term:
         """The slot freed of those faults, without the pairs that they rule out."""
         term = Term.of(slot, pair_ids)
-        if not (adjustments and len(term)):
+        if not adjustments or not len(term):
             return term
-        own = self.pairs.of(term.pair_ids)
-        stations = own.station_a, own.station_b
-        shift_s, sign = pair_faults(adjustments, stations, own.distance_km, self.lag_windows)
-        kept = [each[sign != 0] for each in (shift_s, sign, own.distance_km)]
+        pairs = self.pairs.of(term.pair_ids)
+        stations = (pairs.station_a, pairs.station_b)
+        shift_s, sign = pair_faults(adjustments, stations, pairs.distance_km, self.lag_windows)
+        kept = sign != 0
+        shift_s = shift_s[kept]
+        sign = sign[kept]
+        distance_km = pairs.distance_km[kept]
 
-        def correct(sums: Sums, span: slice) -> Sums:
-            return adjust(sums, kept[0][span], kept[1][span], kept[2][span], self.lag_windows)
+        def correct(sums: Sums, rows: slice) -> Sums:
+            return adjust(sums, shift_s[rows], sign[rows], distance_km[rows], self.lag_windows)
 
-        return Term(slot, term.rows[sign != 0], correct)
-
-    def signatures(self, slot_ns: int) -> tuple[Array, int]:
-        """What the slot was computed from: a digest by station id, and the highest pair id."""
-        rows = self.db.tuples("select signatures, last_pair from ledger where start = ?", slot_ns)
-        blob, last_pair = rows[0] if rows else (b"", 0)
-        return np.frombuffer(blob, "<u8"), last_pair
+        return Term(slot, term.rows[kept], correct)
