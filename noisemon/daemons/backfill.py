@@ -136,7 +136,7 @@ class _Run:
         outcomes = _outcomes(self.project, batches, workers)
         slot_count = sum(len(batch.starts) for batch in batches)
         slots_done = 0
-        gained = []
+        gained: list[int] = []
         for batch, following in zip_longest(batches, batches[1:]):
             gained += batch.correlator.commit(outcomes)
             slots_done += len(batch.starts)
