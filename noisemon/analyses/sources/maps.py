@@ -51,7 +51,9 @@ def map_sources(project: Project, now_ns: int) -> None:
                     with reasons.noted():
                         source_map = _migrated(project, gather.envelopes(band_s))
                         cells.extend(cells_of(source_map, stacks.name, wave, band_s))
-    project.table(SOURCE_MAPS).replace_with(cells)
+    with project.results.db.writing():
+        project.table(SOURCE_MAPS).delete()
+        project.table(SOURCE_MAPS).put_plain(cells)
     if not cells:
         reasons.raise_first()
 
@@ -63,9 +65,11 @@ def _migrated(project: Project, envelopes: Envelopes) -> SourceMap:
 
 
 def cells_of(source_map: SourceMap, profile: str, wave: Wave, band_s: Band) -> Iterator[SourceCell]:
-    """A row for each cell, with its longitude between -180 and 180 degrees."""
+    """A row for each cell, in Python's own numbers, with its longitude from -180 to 180."""
     grid = source_map.grid
-    peak_lat, peak_lon = source_map.peak
+    peak_lat, peak_lon = map(float, source_map.peak)
+    strength = source_map.strength.tolist()
+    sigma = source_map.sigma.tolist()
     grid_lon = grid.lon.tolist()
     wrapped_lon = wrap_signed_deg(grid.lon).tolist()
     for i, lat in enumerate(grid.lat.tolist()):
@@ -77,9 +81,9 @@ def cells_of(source_map: SourceMap, profile: str, wave: Wave, band_s: Band) -> I
                 period_max_s=band_s[1],
                 lat=lat,
                 lon=wrapped_lon[j],
-                strength=source_map.strength[i, j],
-                sigma=source_map.sigma[i, j],
-                cell_km=grid.cell_km,
-                velocity_km_s=source_map.velocity_km_s,
+                strength=strength[i][j],
+                sigma=sigma[i][j],
+                cell_km=float(grid.cell_km),
+                velocity_km_s=float(source_map.velocity_km_s),
                 peak=lat == peak_lat and lon == peak_lon,
             )
