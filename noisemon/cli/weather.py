@@ -5,7 +5,11 @@ from typing import Annotated
 
 import typer
 
-from noisemon.cli import common
+from noisemon.cli import options
+from noisemon.cli.output import print_rows
+
+ANALYSIS = "sources"
+"""The command is offered only while the product has this analysis."""
 
 
 def weather(
@@ -13,17 +17,17 @@ def weather(
         Path,
         typer.Argument(metavar="FILE.csv", help="Columns time, and wind_speed or wave_height."),
     ],
-    folder: common.Folder = common.HERE,
-    style: common.Formatted = common.Format.TABLE,
+    folder: options.Folder = options.HERE,
+    style: options.Formatted = options.Format.TABLE,
 ) -> None:
     """Correlate the daily strength of the noise sources with wind speed or wave height."""
     from noisemon.analyses.sources.weather import SOURCE_WEATHER, compare_with
     from noisemon.formats.weather import read_weather
     from noisemon.store.query import shown
 
-    project = common.open_project(folder)
+    project = options.open_project(folder)
     correlations = compare_with(project, read_weather(path))
-    common.print_rows(shown(SOURCE_WEATHER, correlations), SOURCE_WEATHER.shown, style)
+    print_rows(shown(SOURCE_WEATHER, correlations), SOURCE_WEATHER.shown, style)
 
 
 def register(app: typer.Typer) -> None:
