@@ -2,13 +2,16 @@
 
 import re
 import sysconfig
+from collections.abc import Iterator
 from pathlib import Path
 
 import noisemon
 from noisemon.errors import InputError
+from noisemon.settings.web import WebSettings
 from noisemon.store.project import Project
 
 _FOLDERS = ("systemd", "services")
+_LOOPBACK_OF_ANY = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 
 
 def _source() -> Path:
@@ -18,48 +21,55 @@ def _source() -> Path:
 
 
 def _plain(path: Path | str) -> str:
+    """These characters mean something to systemd, even within quotes."""
     if re.search(r'["%$\\:\n]', str(path)):
         raise InputError(f'{path}: a unit cannot name a path with any of " % $ \\ : in it')
     return str(path)
 
 
 def _changes(project: Project | None, user: str) -> dict[str, str]:
+    """What the shipped files say, and what this installation needs in its place."""
     if not re.fullmatch(r"[A-Za-z_][\w.-]*", user, re.ASCII):
         raise InputError(f"--user {user!r} is not the name of an account")
     changes = {"/opt/noisemon/bin": _plain(_scripts()), "User=noisemon": f"User={user}"}
     if project:
-        web = project.settings.web
-        host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(web.host, web.host)
         changes["/var/lib/noisemon"] = _plain(project.root)
-        if web.port:
-            changes["127.0.0.1:8750"] = (
-                f"[{host}]:{web.port}" if ":" in host else f"{host}:{web.port}"
-            )
+        if project.settings.web.port:
+            changes["127.0.0.1:8750"] = _local_address(project.settings.web)
         if not project.settings.seedlink.servers:
             changes["Wants=noisemon-ingest.service\n"] = ""
     return changes
 
 
+def _local_address(web: WebSettings) -> str:
+    """Where Prometheus on this machine finds the server."""
+    host = _LOOPBACK_OF_ANY.get(web.host, web.host)
+    is_ipv6 = ":" in host
+    return f"[{host}]:{web.port}" if is_ipv6 else f"{host}:{web.port}"
+
+
 def _scripts() -> str:
     """Where the `noisemon` command of this Python is: in its environment, or else the user's."""
-    own, user = (
-        sysconfig.get_path("scripts", sysconfig.get_preferred_scheme(s)) for s in ("prefix", "user")
-    )
-    return user if Path(user, "noisemon").exists() and not Path(own, "noisemon").exists() else own
+    own = sysconfig.get_path("scripts", sysconfig.get_preferred_scheme("prefix"))
+    users = sysconfig.get_path("scripts", sysconfig.get_preferred_scheme("user"))
+    only_the_users = Path(users, "noisemon").exists() and not Path(own, "noisemon").exists()
+    return users if only_the_users else own
+
+
+def _fitted_files(changes: dict[str, str]) -> Iterator[tuple[Path, str]]:
+    """Each file's relative path and its text. One pass keeps a change from changing another."""
+    source = _source()
+    pattern = re.compile("|".join(map(re.escape, changes)))
+    for folder in _FOLDERS:
+        for path in sorted((source / folder).rglob("*")):
+            if path.is_file():
+                text = pattern.sub(lambda found: changes[found[0]], path.read_text("utf-8"))
+                yield path.relative_to(source), text
 
 
 def write_deployment(out: Path, project: Project | None, user: str, force: bool) -> list[Path]:
     """Files that differ from what would be written may have been edited, so they need `force`."""
-    source, changes = _source(), _changes(project, user)
-    pattern = re.compile("|".join(map(re.escape, changes)))
-    texts = {
-        out / path.relative_to(source): pattern.sub(
-            lambda m: changes[m[0]], path.read_text("utf-8")
-        )
-        for folder in _FOLDERS
-        for path in sorted((source / folder).rglob("*"))
-        if path.is_file()
-    }
+    texts = {out / path: text for path, text in _fitted_files(_changes(project, user))}
     for path, text in texts.items():
         if not force and path.exists() and path.read_bytes() != text.encode():
             raise InputError(f"{path} exists and differs; --force replaces it")

@@ -15,14 +15,17 @@ from noisemon.settings.advice import advise
 from noisemon.settings.file import render, validate
 from noisemon.store.project import Project
 
-_SAMPLED_FILES = 60
+SAMPLED_FILES = 60
+"""Spread over an archive, this many show its channels and rates, and take a second to read."""
 
 
 def create_project(folder: Path, given: dict[str, Any]) -> Project:
     """Write settings that complete the `given` ones, and read the metadata into the store."""
     if (folder / FILE_NAME).exists():
         raise InputError(f"{folder / FILE_NAME} already exists; edit it, or choose another folder")
-    inputs = validate({k: v for k, v in given.items() if k in ("inventory", "archive")}, "settings")
+    # The other sections cannot be judged until the advice has completed them.
+    sections = {name: given[name] for name in given if name in ("inventory", "archive")}
+    inputs = validate(sections, "settings")
     chosen = inputs.inventory
     sources = [path if is_url(path) else str(folder / path) for path in chosen.paths]
     inventory = read_inventory(sources, chosen.channels, chosen.ignore_dates)
@@ -39,15 +42,19 @@ def create_project(folder: Path, given: dict[str, Any]) -> Project:
 
 def _seen_in(archive: Path, folder: Path, epochs: list[Epoch]) -> list[Epoch]:
     """Channels and rates from a sample of the files, for metadata that give neither."""
-    paths, sites = sorted(dict(waveform_files(archive, folder))), {e.station: e for e in epochs}
+    paths = sorted(dict(waveform_files(archive, folder)))
+    sites = {epoch.station: epoch for epoch in epochs}
     seen = {}
-    for path in paths[:: len(paths) // _SAMPLED_FILES + 1]:
+    stride = len(paths) // SAMPLED_FILES + 1
+    for path in paths[::stride]:
         try:
             index = index_file(archive / path)
         except (OSError, InputError):
-            continue
+            continue  # the backfill reports the files that cannot be read
         for channel in index.channels:
-            site, rates = sites.get(station_of(channel)), index.of(channel)["rate_hz"]
-            if site and len(rates) and is_seismic(channel.rsplit(".", 1)[-1]):
-                seen[channel] = replace(site, channel=channel, rate_hz=float(rates[0]))
+            site = sites.get(station_of(channel))
+            rates_hz = index.of(channel)["rate_hz"]
+            *_, channel_code = channel.split(".")
+            if site and len(rates_hz) and is_seismic(channel_code):
+                seen[channel] = replace(site, channel=channel, rate_hz=float(rates_hz[0]))
     return list(seen.values())

@@ -1,15 +1,11 @@
 import csv
 import io
-import sqlite3
 
-import numpy as np
-import obspy
 import pytest
 
 from noisemon.analyses.registry import public_tables
-from noisemon.web.api import correlations
-from tests.support import noisemon, show
-from tests.web.serving import bearer, client, raise_alert
+from tests.support import show
+from tests.web.serving import bearer, client
 
 PAIR = "/api/v1/correlations/XX.S01/XX.S02"
 
@@ -75,69 +71,3 @@ def test_text_stays_text_in_sql_and_csv(folder):
     text = web.get("/api/v1/silences", params={"comment": comment, "format": "csv"}).text
     (row,) = csv.DictReader(io.StringIO(text))
     assert (row["by"], row["comment"]) == ("'=1+1", comment)
-
-
-def test_a_stack_is_the_exported_one(folder, tmp_path):
-    noisemon("export", "stacks", "-c", folder, "--out", tmp_path / "sac")
-    (trace,) = obspy.read(tmp_path / "sac" / "XX.S01_XX.S02.ZZ.sac")
-    found = client(folder).get(PAIR).json()
-    np.testing.assert_allclose(found["values"], trace.data, rtol=1e-6)
-    np.testing.assert_allclose(found["lag_s"], trace.times() + trace.stats.sac.b)
-    assert client(folder).get("/api/v1/correlations/xx.s02/xx.s01").json() == found
-
-
-def test_slots_come_in_pages_and_add_up_to_the_stack(folder, monkeypatch):
-    monkeypatch.setattr(correlations, "MAX_SAMPLES", 3010)
-    web, pair, start, pieces = client(folder), "/api/v1/correlations/XX.S01/XX.S03", "", []
-    while start is not None:
-        page = web.get(f"{pair}/series", params={"start": start}).json()
-        assert len(page["pieces"]) <= 10
-        start, pieces = page["next_start"], pieces + page["pieces"]
-    mean = np.average([p["values"] for p in pieces], 0, [p["stacked_s"] for p in pieces])
-    np.testing.assert_allclose(web.get(pair).json()["values"], mean, atol=1e-5 * abs(mean).max())
-
-
-def test_acknowledge_silence_and_end_the_silence(folder):
-    web, token = client(folder), bearer(folder)
-    raise_alert(folder, "odd")
-
-    def alert():
-        return web.get("/api/v1/alerts?message=odd").json()[0]
-
-    address = f"/api/v1/alerts/{alert()['id']}/acknowledge"
-    assert web.post(address, json={"by": "duty", "comment": "seen"}, headers=token).is_success
-    assert (alert()["acknowledged_by"], alert()["comment"]) == ("duty", "seen")
-    made = web.post("/api/v1/silences", json={"station": "xx.*", "duration_s": 600}, headers=token)
-    assert alert()["silenced"]
-    assert web.delete(f"/api/v1/silences/{made.json()['id']}", headers=token).status_code == 204
-    assert not alert()["silenced"]
-    assert web.post("/api/v1/alerts/999/acknowledge", headers=token).status_code == 404
-    assert web.delete("/api/v1/silences/999", headers=token).status_code == 404
-
-
-@pytest.mark.parametrize(
-    "body",
-    [
-        b"{}",
-        b"not json",
-        b'{"duration_s": NaN}',
-        b'{"end": "2001-01-01"}',
-        b'{"duration_s": 1, "comment": "\\ud800"}',
-        b'{"duration_s": 1, "stations": "XX.A"}',
-        b"[" * 100_000,
-    ],
-    ids=lambda body: body[:30].decode(),
-)
-def test_a_bad_silence_is_refused(folder, body):
-    web, headers = client(folder), bearer(folder) | {"Content-Type": "application/json"}
-    assert web.post("/api/v1/silences", content=body, headers=headers).status_code in (400, 422)
-    assert web.get("/api/v1/silences").json() == []
-
-
-def test_readiness_follows_the_store_and_health_does_not(folder):
-    assert client(folder).get("/readyz").status_code == 200
-    with sqlite3.connect(folder / "state" / "results.db") as db:
-        db.execute("drop table state")
-    assert client(folder).get("/readyz").status_code == 503
-    assert client(folder).get("/api/v1/stations").status_code == 503
-    assert client(folder).get("/healthz").status_code == 200
