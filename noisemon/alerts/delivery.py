@@ -1,22 +1,67 @@
-"""Send what the outbox holds, and try again later where that fails."""
+"""Send what the outbox holds, and try again later where that fails.
+
+There are two ways to fail. An unreachable receiver rests as a whole. A message that is refused
+rests alone, while the receiver's other messages go on. All times are by the wall clock.
+"""
 
 import logging
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from itertools import islice
+from dataclasses import dataclass
 
-from noisemon.alerts import outbox
+from noisemon.alerts import outbox, renewal
+from noisemon.alerts.events import Event
+from noisemon.alerts.lifecycle import LoggedAlert
 from noisemon.alerts.message import Message, RefusedError, UnreachableError
+from noisemon.alerts.outbox import OUTBOX, QueuedMessage
 from noisemon.alerts.receivers import Alertmanager, Receiver, receivers
+from noisemon.store.conditions import col
 from noisemon.store.project import BusyError, Project
-from noisemon.store.tables import Row
+from noisemon.store.state import State
 from noisemon.times import HOUR, MINUTE, SECOND
 
 log = logging.getLogger(__name__)
 
-_FIRST_REST_NS = 2 * SECOND
-_RENEWAL_NS = MINUTE
+FIRST_REST_NS = 2 * SECOND
+"""One round of the daemon's delivery. The rest doubles with each further failure."""
+
+LONGEST_RECEIVER_REST_NS = MINUTE
+"""Short, because every alert waits for a receiver that has come back to be noticed."""
+
+LONGEST_MESSAGE_REST_NS = HOUR
+"""Long, because a receiver that has refused a message seldom changes its mind."""
+
+MOST_DOUBLINGS = 20
+"""By then a rest is far above either limit, and its number need not grow further."""
+
+TIDY_EVERY_NS = MINUTE
+"""Tidying reads the whole outbox, which most rounds are spared. A reminder can be this late."""
+
+
+@dataclass(frozen=True)
+class Failure:
+    """Since when a receiver has failed, in nanoseconds, and why it did last."""
+
+    since: int
+    reason: str
+
+
+@dataclass(frozen=True)
+class Outage:
+    """A receiver has been unreachable `since` then, in so many `tries`, and rests `until` then."""
+
+    since: int
+    until: int
+    tries: int
+    reason: str
+
+
+OUTAGE = State[Outage | None]("down", Outage | None, None)
+"""For each receiver, its present outage."""
+
+TIDIED_NS = State[int]("outbox_tidied", int, 0)
+"""When the outbox was last tidied, and reminders were queued."""
 
 
 def deliver(project: Project, now_ns: int, insist: bool = False) -> None:
@@ -26,34 +71,37 @@ def deliver(project: Project, now_ns: int, insist: bool = False) -> None:
     """
     if not project.live:
         return
-    db, named = project.operator.db, receivers(project.settings.alerts)
+    named = receivers(project.settings.alerts)
+    db = project.operator.db
+    # If another process holds the lock, it is sending the same messages.
     with suppress(BusyError), project.lock("deliver"):
         outbox.take_events(project, named)
-        if abs(now_ns - db.recall("outbox_tidied", 0)) >= MINUTE:
-            outbox.tidy(project, named, now_ns)
-            told = [name for name, each in named.items() if not isinstance(each, Alertmanager)]
-            outbox.queue_reminders(project, told, now_ns)
-            db.remember("outbox_tidied", now_ns)
+        if abs(now_ns - db.recall(TIDIED_NS)) >= TIDY_EVERY_NS:
+            _tidy_and_remind(project, named, now_ns)
+            db.remember(TIDIED_NS, now_ns)
         for name, receiver in named.items():
-            _serve(project, name, receiver, now_ns, insist)
+            _Round(project, name, receiver, now_ns, insist).run()
 
 
-def failures(project: Project) -> dict[str, Row]:
-    """The receivers whose last try failed, each with `since` and `reason`."""
-    found = {n: project.operator.db.recall(f"down/{n}") for n in receivers(project.settings.alerts)}
-    for row in outbox.OUTBOX.get(project.operator.db, "finished is null and reason is not null"):
-        if row["receiver"] in found and not found[row["receiver"]]:
-            found[row["receiver"]] = {"since": row["queued"], "reason": row["reason"]}
-    return {name: failure for name, failure in found.items() if failure}
+def failures(project: Project) -> dict[str, Failure]:
+    """By name, the receivers that are unreachable, or for which a failed message still waits."""
+    oldest_failed: dict[str, Failure] = {}
+    for message in outbox.waiting(project).where(col("reason").is_known()).rows():
+        oldest_failed.setdefault(message.receiver, Failure(message.queued, message.reason or ""))
+    found = {}
+    for name in receivers(project.settings.alerts):
+        outage = project.operator.db.recall(OUTAGE.of(name))
+        if outage:
+            found[name] = Failure(outage.since, outage.reason)
+        elif name in oldest_failed:
+            found[name] = oldest_failed[name]
+    return found
 
 
 def try_receivers(project: Project) -> Iterator[tuple[str, str | None]]:
     """Send each a test message, past the outbox. Yields its name, and why it failed if it did."""
     now_ns = time.time_ns()
-    alert = {"id": 0, "kind": "system", "station": None, "severity": "warning", "value": None}
-    alert |= {"onset": now_ns, "raised": now_ns, "cleared": None}
-    words = {"message": "This is a test from `noisemon alerts test`.", "evidence": {}}
-    message = Message(network_name(project), "test", alert | words, now_ns)
+    message = Message(network_name(project), Event.TEST, _test_alert(now_ns), now_ns)
     log.info("%s", message.text)
     for name, receiver in receivers(project.settings.alerts).items():
         try:
@@ -65,91 +113,135 @@ def try_receivers(project: Project) -> Iterator[tuple[str, str | None]]:
 
 
 def network_name(project: Project) -> str:
+    """What messages call the network: the name in the settings, or else the project's folder."""
     return project.settings.alerts.name or project.root.name
 
 
-def _serve(project: Project, name: str, receiver: Receiver, now_ns: int, insist: bool) -> None:
-    db = project.operator.db
-    down = db.recall(f"down/{name}")
-    if down and not insist and 0 < down["until"] - now_ns <= MINUTE:
-        return
-    try:
-        while rows := outbox.due(project, name, now_ns, insist):
-            taken = [_send(project, receiver, each, now_ns) for each in _batches(rows, receiver)]
-            if not any(taken):
-                break
-        if isinstance(receiver, Alertmanager):
-            _renew(project, name, receiver, now_ns, at_once=bool(down))
-    except UnreachableError as error:
-        if not down or down["reason"] != str(error):
-            log.warning("%s %s; its messages are kept and tried again", name, error)
-        tries, since_ns = (down["tries"] + 1, down["since"]) if down else (1, now_ns)
-        until_ns = now_ns + _rest_ns(tries, MINUTE)
-        state = {"since": since_ns, "until": until_ns, "tries": tries, "reason": str(error)}
-        db.remember(f"down/{name}", state)
-    else:
-        if down:
-            db.remember(f"down/{name}", None)
+def rest_ns(failed_tries: int, longest_ns: int) -> int:
+    """How long to wait after so many failures in a row."""
+    doublings = min(failed_tries - 1, MOST_DOUBLINGS)
+    return min(FIRST_REST_NS << doublings, longest_ns)
 
 
-def _batches(rows: list[Row], receiver: Receiver) -> Iterator[list[Row]]:
-    """A message that has been refused goes alone, so that it cannot take others with it."""
-    fresh = (row for row in rows if row["next_attempt"] is None)
-    while batch := list(islice(fresh, receiver.batch)):
-        yield batch
-    yield from ([row] for row in rows if row["next_attempt"] is not None)
+def _tidy_and_remind(project: Project, named: Mapping[str, Receiver], now_ns: int) -> None:
+    outbox.tidy(project, named, now_ns)
+    # Alertmanager does its own reminding.
+    reminded = [name for name, each in named.items() if not isinstance(each, Alertmanager)]
+    outbox.queue_reminders(project, reminded, now_ns)
 
 
-def _send(project: Project, receiver: Receiver, rows: list[Row], now_ns: int) -> bool:
-    db, network = project.operator.db, network_name(project)
-    rows = [row | {"attempts": row["attempts"] + 1} for row in rows]
-    leased = isinstance(receiver, Alertmanager)  # its leases run from the time of sending
-    try:
-        receiver.send(
-            [
-                Message(network, r["event"], r["alert"], now_ns if leased else r["queued"])
-                for r in rows
-            ]
-        )
-    except RefusedError as error:
-        if rows[0]["reason"] != str(error):
-            log.warning("%s %s; the message is kept and tried again", rows[0]["receiver"], error)
-        rest = {"reason": str(error), "next_attempt": now_ns + _rest_ns(rows[0]["attempts"], HOUR)}
-        outbox.OUTBOX.put(db, [row | rest for row in rows])
-        return False
-    except UnreachableError as error:
-        outbox.OUTBOX.put(db, [row | {"reason": str(error)} for row in rows])
-        raise
-    outbox.finish(project, rows, now_ns)
-    return True
+@dataclass(frozen=True)
+class _Round:
+    """One round of delivery to one receiver."""
 
+    project: Project
+    name: str
+    receiver: Receiver
+    now_ns: int
+    insist: bool
 
-def _rest_ns(tries: int, longest_ns: int) -> int:
-    return min(_FIRST_REST_NS << min(tries - 1, 20), longest_ns)
-
-
-def _renew(project: Project, name: str, receiver: Alertmanager, now_ns: int, at_once: bool) -> None:
-    """Alertmanager forgets alerts that are not repeated, and repeats those that it knows.
-
-    So it gets the firing ones every minute, and a copy of each silence.
-    """
-    db, network = project.operator.db, network_name(project)
-    silences = {str(row["id"]): row for row in project.operator.silences(now_ns)}
-    copies: dict[str, list[str | int]] = db.recall(f"silences/{name}", {})
-    for number in copies.keys() ^ silences.keys():
-        if number in silences:
-            identity = ""
-            with suppress(RefusedError):
-                identity = receiver.silence(network, silences[number])
-            copies[number] = [identity, silences[number]["end"]]
+    def run(self) -> None:
+        """Send all that is due, unless the receiver rests, and note whether it was reached."""
+        db = self.project.operator.db
+        state = OUTAGE.of(self.name)
+        outage = db.recall(state)
+        if outage and not self.insist and self._is_resting(outage):
+            return
+        try:
+            self._send_all_due()
+            self._renew(after_outage=outage is not None)
+        except UnreachableError as error:
+            if outage is None or outage.reason != str(error):
+                log.warning("%s %s; its messages are kept and tried again", self.name, error)
+            db.remember(state, self._prolonged(outage, str(error)))
         else:
-            copied, end_ns = copies.pop(number)
-            if copied and int(end_ns) > now_ns:
-                receiver.end_silence(str(copied))
-        db.remember(f"silences/{name}", copies)
-    if at_once or abs(now_ns - db.recall(f"renewed/{name}", 0)) >= _RENEWAL_NS:
-        waiting = outbox.OUTBOX.get(db, "finished is null and receiver = ?", name)
-        held = {row["alert_id"] for row in waiting}
-        if alerts := [alert for alert in outbox.standing(project) if alert["id"] not in held]:
-            receiver.send([Message(network, "reminder", alert, now_ns) for alert in alerts])
-        db.remember(f"renewed/{name}", now_ns)
+            if outage:
+                db.remember(state, None)
+
+    def _is_resting(self, outage: Outage) -> bool:
+        # A rest that seems longer than the longest is due to a wall clock that was set back.
+        return 0 < outage.until - self.now_ns <= LONGEST_RECEIVER_REST_NS
+
+    def _prolonged(self, outage: Outage | None, reason: str) -> Outage:
+        """The outage after one more failure, which may be its first."""
+        tries = outage.tries + 1 if outage else 1
+        return Outage(
+            since=outage.since if outage else self.now_ns,
+            until=self.now_ns + rest_ns(tries, LONGEST_RECEIVER_REST_NS),
+            tries=tries,
+            reason=reason,
+        )
+
+    def _send_all_due(self) -> None:
+        """An alert's next message comes due only once the one before it is sent."""
+        while due := outbox.due(self.project, self.name, self.now_ns, self.insist):
+            taken = [self._send(batch) for batch in _batches(due, self.receiver.batch_size)]
+            if not any(taken):
+                return
+
+    def _send(self, batch: Sequence[QueuedMessage]) -> bool:
+        """Returns whether the receiver took the batch. Raises if it cannot be reached."""
+        tried = [queued._replace(attempts=queued.attempts + 1) for queued in batch]
+        try:
+            self.receiver.send([self._message(queued) for queued in tried])
+        except RefusedError as error:
+            self._note_refusal(tried, str(error))
+            return False
+        except UnreachableError as error:
+            self.project.table(OUTBOX).put([each._replace(reason=str(error)) for each in tried])
+            raise
+        outbox.finish(self.project, tried, self.now_ns)
+        return True
+
+    def _message(self, queued: QueuedMessage) -> Message:
+        # Alertmanager's leases run from the time of sending.
+        time_ns = self.now_ns if isinstance(self.receiver, Alertmanager) else queued.queued
+        alert = LoggedAlert.from_json(queued.alert)
+        return Message(network_name(self.project), queued.event, alert, time_ns)
+
+    def _note_refusal(self, batch: Sequence[QueuedMessage], reason: str) -> None:
+        first = batch[0]
+        if first.reason != reason:
+            log.warning("%s %s; the message is kept and tried again", self.name, reason)
+        next_attempt_ns = self.now_ns + rest_ns(first.attempts, LONGEST_MESSAGE_REST_NS)
+        resting = [each._replace(reason=reason, next_attempt=next_attempt_ns) for each in batch]
+        self.project.table(OUTBOX).put(resting)
+
+    def _renew(self, after_outage: bool) -> None:
+        """An Alertmanager that was unreachable may have restarted, and so forgotten everything."""
+        if not isinstance(self.receiver, Alertmanager):
+            return
+        network = network_name(self.project)
+        renewal.copy_silences(self.project, self.name, self.receiver, network, self.now_ns)
+        if after_outage or renewal.is_renewal_due(self.project, self.name, self.now_ns):
+            renewal.renew_alerts(self.project, self.name, self.receiver, network, self.now_ns)
+
+
+def _batches(messages: Sequence[QueuedMessage], size: int) -> Iterator[list[QueuedMessage]]:
+    """A message that has been refused goes alone, so that it cannot take others with it."""
+    fresh = [message for message in messages if message.next_attempt is None]
+    for first in range(0, len(fresh), size):
+        yield fresh[first : first + size]
+    for message in messages:
+        if message.next_attempt is not None:
+            yield [message]
+
+
+def _test_alert(now_ns: int) -> LoggedAlert:
+    return LoggedAlert(
+        id=0,
+        rule="test",
+        kind="system",
+        station=None,
+        subject="",
+        severity="warning",
+        onset=now_ns,
+        first_seen=now_ns,
+        last_seen=now_ns,
+        raised=now_ns,
+        cleared=None,
+        value=None,
+        message="This is a test from `noisemon alerts test`.",
+        evidence={},
+        announced=None,
+    )

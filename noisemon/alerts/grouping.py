@@ -5,14 +5,16 @@ from dataclasses import replace
 
 from noisemon.alerts.lifecycle import Finding, rank
 
-_MOST_NAMED = 8
+MOST_NAMED = 8
+"""A message with more names would not fit a line of chat. The evidence lists them all."""
 
 
 def listed(names: Iterable[str]) -> str:
-    """The first few names, and a count of the rest."""
+    """The first few names in alphabetical order, and a count of the rest."""
     ordered = sorted(names)
-    more = f" and {len(ordered) - _MOST_NAMED} more" * (len(ordered) > _MOST_NAMED)
-    return ", ".join(ordered[:_MOST_NAMED]) + more
+    named = ", ".join(ordered[:MOST_NAMED])
+    unnamed = len(ordered) - MOST_NAMED
+    return f"{named} and {unnamed} more" if unnamed > 0 else named
 
 
 def gathered(findings: Sequence[Finding], size: int, subject: str, what: str) -> list[Finding]:
@@ -24,13 +26,14 @@ def gathered(findings: Sequence[Finding], size: int, subject: str, what: str) ->
     stations = sorted({finding.station for finding in findings if finding.station})
     if len(stations) < size:
         return list(findings)
-    return [
-        replace(
-            min(findings, key=lambda finding: finding.onset_ns),
-            station=None,
-            message=f"{len(stations)} stations {what}: {listed(stations)}.",
-            severity=max((finding.severity for finding in findings), key=rank),
-            subject=subject,
-            evidence={"stations": stations},
-        )
-    ]
+    earliest = min(findings, key=lambda finding: finding.onset_ns)
+    gravest = max(findings, key=lambda finding: rank(finding.severity))
+    shared = replace(
+        earliest,
+        station=None,
+        message=f"{len(stations)} stations {what}: {listed(stations)}.",
+        severity=gravest.severity,
+        subject=subject,
+        evidence={"stations": stations},
+    )
+    return [shared]

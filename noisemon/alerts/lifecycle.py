@@ -1,14 +1,18 @@
-"""From a rule's findings to alerts that are pending, firing, and in the end cleared."""
+"""From a rule's findings to alerts that are pending, firing, and in the end cleared.
+
+A rule says only what it finds now. `update_alerts` compares that with the rule's open alerts.
+"""
 
 import logging
-import time
 from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, Protocol, get_args
 
+from noisemon.alerts.events import AlertJson, Event, record_event
 from noisemon.store.conditions import col
 from noisemon.store.project import Project
-from noisemon.store.tables import Row, Table, Time
+from noisemon.store.state import State
+from noisemon.store.tables import Table, Time
 from noisemon.times import iso, ns
 
 log = logging.getLogger(__name__)
@@ -17,53 +21,10 @@ Kind = Literal[
     "clock_error", "timestamp", "polarity", "orientation", "noise_level", "onl_change",
     "velocity_change", "dead_channel", "no_data", "latency", "metadata", "system",
 ]  # fmt: skip
+"""What is wrong. docs/alerts.md explains each kind, and gives the unit of its value."""
+
 Severity = Literal["notice", "warning", "critical"]
-
-
-class LoggedAlert(NamedTuple):
-    """An alert is pending until it is `raised`, and then fires until it is `cleared`."""
-
-    id: int
-    rule: str
-    kind: Kind
-    station: str | None
-    subject: str
-    severity: Severity
-    onset: Time
-    first_seen: Time
-    last_seen: Time
-    raised: Time | None
-    cleared: Time | None
-    value: float | None
-    message: str
-    evidence: dict[str, Any]
-    announced: Severity | None
-    """The highest severity that receivers have been told of."""
-
-
-ALERT_LOG = Table(
-    "alert_log",
-    ("Alerts as the rules keep them, the pending ones included."),
-    LoggedAlert,
-    key=("id",),
-    span=("onset", "cleared"),
-    public=False,
-)
-
-
-class AlertEvent(NamedTuple):
-    id: int
-    event: str | None
-    alert: Any
-
-
-ALERT_EVENTS = Table(
-    "alert_events",
-    ("What receivers are to be told, written in the transaction that changes the alert."),
-    AlertEvent,
-    key=("id",),
-    public=False,
-)
+"""From the mildest to the gravest."""
 
 
 def rank(severity: str | None) -> int:
@@ -88,10 +49,62 @@ class Finding:
     evidence: Mapping[str, Any] = field(default_factory=dict)
 
 
+class LoggedAlert(NamedTuple):
+    """An alert is pending until it is `raised`, and then fires until it is `cleared`.
+
+    The fault began at `onset`. The rule found it from `first_seen` to `last_seen`.
+    """
+
+    id: int
+    rule: str
+    kind: Kind
+    station: str | None
+    subject: str
+    severity: Severity
+    onset: Time
+    first_seen: Time
+    last_seen: Time
+    raised: Time | None
+    cleared: Time | None
+    value: float | None
+    message: str
+    evidence: dict[str, Any]
+    announced: Severity | None
+    """The highest severity that receivers have been told of."""
+
+    @staticmethod
+    def from_json(stored: AlertJson) -> "LoggedAlert":
+        """The alert that an event or a queued message holds."""
+        return LoggedAlert._make(stored[name] for name in LoggedAlert._fields)
+
+    def to_json(self) -> AlertJson:
+        """The alert as an event or a queued message holds it."""
+        return self._asdict()
+
+    def as_announced(self) -> "LoggedAlert":
+        """The alert at the severity under which receivers know it."""
+        return self._replace(severity=self.announced or self.severity)
+
+
+ALERT_LOG = Table(
+    "alert_log",
+    "Alerts as the rules keep them, the pending ones included.",
+    LoggedAlert,
+    key=("id",),
+    span=("onset", "cleared"),
+    public=False,
+)
+
+LAST_ALERT_ID = State[int]("last_alert", int, 0)
+"""The id of the newest alert. It outlives the log, so that no id is ever used twice."""
+
+
 def open_alerts(project: Project, rule: str | None = None) -> list[LoggedAlert]:
-    """Those that are pending or firing."""
+    """Those that are pending or firing, of one rule or of all."""
     alerts = project.table(ALERT_LOG).where(cleared=None)
-    return (alerts if rule is None else alerts.where(rule=rule)).rows()
+    if rule is not None:
+        alerts = alerts.where(rule=rule)
+    return alerts.rows()
 
 
 def drop_pending(project: Project, rule: str, unseen_since_ns: int) -> None:
@@ -102,11 +115,16 @@ def drop_pending(project: Project, rule: str, unseen_since_ns: int) -> None:
 
 def firing_stations(project: Project, *kinds: Kind) -> set[str]:
     """Those with a firing alert of one of the kinds, be it their own or one that they share."""
-    alerts = [a for a in open_alerts(project) if a["kind"] in kinds and a["raised"] is not None]
-    return {station for alert in alerts for station in stations_of(alert)}
+    stations: set[str] = set()
+    for alert in open_alerts(project):
+        if alert.kind in kinds and alert.raised is not None:
+            stations.update(stations_of(alert))
+    return stations
 
 
-class _About(Protocol):
+class _AboutStations(Protocol):
+    """An alert as it is logged, or as it is shown."""
+
     @property
     def station(self) -> str | None: ...
 
@@ -114,7 +132,7 @@ class _About(Protocol):
     def evidence(self) -> dict[str, Any]: ...
 
 
-def stations_of(alert: _About) -> list[str]:
+def stations_of(alert: _AboutStations) -> list[str]:
     """The alert's own station, or all of those that share it, which its evidence lists."""
     if alert.station:
         return [alert.station]
@@ -142,63 +160,103 @@ def update_alerts(
     Only a live project announces alerts. One that a backfill left firing is announced when live
     operation finds it again, and whoever was told of an alert is told of its end.
     """
-    db = project.results.db
-    with db.writing():
-        current = {(a["kind"], a["station"], a["subject"]): a for a in open_alerts(project, rule)}
-        for finding in {(f.kind, f.station, f.subject): f for f in findings}.values():
-            alert = current.pop((finding.kind, finding.station, finding.subject), None)
-            alert = (alert or _new(project, rule, now_ns)) | _columns(finding, now_ns)
-            if alert["raised"] is None and now_ns - alert["first_seen"] >= ns(raise_after_s):
-                alert["raised"] = now_ns
-                _log(alert, "raised", now_ns)
-            news = rank(alert["severity"]) > rank(alert["announced"])
-            if news and project.live and alert["raised"] is not None:
-                _queue(project, alert, "escalated" if alert["announced"] else "raised")
-                alert["announced"] = alert["severity"]
-            ALERT_LOG.put(db, [alert])
-        for alert in current.values():
-            if judged is not None and alert["station"] not in judged:
-                continue
-            if alert["raised"] is None:
-                ALERT_LOG.delete(db, "id = ?", alert["id"])
-            elif now_ns - alert["last_seen"] >= ns(
-                max(clear_after_s, settle_s if _relapsed(project, alert, settle_s) else 0)
-            ):
-                alert = alert | {"cleared": now_ns}
-                ALERT_LOG.put(db, [alert])
-                _log(alert, "cleared", now_ns)
-                if alert["announced"]:
-                    _queue(project, alert | {"severity": alert["announced"]}, "cleared")
+    with project.results.db.writing():
+        unconfirmed = {_identity(alert): alert for alert in open_alerts(project, rule)}
+        # Of several findings about one thing, the last counts.
+        distinct = {_identity(finding): finding for finding in findings}
+        for identity, finding in distinct.items():
+            earlier = unconfirmed.pop(identity, None)
+            alert = _found(project, rule, finding, earlier, now_ns)
+            _confirm(project, alert, now_ns, raise_after_s)
+        for alert in unconfirmed.values():
+            if judged is None or alert.station in judged:
+                _note_absence(project, alert, now_ns, clear_after_s, settle_s)
 
 
-def _relapsed(project: Project, alert: Row, within_s: float) -> bool:
-    where = "cleared between ? and ? and rule = ? and station is ? and subject = ? limit 1"
-    span = alert["first_seen"] - ns(within_s), alert["first_seen"]
-    same = alert["rule"], alert["station"], alert["subject"]
-    return bool(within_s and ALERT_LOG.get(project.results.db, where, *span, *same))
+class _Identity(NamedTuple):
+    """What a finding shares with the alert that it continues."""
+
+    kind: Kind
+    station: str | None
+    subject: str
 
 
-def _new(project: Project, rule: str, now_ns: int) -> Row:
-    number = project.results.db.recall("last_alert", 0) + 1
-    project.results.db.remember("last_alert", number)
-    return {"id": number, "rule": rule, "first_seen": now_ns} | dict.fromkeys(
-        ("raised", "cleared", "announced")
+def _identity(about: Finding | LoggedAlert) -> _Identity:
+    return _Identity(about.kind, about.station, about.subject)
+
+
+def _found(
+    project: Project, rule: str, finding: Finding, earlier: LoggedAlert | None, now_ns: int
+) -> LoggedAlert:
+    """The finding as an alert, which continues the earlier one or else is new and pending."""
+    return LoggedAlert(
+        id=earlier.id if earlier else _take_id(project),
+        rule=rule,
+        kind=finding.kind,
+        station=finding.station,
+        subject=finding.subject,
+        severity=finding.severity,
+        onset=finding.onset_ns,
+        first_seen=earlier.first_seen if earlier else now_ns,
+        last_seen=now_ns,
+        raised=earlier.raised if earlier else None,
+        cleared=None,
+        value=finding.value,
+        message=finding.message,
+        evidence=dict(finding.evidence),
+        announced=earlier.announced if earlier else None,
     )
 
 
-def _columns(finding: Finding, now_ns: int) -> Row:
-    values = dict(vars(finding), last_seen=now_ns, evidence=dict(finding.evidence))
-    return values | {"onset": finding.onset_ns}
-
-
-def _queue(project: Project, alert: Row, event: str) -> None:
-    """An event's id is its time by the wall clock, made unique and ascending."""
+def _take_id(project: Project) -> int:
     db = project.results.db
-    number = max(time.time_ns(), db.recall("last_event", 0) + 1)
-    db.remember("last_event", number)
-    ALERT_EVENTS.put(db, [{"id": number, "event": event, "alert": alert}])
+    alert_id = db.recall(LAST_ALERT_ID) + 1
+    db.remember(LAST_ALERT_ID, alert_id)
+    return alert_id
 
 
-def _log(alert: Row, event: str, now_ns: int) -> None:
-    level = logging.WARNING if event == "raised" and rank(alert["severity"]) else logging.INFO
-    log.log(level, "%s %s at %s: %s", alert["kind"], event, iso(now_ns), alert["message"])
+def _confirm(project: Project, alert: LoggedAlert, now_ns: int, raise_after_s: float) -> None:
+    """Store an alert whose condition holds, and raise and announce it if that is due."""
+    if alert.raised is None and now_ns - alert.first_seen >= ns(raise_after_s):
+        alert = alert._replace(raised=now_ns)
+        _log_change(alert, Event.RAISED, now_ns)
+    is_news = rank(alert.severity) > rank(alert.announced)
+    if is_news and project.live and alert.raised is not None:
+        event = Event.ESCALATED if alert.announced else Event.RAISED
+        # In the public outbox table, these two events give the onset under both of its names.
+        record_event(project, event, alert.to_json() | {"onset_ns": alert.onset})
+        alert = alert._replace(announced=alert.severity)
+    project.table(ALERT_LOG).put([alert])
+
+
+def _note_absence(
+    project: Project, alert: LoggedAlert, now_ns: int, clear_after_s: float, settle_s: float
+) -> None:
+    """A pending alert leaves no trace. A firing one is cleared once it has been absent for long."""
+    if alert.raised is None:
+        project.table(ALERT_LOG).where(id=alert.id).delete()
+        return
+    needed_s = clear_after_s
+    if settle_s and _is_relapse(project, alert, settle_s):
+        needed_s = max(clear_after_s, settle_s)
+    if now_ns - alert.last_seen < ns(needed_s):
+        return
+    cleared = alert._replace(cleared=now_ns)
+    project.table(ALERT_LOG).put([cleared])
+    _log_change(cleared, Event.CLEARED, now_ns)
+    if cleared.announced:
+        record_event(project, Event.CLEARED, cleared.as_announced().to_json())
+
+
+def _is_relapse(project: Project, alert: LoggedAlert, within_s: float) -> bool:
+    """Whether an alert about the same thing was cleared shortly before this one began."""
+    shortly_before = col("cleared").between(alert.first_seen - ns(within_s), alert.first_seen)
+    lately_cleared = project.table(ALERT_LOG).where(shortly_before)
+    alike = lately_cleared.where(rule=alert.rule, station=alert.station, subject=alert.subject)
+    return alike.exists()
+
+
+def _log_change(alert: LoggedAlert, event: Event, now_ns: int) -> None:
+    needs_action = event is Event.RAISED and alert.severity != "notice"
+    level = logging.WARNING if needs_action else logging.INFO
+    log.log(level, "%s %s at %s: %s", alert.kind, event, iso(now_ns), alert.message)

@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 
+from noisemon.alerts.events import Event
+from noisemon.alerts.lifecycle import LoggedAlert
 from noisemon.errors import NoisemonError
-from noisemon.store.tables import Row
+from noisemon.store.query import Shown
 from noisemon.times import iso
 
 
@@ -17,40 +19,54 @@ class RefusedError(UnreachableError):
 
 @dataclass(frozen=True)
 class Message:
-    """`event` is raised, escalated, reminder, cleared or test, and `alert` a row of the alert log.
+    """News of one alert, from the network of that name.
 
     `queued_ns` is by the wall clock. It is unique to the message, and the same in every retry.
     """
 
     network: str
-    event: str
-    alert: Row
+    event: Event
+    alert: LoggedAlert
     queued_ns: int
 
     @property
+    def place(self) -> str:
+        """The alert's station, or the word "network" if it has none."""
+        return self.alert.station or "network"
+
+    @property
     def headline(self) -> str:
-        alert = self.alert
-        state = alert["severity"] if self.event == "raised" else self.event
-        return one_line(
-            f"[{self.network}] {state.upper()}: {alert['kind']}, {alert['station'] or 'network'}"
-        )
+        """A subject line, such as "[NEONOR2] WARNING: clock_error, 2D.NBB15"."""
+        news = self.alert.severity if self.event is Event.RAISED else self.event
+        return one_line(f"[{self.network}] {news.upper()}: {self.alert.kind}, {self.place}")
 
     @property
     def text(self) -> str:
-        was = "It was: " * (self.event == "cleared")
-        return f"{self.headline}. {was}{one_line(self.alert['message'])}"
+        """The whole message in one line, for a chat."""
+        description = one_line(self.alert.message)
+        if self.event is Event.CLEARED:
+            return f"{self.headline}. It was: {description}"
+        return f"{self.headline}. {description}"
 
     @property
-    def fields(self) -> Row:
+    def fields(self) -> Shown:
         """The columns of the alerts table, as users see them."""
-        alert, times = self.alert, ("onset", "raised", "cleared")
-        return (
-            {name: alert[name] for name in ("id", "kind", "station", "severity")}
-            | {name: None if alert[name] is None else iso(alert[name]) for name in times}
-            | {name: alert[name] for name in ("value", "message", "evidence")}
-        )
+        alert = self.alert
+        return {
+            "id": alert.id,
+            "kind": alert.kind,
+            "station": alert.station,
+            "severity": alert.severity,
+            "onset": iso(alert.onset),
+            "raised": None if alert.raised is None else iso(alert.raised),
+            "cleared": None if alert.cleared is None else iso(alert.cleared),
+            "value": alert.value,
+            "message": alert.message,
+            "evidence": alert.evidence,
+        }
 
 
 def one_line(text: str) -> str:
     """Without line breaks or control characters, which would mean something in a header."""
-    return " ".join("".join(c if c.isprintable() else " " for c in text).split())
+    printable = "".join(character if character.isprintable() else " " for character in text)
+    return " ".join(printable.split())

@@ -6,8 +6,9 @@ from functools import partial
 from typing import Any
 
 from noisemon.alerts.delivery import deliver
+from noisemon.alerts.events import ALERT_EVENTS
 from noisemon.alerts.history import ALERTS
-from noisemon.alerts.lifecycle import ALERT_EVENTS, ALERT_LOG
+from noisemon.alerts.lifecycle import ALERT_LOG
 from noisemon.alerts.outbox import OUTBOX
 from noisemon.alerts.receivers import receivers
 from noisemon.analyses.analysis import Analysis, Level, Remark

@@ -47,7 +47,7 @@ def test_an_outage_loses_nothing_and_keeps_the_order(project, hook):
     for seconds in range(0, 600, 2):
         deliver(project, began_ns + seconds * SECOND)
     assert hook.calls < 20
-    assert failures(project)["webhook-1"]["reason"] == "answered 503 Service Unavailable"
+    assert failures(project)["webhook-1"].reason == "answered 503 Service Unavailable"
     hook.answer = lambda body: 200
     deliver(Project(project.root, live=True), began_ns + 600 * SECOND, insist=True)
     assert hook.events() == [("raised", "XX.A"), ("raised", "XX.B"), ("cleared", "XX.A")]

@@ -1,7 +1,7 @@
 """The places to which alerts are sent."""
 
 from collections.abc import Sequence
-from typing import Protocol
+from typing import ClassVar, Protocol
 
 from noisemon.alerts.message import Message
 from noisemon.alerts.receivers.alertmanager import Alertmanager
@@ -13,7 +13,9 @@ __all__ = ["Alertmanager", "Receiver", "receivers"]
 
 
 class Receiver(Protocol):
-    batch: int
+    """Anything that takes messages."""
+
+    batch_size: ClassVar[int]
     """How many messages it takes at once."""
 
     def send(self, messages: Sequence[Message]) -> None:

@@ -1,83 +1,122 @@
-"""Prometheus Alertmanager, through version 2 of its API."""
+"""Prometheus Alertmanager, through version 2 of its API.
+
+An alert there is known by its labels, and is resolved at its `endsAt` unless it is posted again.
+The time until then is called its lease here.
+"""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 from urllib.parse import quote, urlsplit
 
 from pydantic import SecretStr
 
+from noisemon.alerts.events import Event
+from noisemon.alerts.lifecycle import Severity
 from noisemon.alerts.message import Message, RefusedError
-from noisemon.alerts.receivers.webhook import call
-from noisemon.store.tables import Row
+from noisemon.alerts.receivers.json_call import call
+from noisemon.store.operator import Silence
 from noisemon.times import HOUR, MINUTE, iso
 
-_LEASES_NS = {"test": 2 * MINUTE, "cleared": 0}
-_LEASE_NS = 4 * HOUR
-"""Alertmanager resolves an alert that it has not heard of for this long."""
+FIRING_LEASE_NS = 4 * HOUR
+"""Long enough that stopping noisemon for maintenance resolves no alert there."""
+
+TEST_LEASE_NS = 2 * MINUTE
+"""Outlasts the 30 s for which Alertmanager by default holds back a new group of alerts."""
+
+_LEASES_NS = {Event.TEST: TEST_LEASE_NS, Event.CLEARED: 0}
+
+_SET_OR_CHARACTER = re.compile(r"\[[^\]]+\]|.")
+_WILDCARDS = {"*": ".*", "?": "."}
 
 
-@dataclass
+@dataclass(frozen=True)
 class Alertmanager:
+    """One server. Its URL may be given with or without the path of the alerts."""
+
     url: SecretStr
     timeout_s: float
-    batch: int = 200
+
+    batch_size: ClassVar[int] = 200
+    """A whole network's alerts take few posts, and each post stays small."""
 
     def send(self, messages: Sequence[Message]) -> None:
-        """Labels identify an alert there, so an escalation also ends the milder alert."""
+        """Post the messages together."""
         posts = []
         for message in messages:
-            lease_ns = _LEASES_NS.get(message.event, _LEASE_NS)
-            posts.append(_post(message, message.alert["severity"], lease_ns))
-            if message.event == "escalated":
-                posts.append(_post(message, message.alert["announced"], 0))
+            lease_ns = _LEASES_NS.get(message.event, FIRING_LEASE_NS)
+            posts.append(_postable_alert(message, message.alert.severity, lease_ns))
+            if message.event is Event.ESCALATED:
+                # The severity is a label, so the milder alert is another one, and must be ended.
+                posts.append(_postable_alert(message, message.alert.announced, lease_ns=0))
         self._call("POST", "alerts", posts)
 
-    def silence(self, network: str, silence: Row) -> str:
-        """Copy one of ours, and return its id there."""
-        patterns = {"alertname": silence["kind"], "station": silence["station"]}
-        matchers = [{"name": n, "value": _regex(p), "isRegex": True} for n, p in patterns.items()]
+    def silence(self, network: str, silence: Silence) -> str:
+        """Copy one of our silences, and return its id there."""
         body = {
-            "matchers": [{"name": "network", "value": network, "isRegex": False}, *matchers],
-            "startsAt": iso(silence["start"]),
-            "endsAt": iso(silence["end"]),
-            "createdBy": silence["by"] or "noisemon",
-            "comment": silence["comment"] or "a silence in noisemon",
+            "matchers": [
+                {"name": "network", "value": network, "isRegex": False},
+                {"name": "alertname", "value": as_regex(silence.kind), "isRegex": True},
+                {"name": "station", "value": as_regex(silence.station), "isRegex": True},
+            ],
+            "startsAt": iso(silence.start),
+            "endsAt": iso(silence.end),
+            "createdBy": silence.by or "noisemon",
+            "comment": silence.comment or "a silence in noisemon",
         }
         reply = self._call("POST", "silences", body)
         return str(reply.get("silenceID", "")) if isinstance(reply, dict) else ""
 
-    def end_silence(self, identity: str) -> None:
-        with suppress(RefusedError):  # it is no longer known there
-            self._call("DELETE", f"silence/{quote(identity, safe='')}", None)
+    def end_silence(self, remote_id: str) -> None:
+        """End the silence that has this id there. A refusal means that it is gone already."""
+        with suppress(RefusedError):
+            self._call("DELETE", f"silence/{quote(remote_id, safe='')}", None)
 
     def _call(self, method: str, path: str, body: Any) -> Any:
         parts = urlsplit(self.url.get_secret_value())
-        base = parts.path.rstrip("/").removesuffix("/api/v2/alerts")
-        url = parts._replace(path=f"{base}/api/v2/{path}").geturl()
+        prefix = parts.path.rstrip("/").removesuffix("/api/v2/alerts")
+        url = parts._replace(path=f"{prefix}/api/v2/{path}").geturl()
         return call(method, url, body, self.timeout_s, read=True)
 
 
-def _post(message: Message, severity: str, lease_ns: int) -> Row:
-    fields = message.fields
-    labels = {"alertname": fields["kind"], "station": fields["station"], "severity": severity}
-    labels |= {"network": message.network, "alert_id": fields["id"], "source": "noisemon"}
-    notes = {"summary": f"{fields['kind']}, {fields['station'] or 'network'}"}
-    notes |= {"description": fields["message"], "onset": fields["onset"], "value": fields["value"]}
+def _postable_alert(message: Message, severity: Severity | None, lease_ns: int) -> dict[str, Any]:
+    """The JSON that the API's schema calls a `postableAlert`."""
+    alert = message.alert
+    labels = {
+        "alertname": alert.kind,
+        "station": alert.station,
+        "severity": severity,
+        "network": message.network,
+        "alert_id": alert.id,
+        "source": "noisemon",
+    }
+    annotations = {
+        "summary": f"{alert.kind}, {message.place}",
+        "description": alert.message,
+        "onset": iso(alert.onset),
+        "value": alert.value,
+    }
     return {
-        "labels": {name: str(value) for name, value in labels.items() if value is not None},
-        "annotations": {name: str(value) for name, value in notes.items() if value is not None},
+        "labels": _known_as_text(labels),
+        "annotations": _known_as_text(annotations),
         "startsAt": iso(message.queued_ns),
         "endsAt": iso(message.queued_ns + lease_ns),
     }
 
 
-def _regex(pattern: str) -> str:
-    """For a pattern with *, ? and [sets]."""
-    wild = {"*": ".*", "?": "."}
-    return "".join(
-        part.replace("[!", "[^") if len(part) > 1 else wild.get(part, re.escape(part))
-        for part in re.findall(r"\[[^\]]+\]|.", pattern)
-    )
+def _known_as_text(values: Mapping[str, object]) -> dict[str, str]:
+    return {name: str(value) for name, value in values.items() if value is not None}
+
+
+def as_regex(pattern: str) -> str:
+    """The regular expression for a shell pattern with *, ? and [sets]."""
+    parts = []
+    for part in _SET_OR_CHARACTER.findall(pattern):
+        is_set = len(part) > 1
+        if is_set:
+            parts.append(part.replace("[!", "[^"))
+        else:
+            parts.append(_WILDCARDS.get(part, re.escape(part)))
+    return "".join(parts)
