@@ -14,12 +14,13 @@ import numpy as np
 from scipy import fft, special
 
 from noisemon.science.filters import band_gain, bandpass
+from noisemon.science.geodesy import heading
 from noisemon.science.location import Location, Point, Search
-from noisemon.science.location.group_times import Scene, fans_of
-from noisemon.science.location.measure import Measuring, Record, measure_path
+from noisemon.science.location.event_data import EventData
+from noisemon.science.location.measure import EventRecord, PickSettings, measure_path
 from noisemon.science.location.mechanism import double_couple
 from noisemon.science.location.methods import locate_all
-from noisemon.science.location.solution import heading
+from noisemon.science.location.reference_paths import group_by_remote
 from noisemon.settings.events import METHODS, EventSettings
 from noisemon.simulate.earthquake import Earthquake
 from noisemon.simulate.world import Anomaly, Medium, Site
@@ -70,7 +71,7 @@ def stack(a, b, medium, wave, factor, rng, snr=STACK_SNR):
     return noisy(trace[: 2 * LAG + 1], np.abs(trace).max() / snr, rng)
 
 
-def paths_between(references, remotes, medium, waves, measuring, rng, snr=STACK_SNR):
+def paths_between(references, remotes, medium, waves, pick_settings, rng, snr=STACK_SNR):
     paths = []
     for a in references:
         factors = medium.slowness_factor(
@@ -80,14 +81,14 @@ def paths_between(references, remotes, medium, waves, measuring, rng, snr=STACK_
             ends = [(site.station, Point(site.lat, site.lon)) for site in (a, b)]
             for wave in waves:
                 correlation = stack(a, b, medium, wave, factor, rng, snr)
-                paths.append(measure_path(*ends, wave, correlation, measuring))
+                paths.append(measure_path(*ends, wave, correlation, pick_settings))
     return paths
 
 
 @dataclass(frozen=True)
 class Trial:
-    scene: Scene
-    uniform: Callable[[], Scene]
+    data: EventData
+    uniform: Callable[[], EventData]
     tensor: np.ndarray
     origin_s: float
 
@@ -110,30 +111,32 @@ def draw(
     far, near = sites or ring(rng, remotes, 250, 500, "F"), ring(rng, references, 5, 20, "N")
     start, origin_s = TRUTH.moved(*10 * heading(rng.uniform(0, 360))), rng.normal(0, 2)
     depth_km = quake.depth_km * rng.lognormal(0, 0.2)
-    measuring = Measuring(RATE_HZ, BAND_S, (1.5, 4.5), depth_km=depth_km)
+    pick_settings = PickSettings(RATE_HZ, BAND_S, (1.5, 4.5), depth_km=depth_km)
     motion = quake.motion(far, medium, RATE_HZ, BAND_S, 720, horizontals, LEAD_S + origin_s)
     records = {
-        site.station: Record(site.station, Point(site.lat, site.lon), -LEAD_S, samples)
+        site.station: EventRecord(site.station, Point(site.lat, site.lon), -LEAD_S, samples)
         for site, samples in zip(far, noisy(motion, 1 / event_snr, rng), strict=True)
     }
     waves = ["rayleigh", "love"] if horizontals else ["rayleigh"]
-    fans = fans_of(paths_between(near, far, medium, waves, measuring, rng))
-    scene = Scene(start, fans, records, measuring, Search())
+    reference_paths = group_by_remote(paths_between(near, far, medium, waves, pick_settings, rng))
+    data = EventData(start, reference_paths, records, pick_settings, Search())
     tensor = double_couple(*fault_deg + rng.normal(0, 10, 3))
 
     def with_uniform_model():
-        flat = fans_of(paths_between(near, far, uniform, waves, measuring, rng, snr=1e3))
-        return replace(scene, fans=flat, search=Search(100, tolerance=np.inf))
+        flat = group_by_remote(
+            paths_between(near, far, uniform, waves, pick_settings, rng, snr=1e3)
+        )
+        return replace(data, reference_paths=flat, search=Search(100, tolerance=np.inf))
 
-    return Trial(scene, with_uniform_model, tensor, origin_s)
+    return Trial(data, with_uniform_model, tensor, origin_s)
 
 
 def errors(trials, methods=METHODS, uniform=False):
     """For each method, rows of (error in km, major semi-axis, whether it holds the truth)."""
     found = {method: [] for method in methods}
     for trial in trials:
-        scene = trial.uniform() if uniform else trial.scene
-        for method, each in locate_all(scene, methods, trial.tensor, EventSettings().model).items():
+        data = trial.uniform() if uniform else trial.data
+        for method, each in locate_all(data, methods, trial.tensor, EventSettings().model).items():
             if isinstance(each, Location):
                 miss_km = each.epicentre.offset_km(*TRUTH)
                 row = np.hypot(*miss_km), each.ellipse.major_km, each.ellipse.holds(*miss_km)
@@ -165,5 +168,5 @@ def main():
                     flush=True,
                 )
     line = [Site(f"XX.{km}", *TRUTH.moved(km, km / 2)) for km in (-400, -250, 260, 330, 420)]
-    (refusal,) = locate_all(draw(0, sites=line).scene, METHODS[:1], None, ()).values()
+    (refusal,) = locate_all(draw(0, sites=line).data, METHODS[:1], None, ()).values()
     print(f"five stations on a line: {refusal.status}: {refusal}")

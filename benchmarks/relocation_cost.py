@@ -11,8 +11,8 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.location import TRUTH, ring
-from noisemon.analyses.events.agenda import relocate
-from noisemon.analyses.events.tables import AGENDA, EVENTS
+from noisemon.analyses.events.on_demand import relocate_afresh
+from noisemon.analyses.events.tables import EVENTS
 from noisemon.daemons.backfill import backfill
 from noisemon.science.location import Point
 from noisemon.simulate.earthquake import Earthquake, quakeml
@@ -21,6 +21,7 @@ from noisemon.times import HOUR
 from noisemon.upkeep.init import create_project
 
 HOURS = 12
+EVENT_ID = "smi:local/a"
 
 
 def main():
@@ -33,9 +34,7 @@ def main():
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         network.write(folder, motion)
-        (folder / "event.xml").write_bytes(
-            quakeml(replace(quake, lat=46.07).element("smi:local/a"))
-        )
+        (folder / "event.xml").write_bytes(quakeml(replace(quake, lat=46.07).element(EVENT_ID)))
         given = {"inventory": {"paths": ["../stations.xml"]}, "archive": {"path": "../sds"}}
         (folder / "project").mkdir()
         project = create_project(folder / "project", given)
@@ -47,11 +46,9 @@ def main():
             subprocess.run([*command, folder / "event.xml"], check=True, capture_output=True)
             command_s = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
             began = time.process_time()
-            relocate(project, AGENDA.get(project.results.db)[0] | {"inputs": None})
+            relocate_afresh(project, [EVENT_ID])
             daemon_s = time.process_time() - began
-        for row in EVENTS.get(project.results.db, "1 order by rank"):
-            miss_km = TRUTH.km_to(Point(row["lat"], row["lon"]))
-            print(
-                f"{row['method']}: {row['remote_stations']} remote stations, {miss_km:.2f} km off"
-            )
+        for row in project.table(EVENTS).order_by("rank").rows():
+            miss_km = TRUTH.km_to(Point(row.lat, row.lon))
+            print(f"{row.method}: {row.remote_stations} remote stations, {miss_km:.2f} km off")
     print(f"in a running process: {daemon_s:.1f} CPU s; the whole command: {command_s:.1f} CPU s")

@@ -7,6 +7,7 @@ from noisemon.science.arrays import Array
 
 FULL_TURN_DEG = 360
 HALF_TURN_DEG = 180
+RIGHT_ANGLE_DEG = 90
 
 
 def wrap_signed_deg(angle_deg: ArrayLike, centre_deg: ArrayLike = 0) -> Array:

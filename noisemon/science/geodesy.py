@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 from functools import cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from noisemon.science.angles import HALF_TURN_DEG, wrap_azimuth_deg, wrap_signed_deg
+from noisemon.science.angles import HALF_TURN_DEG, azimuth_of_deg, wrap_azimuth_deg, wrap_signed_deg
 from noisemon.science.arrays import Array
 
 if TYPE_CHECKING:
@@ -26,6 +26,43 @@ class Geodesics:
     distance_km: Array
     azimuth_deg: Array
     back_azimuth_deg: Array
+
+
+class Point(NamedTuple):
+    """A place, in degrees north and east."""
+
+    lat: float
+    lon: float
+
+    def to(self, lat: Array | float, lon: Array | float) -> Geodesics:
+        """The distances and azimuths from here to other places, in the shape of their degrees."""
+        return geodesics(self.lat, self.lon, lat, lon)
+
+    def km_to(self, other: "Point") -> float:
+        """The distance to another place, on the ellipsoid."""
+        return float(self.to(*other).distance_km)
+
+    def offset_km(self, lat: Array | float, lon: Array | float) -> Array:
+        """How far other places lie east and north of here, shape (..., 2)."""
+        rays = self.to(lat, lon)
+        return np.asarray(rays.distance_km[..., None] * heading(rays.azimuth_deg))
+
+    def around(self, east_km: Array | float, north_km: Array | float) -> tuple[Array, Array]:
+        """The latitudes and longitudes at these offsets from here, in the offsets' shape."""
+        azimuth_deg = azimuth_of_deg(east_km, north_km)
+        distance_km = np.hypot(east_km, north_km)
+        return destination(self.lat, self.lon, azimuth_deg, distance_km)
+
+    def moved(self, east_km: float, north_km: float) -> "Point":
+        """The place at this offset from here."""
+        lat, lon = self.around(east_km, north_km)
+        return Point(float(lat), float(lon))
+
+
+def heading(azimuth_deg: Array | float) -> Array:
+    """Unit vectors of east and north, shape (..., 2), for azimuths clockwise from north."""
+    azimuth_rad = np.radians(azimuth_deg)
+    return np.stack([np.sin(azimuth_rad), np.cos(azimuth_rad)], axis=-1)
 
 
 def geodesics(lat_a: ArrayLike, lon_a: ArrayLike, lat_b: ArrayLike, lon_b: ArrayLike) -> Geodesics:

@@ -1,163 +1,126 @@
-"""When each event is tried, and tried again."""
+"""Which events are due: the new ones, and those whose result could have changed."""
 
 import hashlib
-import logging
 import time
-from collections.abc import Iterator
-from contextlib import suppress
+from dataclasses import dataclass
 
-from noisemon.analyses.events.attempt import Attempt, attempt
-from noisemon.analyses.events.folder import subfolder
-from noisemon.analyses.events.intake import take_in_folder
-from noisemon.analyses.events.records import faults_at, newest_data_ns, recorded_until_ns
-from noisemon.analyses.events.report import record_status, report_of
-from noisemon.analyses.events.service import poll
-from noisemon.analyses.events.tables import AGENDA
-from noisemon.errors import NoisemonError
-from noisemon.formats.quakeml import Hypocentre
-from noisemon.science.location.solution import Location, UnlocatedError
-from noisemon.store.project import BusyError, Project
-from noisemon.store.tables import Row
-from noisemon.times import DAY, EARLIEST, LATEST, SECOND, iso
+from noisemon.analyses.events.data_time import newest_data_ns, recorded_until_ns
+from noisemon.analyses.events.tables import AGENDA, AgendaEntry, StationFaults
+from noisemon.store.conditions import Condition, col
+from noisemon.store.project import Project
+from noisemon.store.state import State
+from noisemon.times import DAY, EARLIEST
 
-log = logging.getLogger(__name__)
-
-_REST_NS = 15 * SECOND
-"""Between attempts at one revision, so that a trickle of late data costs little."""
-_TURN_S = 2
-"""A live run begins no attempt after this long, so that the folder is read and it can stop."""
-_GROWTH = {True: 1.0, False: 0.25}
-"""By how much the stacks grow before a located event, or another, is tried again."""
 _RECENT_NS = 60 * DAY
-"""Located events this recent follow changes of settings, metadata and clock corrections."""
+"""Located events this recent follow changes of settings, metadata and clock corrections. Without
+a limit, the cost of such a change would grow with the catalogue."""
+_CLOCK_ERROR_DECIMALS = 1
+"""Every refit nudges a clock error. It counts as changed when its tenths of a second do."""
+_DIGEST_DIGITS = 16
+"""The hexadecimal digits of a stored digest."""
 
 
-def relocate_promptly(project: Project, wall_ns: int) -> None:
-    began = time.monotonic()
-    subfolder(project, "inbox").mkdir(parents=True, exist_ok=True)
-    with suppress(BusyError), project.lock("events"):
-        take_in_folder(project, wall_ns)
-        for held in _due(project, wall_ns - _REST_NS):
-            relocate(project, held)
-            if time.monotonic() - began > _TURN_S:
-                break
+@dataclass(frozen=True)
+class Circumstances:
+    """All that results depend on, besides the events themselves."""
+
+    serials: dict[str, int]
+    """For each archive, the serial of the last arrival of data."""
+    basis: str
+    """A digest of the settings, the profile, the metadata and the number of pairs."""
+    corrections: str
+    """A digest of the stations' corrections."""
+    slots: int
+    """How many slots have been correlated."""
 
 
-def relocate_past(project: Project, now_ns: int) -> None:
-    with suppress(BusyError), project.lock("events"):
-        take_in_folder(project, time.time_ns())
-        if project.settings.events.service:
-            poll(project, time.time_ns())
-        for held in _due(project, LATEST):
-            relocate(project, held)
+SEEN = State[Circumstances | None]("event_agenda", Circumstances | None, None)
+"""The circumstances that the agenda was last brought up to date with."""
 
 
-def _due(project: Project, rested_ns: int) -> Iterator[Row]:
-    """New revisions come before repeats, and recent events before old ones."""
-    db = project.results.db
-    if not AGENDA.exists(db):
-        return
+def due_entries(project: Project, tried_by_ns: int) -> list[AgendaEntry]:
+    """The entries to try, less those last tried after the wall time `tried_by_ns`.
+
+    New revisions come before repeats, and recent events before old ones.
+    """
+    agenda = project.table(AGENDA)
+    if not agenda.exists():
+        return []
     _notice_changes(project)
-    where = "due <= ? and (tried is null or tried <= ? or tried > ?)"
-    rows = AGENDA.get(db, where, recorded_until_ns(project), rested_ns, time.time_ns())
-    yield from sorted(rows, key=lambda row: (bool(row["tried"]), -row["hypocentre"]["time_ns"]))
+    tried = col("tried")
+    # An attempt that seems to lie in the future was made before the wall clock was set back.
+    has_rested = tried.equals(None) | (tried <= tried_by_ns) | (tried > time.time_ns())
+    entries = agenda.where(col("due") <= recorded_until_ns(project), has_rested).rows()
+    return sorted(entries, key=lambda entry: (bool(entry.tried), -entry.catalogue.time_ns))
 
 
-def _slots(project: Project) -> int:
-    return int(
-        project.stacks(project.settings.events.profile).db.value("select count(*) from ledger")
-    )
+def faults_at(project: Project, time_ns: int) -> StationFaults:
+    """The rounded clock error, and the sign, of each station that was faulty at that time."""
+    corrections = project.results.corrections()
+    faults: StationFaults = {}
+    for station in sorted(corrections.by_station):
+        adjustment = corrections.at(station, time_ns)
+        error_s = round(adjustment.error_s, _CLOCK_ERROR_DECIMALS)
+        if error_s != 0 or adjustment.sign != 1:
+            faults[station] = [error_s, adjustment.sign]
+    return faults
 
 
 def _notice_changes(project: Project) -> None:
     """Make due the events that late data, longer stacks or other news could change."""
-    db, settings = project.results.db, project.settings.events
-    stacks, seen = project.stacks(settings.profile), db.recall("event_agenda", {})
-    news = {
-        n: h.arrivals_since(seen.get("serials", {}).get(n, 0)) for n, h in project.holdings.items()
-    }
-    basis = settings, stacks.folder.name, project.metadata.version, len(stacks.pairs)
-    corrections = sorted(project.results.corrections().by_station.items())
-    now = {
-        "serials": {name: serial for name, (_, serial) in news.items()},
-        "basis": hashlib.sha256(repr(basis).encode()).hexdigest()[:16],
-        "corrections": hashlib.sha256(repr(corrections).encode()).hexdigest()[:16],
-        "slots": _slots(project),
-    }
+    db = project.results.db
+    seen = db.recall(SEEN)
+    arrived, serials = _arrivals_since(project, seen.serials if seen else {})
+    now = _circumstances(project, serials)
     if now == seen:
         return
-    recent_ns = (newest_data_ns(project) or 0) - _RECENT_NS
-    afresh = f"update event_agenda set due = {EARLIEST}, inputs = null where withdrawn is null and"
+
+    is_recent = col("end") > (newest_data_ns(project) or 0) - _RECENT_NS
     with db.writing():
-        for column in ("due", "retry_slots"):
-            db.run(f"create index if not exists event_agenda_{column} on event_agenda ({column})")
-        late = [(start, end) for spans, _ in news.values() for start, end in spans]
-        db.run_many(f"update event_agenda set due = {EARLIEST} where end > ? and start < ?", late)
-        db.run(f"{afresh} retry_slots <= ?", now["slots"])
-        if now["basis"] != seen.get("basis", now["basis"]):
-            db.run(f"{afresh} (located is not 1 or end > ?)", recent_ns)
-        if now["corrections"] != seen.get("corrections"):
-            for held in AGENDA.get(db, "end > ?", recent_ns):
-                if held["faults"] != faults_at(project, held["hypocentre"]["time_ns"]):
-                    db.run(f"{afresh} event_id = ?", held["event_id"])
-        db.remember("event_agenda", now)
+        for start_ns, end_ns in arrived:
+            # The digest stays, so the attempt stops early if the event's own records are the same.
+            touched = project.table(AGENDA).where(col("end") > start_ns, col("start") < end_ns)
+            touched.update(due=EARLIEST)
+        _try_afresh(project, col("retry_slots") <= now.slots)
+        if seen is not None and now.basis != seen.basis:
+            _try_afresh(project, col("located").differs_from(True) | is_recent)
+        if seen is None or now.corrections != seen.corrections:
+            for entry in project.table(AGENDA).where(is_recent).rows():
+                if entry.faults != faults_at(project, entry.catalogue.time_ns):
+                    _try_afresh(project, col("event_id").equals(entry.event_id))
+        db.remember(SEEN, now)
 
 
-def relocate(project: Project, held: Row) -> None:
-    """Try one row of the agenda, and record the outcome unless a revision has overtaken it."""
-    db, event = project.results.db, Hypocentre(**held["hypocentre"])
-    faults, slots, failure = faults_at(project, event.time_ns), _slots(project), None
-    try:
-        found = attempt(project, event, held["inputs"])
-        report = report_of(project, held, found)
-    except Exception as error:
-        expected = isinstance(error, NoisemonError)
-        found, failure = Attempt(slots=0), str(error) if expected else repr(error)
-        log.error("event %r failed: %s", held["event_id"], failure, exc_info=not expected)
-    located = any(isinstance(each, Location) for each in found.outcomes.values())
-    lacking = all(
-        isinstance(e, UnlocatedError) and e.status == "no-data" for e in found.outcomes.values()
+def _arrivals_since(
+    project: Project, serials: dict[str, int]
+) -> tuple[list[tuple[int, int]], dict[str, int]]:
+    """The spans of time for which any archive has had data since, and the serials to ask next."""
+    arrived = []
+    next_serials = {}
+    for name, holdings in project.holdings.items():
+        spans, next_serials[name] = holdings.arrivals_since(serials.get(name, 0))
+        arrived += spans
+    return arrived, next_serials
+
+
+def _circumstances(project: Project, serials: dict[str, int]) -> Circumstances:
+    settings = project.settings.events
+    stacks = project.stacks(settings.profile)
+    basis = (settings, stacks.folder.name, project.metadata.version, len(stacks.pairs))
+    corrections = sorted(project.results.corrections().by_station.items())
+    return Circumstances(
+        serials=serials,
+        basis=_digest(basis),
+        corrections=_digest(corrections),
+        slots=stacks.slot_count,
     )
-    with db.writing():
-        current = AGENDA.get(
-            db, "event_id = ? and revision = ?", held["event_id"], held["revision"]
-        )
-        if not current:
-            return
-        if held["located"] and lacking:
-            located = True  # nothing is new, or the records have since expired
-        elif failure:
-            record_status(project, held, "failed", failure)
-        elif found.awaited_ns:
-            record_status(
-                project,
-                held,
-                "waiting",
-                f"waiting for data up to {iso(found.awaited_ns // SECOND * SECOND)}",
-            )
-        elif found.outcomes:
-            report.write(project)
-            _tell(report.rows[0], held)
-        AGENDA.put(db, [current[0] | _next(held, found, located, slots) | {"faults": faults}])
 
 
-def _next(held: Row, found: Attempt, located: bool, slots: int) -> Row:
-    """Waits grow with the stacks and with the event's age, so attempts thin out geometrically."""
-    start_ns, end_ns = found.span or (None, None)
-    row = {"due": found.awaited_ns, "located": located, "start": start_ns, "end": end_ns}
-    row["tried"] = None if found.awaited_ns else time.time_ns()
-    if found.slots is None or found.awaited_ns:
-        return row | {"inputs": None, "retry_slots": None}
-    if found.inputs and found.inputs == held["inputs"]:
-        return row
-    first_slots = min(held["first_slots"] or slots, slots)
-    wait = max(round(_GROWTH[located] * max(found.slots, slots - first_slots)), 1)
-    return row | {"inputs": found.inputs, "first_slots": first_slots, "retry_slots": slots + wait}
+def _digest(value: object) -> str:
+    """It is of the value's repr, so renaming a class or a field within it counts as a change."""
+    return hashlib.sha256(repr(value).encode()).hexdigest()[:_DIGEST_DIGITS]
 
 
-def _tell(row: Row, held: Row) -> None:
-    if row["status"] == "ok":
-        text = "event %r relocated by %.1f km, to within %.1f km"
-        log.info(text, row["event_id"], row["shift_km"], row["major_km"])
-    elif not held["tried"]:
-        log.debug("event %r is not relocated: %s", row["event_id"], row["reason"])
+def _try_afresh(project: Project, which: Condition) -> None:
+    """Make these events due, for a whole attempt even if their records are the same."""
+    project.table(AGENDA).where(which, withdrawn=None).update(due=EARLIEST, inputs=None)

@@ -13,10 +13,11 @@ import numpy as np
 
 from noisemon.science.angles import azimuth_of_deg, wrap_axis_deg
 from noisemon.science.arrays import Array
+from noisemon.science.geodesy import heading
 from noisemon.science.location.coverage import UNKNOWNS
 from noisemon.science.location.error_model import expected_error_s, station_covariance
 from noisemon.science.location.least_absolute import weighted_median
-from noisemon.science.location.solution import Arrivals, Ellipse, heading
+from noisemon.science.location.solution import Arrivals, Ellipse
 from noisemon.science.robust import robust_sigma
 
 CONFIDENCE_LEVEL = 0.9

@@ -4,7 +4,8 @@ import numpy as np
 
 from noisemon.science.angles import FULL_TURN_DEG, wrap_azimuth_deg
 from noisemon.science.arrays import Array
-from noisemon.science.location.solution import Status, UnlocatedError, heading
+from noisemon.science.geodesy import heading
+from noisemon.science.location.solution import Status, UnlocatedError
 
 UNKNOWNS = 3
 """Two coordinates and the origin time."""

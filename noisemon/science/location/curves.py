@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from noisemon.errors import InputError
-from noisemon.science.angles import FULL_TURN_DEG
+from noisemon.science.angles import FULL_TURN_DEG, RIGHT_ANGLE_DEG
 from noisemon.science.arrays import Array
+from noisemon.science.geodesy import Point
 from noisemon.science.location.search import Search, locate
-from noisemon.science.location.solution import RIGHT_ANGLE_DEG, Arrivals, Location, Point, Wave
+from noisemon.science.location.solution import Arrivals, Location, Wave
 
 
 @dataclass(frozen=True)

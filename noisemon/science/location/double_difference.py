@@ -11,18 +11,14 @@ from dataclasses import replace
 import numpy as np
 
 from noisemon.science.arrays import Array
-from noisemon.science.location.group_times import Calibrated, Fan, Key, Scene, fit
+from noisemon.science.geodesy import Point
+from noisemon.science.location.event_data import EventData
+from noisemon.science.location.group_times import Calibrated, fit
 from noisemon.science.location.measure import Picks
 from noisemon.science.location.modes import Layer, Mode, fundamental_mode
 from noisemon.science.location.radiation import DEPTH_ERROR_FACTOR, Radiation
-from noisemon.science.location.solution import (
-    Arrivals,
-    Location,
-    Point,
-    Status,
-    UnlocatedError,
-    Wave,
-)
+from noisemon.science.location.reference_paths import ReferencePaths, RemoteWave
+from noisemon.science.location.solution import Arrivals, Location, Status, UnlocatedError, Wave
 from noisemon.science.location.spectra import Spectra
 
 _BAND_MARGIN = 1.5
@@ -45,9 +41,9 @@ _RANDOM_RESIDUAL_CYCLES = 0.25
 
 
 def locate_by_double_differences(
-    scene: Scene,
+    data: EventData,
     first: Location,
-    picked: Mapping[Key, Picks],
+    picked: Mapping[RemoteWave, Picks],
     tensor: Array,
     layers: Sequence[Layer],
 ) -> Location:
@@ -56,18 +52,19 @@ def locate_by_double_differences(
     `first`, the solution by group times, places the synthetics and so settles the cycles.
     `picked` are its picks. Raises UnlocatedError if the synthetics do not fit.
     """
-    depth_km = scene.measuring.depth_km
+    depth_km = data.pick_settings.depth_km
     radiation = {}
-    for wave in {wave for _, wave in picked}:
-        mode = _scaled_mode(scene, layers, wave, depth_km)
-        deeper_mode = _scaled_mode(scene, layers, wave, DEPTH_ERROR_FACTOR * depth_km)
+    # The first wave whose mode fails gives the reason, so the waves are taken in a fixed order.
+    for wave in sorted({key.wave for key in picked}):
+        mode = _scaled_mode(data, layers, wave, depth_km)
+        deeper_mode = _scaled_mode(data, layers, wave, DEPTH_ERROR_FACTOR * depth_km)
         radiation[wave] = Radiation(tensor, mode, deeper_mode)
 
     parts = []
-    for (remote, wave), picks in picked.items():
-        parts.append(_phase_arrivals(scene, (remote, wave), picks, first, radiation[wave]))
-    location = fit(parts, scene.start, scene.search)
-    _require_plausible(location, first, scene.search.tolerance)
+    for key, picks in picked.items():
+        parts.append(_phase_arrivals(data, key, picks, first, radiation[key.wave]))
+    location = fit(parts, data.start, data.search)
+    _require_plausible(location, first, data.search.tolerance)
     return location
 
 
@@ -98,18 +95,18 @@ def phase_lags_s(
     return np.where(usable, peak_s - remaining_rad * periods_s / (2 * np.pi), np.nan)
 
 
-def _scaled_mode(scene: Scene, layers: Sequence[Layer], wave: Wave, depth_km: float) -> Mode:
+def _scaled_mode(data: EventData, layers: Sequence[Layer], wave: Wave, depth_km: float) -> Mode:
     """The model's mode, with its velocities scaled to the stacks'.
 
     The model's errors cancel along the shared path, but not between source and reference.
     """
-    shortest_s, longest_s = scene.measuring.band_s
+    shortest_s, longest_s = data.pick_settings.band_s
     band_s = (shortest_s / _BAND_MARGIN, longest_s * _BAND_MARGIN)
     mode = fundamental_mode(layers, wave, depth_km, band_s)
 
-    fans = [fan for (_, fan_wave), fan in scene.fans.items() if fan_wave == wave]
-    measured_s_km = np.concatenate([fan.slowness_s_km for fan in fans])
-    modelled_s_km = mode.group_slowness_s_km(1 / scene.measuring.periods_s)
+    of_wave = [each for key, each in data.reference_paths.items() if key.wave == wave]
+    measured_s_km = np.concatenate([each.slowness_s_km for each in of_wave])
+    modelled_s_km = mode.group_slowness_s_km(1 / data.pick_settings.periods_s)
     ratio = float(np.nanmedian(measured_s_km / modelled_s_km))
     if not 1 / _MAX_VELOCITY_RATIO < ratio < _MAX_VELOCITY_RATIO:
         reason = f"the layered model's {wave} waves are {ratio:.2f} times as fast as the stacks'"
@@ -118,21 +115,21 @@ def _scaled_mode(scene: Scene, layers: Sequence[Layer], wave: Wave, depth_km: fl
 
 
 def _phase_arrivals(
-    scene: Scene, key: Key, picks: Picks, first: Location, radiation: Radiation
+    data: EventData, key: RemoteWave, picks: Picks, first: Location, radiation: Radiation
 ) -> Calibrated:
     """One station's arrivals: the synthetic's phase times, plus the double differences."""
     remote, wave = key
-    fan = scene.fans[key]
-    place = scene.records[remote].place
-    periods_s = scene.measuring.periods_s
+    references = data.reference_paths[key]
+    place = data.records[remote].place
+    periods_s = data.pick_settings.periods_s
     ray = first.epicentre.to(*place)
     azimuth_deg = float(ray.azimuth_deg)
-    weight = fan.nearness(first.epicentre)
+    weight = references.nearness(first.epicentre)
 
-    spectra = Spectra(scene.measuring, fan.latest_arrival_s)
-    spectrum = spectra.of_record(scene.records[remote], wave, first.epicentre, picks)
+    spectra = Spectra(data.pick_settings, references.latest_arrival_s)
+    spectrum = spectra.of_record(data.records[remote], wave, first.epicentre, picks)
     event = _event_delay(spectrum, spectra.frequency_hz, first, place, radiation)
-    stacks = _stack_delays(spectra, fan, weight, radiation.mode)
+    stacks = _stack_delays(spectra, references, weight, radiation.mode)
     double_difference = spectra.gains * event * stacks.conj()
 
     calibrated = np.isfinite(weight[0])
@@ -141,12 +138,12 @@ def _phase_arrivals(
     slowness_s_km = radiation.mode.slowness_s_km(1 / periods_s)
     time_s = first.time_s + ray.distance_km * slowness_s_km + lag_s
 
-    sigma_s = _phase_sigma_s(picks, fan, weight, periods_s)
+    sigma_s = _phase_sigma_s(picks, references, weight, periods_s)
     source_s = radiation.phase_error_cycles(azimuth_deg, periods_s) * periods_s
     arrivals = Arrivals.at(
         remote, place, wave, periods_s, time_s, slowness_s_km, sigma_s, source_s=source_s
     )
-    return Calibrated(arrivals, fan.blend(weight, first.epicentre).offset_km)
+    return Calibrated(arrivals, references.blend(weight, first.epicentre).offset_km)
 
 
 def _event_delay(
@@ -160,13 +157,13 @@ def _event_delay(
     return np.asarray(spectrum * synthetic.conj() * np.exp(1j * (origin_rad - source_rad)))
 
 
-def _stack_delays(spectra: Spectra, fan: Fan, weight: Array, mode: Mode) -> Array:
+def _stack_delays(spectra: Spectra, references: ReferencePaths, weight: Array, mode: Mode) -> Array:
     """The mean cross-spectrum of the stacks with their synthetics, (periods, frequencies).
 
     `weight` is (paths, periods), so each period has a mean of its own.
     """
     cross_spectra = []
-    for path in fan.paths:
+    for path in references.paths:
         synthetic = _synthetic(mode, spectra.frequency_hz, path.distance_km)
         cross_spectra.append(spectra.of(path.green, 0, path.picks) * synthetic.conj())
     return np.asarray(np.nan_to_num(weight).T @ np.array(cross_spectra))
@@ -178,9 +175,11 @@ def _synthetic(mode: Mode, frequency_hz: Array, distance_km: float) -> Array:
     return np.asarray(np.exp(-1j * (wavenumber * distance_km + _FAR_FIELD_PHASE_RAD)))
 
 
-def _phase_sigma_s(picks: Picks, fan: Fan, weight: Array, periods_s: Array) -> Array:
+def _phase_sigma_s(
+    picks: Picks, references: ReferencePaths, weight: Array, periods_s: Array
+) -> Array:
     """Each period's error from noise, which turns a phase by 1 / SNR radians."""
-    path_snr = np.array([path.picks.snr for path in fan.paths])
+    path_snr = np.array([path.picks.snr for path in references.paths])
     stack_snr = np.nansum(weight * path_snr, axis=0) + _TINY_SNR
     noise_rad = np.hypot(1 / picks.snr, 1 / stack_snr)
     return np.asarray(periods_s / (2 * np.pi) * np.hypot(noise_rad, _LEAST_PHASE_ERROR_RAD))

@@ -11,10 +11,13 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from noisemon.science.angles import HALF_TURN_DEG
 from noisemon.science.arrays import Array
+from noisemon.science.geodesy import Point
 from noisemon.science.location.coverage import FEWEST_STATIONS, azimuthal_gap_deg
-from noisemon.science.location.group_times import Calibrated, Fan, Key, Scene, fit
+from noisemon.science.location.event_data import EventData
+from noisemon.science.location.group_times import Calibrated, fit
 from noisemon.science.location.measure import Picks
-from noisemon.science.location.solution import Arrivals, Location, Point, Status, UnlocatedError
+from noisemon.science.location.reference_paths import ReferencePaths, RemoteWave
+from noisemon.science.location.solution import Arrivals, Location, Status, UnlocatedError
 from noisemon.science.location.spectra import Spectra, peak_position
 
 _FEWEST_REFERENCES = 3
@@ -39,34 +42,36 @@ _TINY_KM = 1e-9
 """Keeps the scale of the offsets above zero where the only reference is at the epicentre."""
 
 
-def locate_by_array(scene: Scene, first: Location, picked: Mapping[Key, Picks]) -> Location:
+def locate_by_array(
+    data: EventData, first: Location, picked: Mapping[RemoteWave, Picks]
+) -> Location:
     """From `first`, the solution by group times, move the trial epicentre until it settles.
 
     `picked` are that solution's picks. Raises UnlocatedError unless references surround it.
     """
-    _require_array([scene.fans[key] for key in picked], first.epicentre)
+    _require_array([data.reference_paths[key] for key in picked], first.epicentre)
     location = first
     for _ in range(_MAX_TRIALS):
         trial = location
-        parts = [_match_envelopes(scene, key, picks, trial) for key, picks in picked.items()]
+        parts = [_match_envelopes(data, key, picks, trial) for key, picks in picked.items()]
         _require_stations(parts)
-        location = fit(parts, scene.start, scene.search, scene.measuring.depth_km)
+        location = fit(parts, data.start, data.search, data.pick_settings.depth_km)
         move_km = location.epicentre.km_to(trial.epicentre)
         if move_km < _SETTLED_SHARE * location.ellipse.minor_km:
             break
     return location
 
 
-def plane_weights(fan: Fan, epicentre: Point) -> Array:
+def plane_weights(references: ReferencePaths, epicentre: Point) -> Array:
     """The weights, (paths, periods), that interpolate the references' values to the epicentre.
 
     They give the value there of the plane a + b east + c north that fits the references best, the
     nearer counting more. They are NaN at periods whose references do not surround the epicentre.
     """
-    offsets_km = fan.offsets_km(epicentre)
+    offsets_km = references.offsets_km(epicentre)
     scaled_offsets = offsets_km / (offsets_km.std() + _TINY_KM)
     design = np.column_stack([np.ones(len(offsets_km)), scaled_offsets])
-    root_nearness = np.sqrt(np.nan_to_num(fan.nearness(epicentre)).T)
+    root_nearness = np.sqrt(np.nan_to_num(references.nearness(epicentre)).T)
 
     # The first row of each period's inverse gives a, which is the value at the epicentre.
     inverse = np.linalg.pinv(root_nearness[..., None] * design)
@@ -79,9 +84,9 @@ def plane_weights(fan: Fan, epicentre: Point) -> Array:
     return np.where(interpolates, weight.T, np.nan)
 
 
-def _require_array(fans: Sequence[Fan], epicentre: Point) -> None:
+def _require_array(reference_paths: Sequence[ReferencePaths], epicentre: Point) -> None:
     """Raise UnlocatedError unless the epicentre lies within the references' convex hull."""
-    places = {path.source for fan in fans for path in fan.paths}
+    places = {path.reference_place for references in reference_paths for path in references.paths}
     reason = f"it needs three references around the event; in reach: {len(places)}"
     if len(places) < _FEWEST_REFERENCES:
         raise UnlocatedError(Status.SKIPPED, reason)
@@ -97,19 +102,19 @@ def _require_stations(parts: Sequence[Calibrated]) -> None:
         raise UnlocatedError(Status.UNCONVERGED, reason)
 
 
-def _match_envelopes(scene: Scene, key: Key, picks: Picks, trial: Location) -> Calibrated:
+def _match_envelopes(data: EventData, key: RemoteWave, picks: Picks, trial: Location) -> Calibrated:
     """One station's arrivals: the times predicted from the trial source, plus the event's lags."""
     remote, wave = key
-    fan = scene.fans[key]
-    record = scene.records[remote]
-    periods_s = scene.measuring.periods_s
-    spectra = Spectra(scene.measuring, fan.latest_arrival_s)
+    references = data.reference_paths[key]
+    record = data.records[remote]
+    periods_s = data.pick_settings.periods_s
+    spectra = Spectra(data.pick_settings, references.latest_arrival_s)
 
-    weight = plane_weights(fan, trial.epicentre)
-    blend = fan.blend(weight, trial.epicentre)
+    weight = plane_weights(references, trial.epicentre)
+    blend = references.blend(weight, trial.epicentre)
     distance_km = trial.epicentre.km_to(record.place)
     travel_s = np.nan_to_num(distance_km * blend.slowness_s_km)
-    expected = _interpolated_envelopes(spectra, fan, weight, distance_km, travel_s)
+    expected = _interpolated_envelopes(spectra, references, weight, distance_km, travel_s)
 
     predicted_s = trial.time_s + travel_s
     times_s = predicted_s[:, None] + _window_s(periods_s, _HALF_WINDOW_STEPS + _MAX_LAG_STEPS)
@@ -124,15 +129,15 @@ def _match_envelopes(scene: Scene, key: Key, picks: Picks, trial: Location) -> C
 
 
 def _interpolated_envelopes(
-    spectra: Spectra, fan: Fan, weight: Array, distance_km: float, travel_s: Array
+    spectra: Spectra, references: ReferencePaths, weight: Array, distance_km: float, travel_s: Array
 ) -> Array:
     """The envelopes, (periods, times), of a source `distance_km` away, centred on `travel_s`.
 
     Each reference's envelopes are moved to that distance at its own group velocities.
     """
-    window_s = _window_s(spectra.measuring.periods_s, _HALF_WINDOW_STEPS)
+    window_s = _window_s(spectra.pick_settings.periods_s, _HALF_WINDOW_STEPS)
     envelopes = np.zeros(window_s.shape)
-    for path, path_weight in zip(fan.paths, np.nan_to_num(weight), strict=True):
+    for path, path_weight in zip(references.paths, np.nan_to_num(weight), strict=True):
         moveout_s = np.nan_to_num((distance_km - path.distance_km) * path.slowness_s_km)
         times_s = (travel_s - moveout_s)[:, None] + window_s
         spectrum = spectra.of(path.green, 0, path.picks)

@@ -8,11 +8,12 @@ from functools import cached_property
 
 import numpy as np
 
-from noisemon.science.angles import opposite_deg
+from noisemon.science.angles import RIGHT_ANGLE_DEG, opposite_deg
 from noisemon.science.arrays import Array
 from noisemon.science.dispersion import fold, ftan, greens_function
 from noisemon.science.filters import Band
-from noisemon.science.location.solution import RIGHT_ANGLE_DEG, Point, Wave, heading
+from noisemon.science.geodesy import Point, heading
+from noisemon.science.location.solution import Wave
 
 FEWEST_WAVELENGTHS = 2
 """On a shorter path the wave is not clear of lag zero. A higher limit would cost long periods."""
@@ -26,7 +27,7 @@ _FEWEST_GOOD_PERIODS = 3
 
 
 @dataclass(frozen=True)
-class Measuring:
+class PickSettings:
     """How all the traces of one event are measured.
 
     `velocity_km_s` is the slowest and the fastest group velocity sought in a stack.
@@ -53,7 +54,7 @@ class Measuring:
 
 @dataclass(frozen=True)
 class Picks:
-    """Group times at `Measuring.periods_s`, NaN where there is no good one, and their quality."""
+    """Group times at `PickSettings.periods_s`, NaN where none is good, and their quality."""
 
     time_s: Array
     sigma_s: Array
@@ -66,16 +67,13 @@ class Picks:
 
 
 @dataclass(frozen=True)
-class Path:
-    """The Green's function, from lag zero on, between a reference and a remote station.
-
-    `source` is the place of the reference, and `receiver` that of the remote station.
-    """
+class MeasuredPath:
+    """The Green's function, from lag zero on, between a reference and a remote station."""
 
     reference: str
-    source: Point
+    reference_place: Point
     remote: str
-    receiver: Point
+    remote_place: Point
     wave: Wave
     distance_km: float
     green: Array
@@ -88,7 +86,7 @@ class Path:
 
 
 @dataclass(frozen=True)
-class Record:
+class EventRecord:
     """Ground velocity as (components, samples): up, or up, north and east.
 
     `start_s` is the true time of the first sample, counted from the catalogue's origin time.
@@ -119,25 +117,27 @@ def measure_path(
     remote: tuple[str, Point],
     wave: Wave,
     correlation: Array,
-    measuring: Measuring,
-) -> Path:
+    pick_settings: PickSettings,
+) -> MeasuredPath:
     """The Green's function between two stations, each a code and a place, and its group times.
 
     `correlation` is their ZZ or TT stack, shape (lags,), with lag zero in the middle. Its two
     sides are folded together, so the stations may have been correlated in either order.
     """
-    reference_code, source = reference
-    remote_code, receiver = remote
-    distance_km = source.km_to(receiver)
-    green = greens_function(fold(correlation), measuring.rate_hz)
-    picks = _pick(green, 0, distance_km, measuring.velocity_km_s, measuring)
+    reference_code, reference_place = reference
+    remote_code, remote_place = remote
+    distance_km = reference_place.km_to(remote_place)
+    green = greens_function(fold(correlation), pick_settings.rate_hz)
+    picks = _pick(green, 0, distance_km, pick_settings.velocity_km_s, pick_settings)
 
-    wavelengths = picks.time_s / measuring.periods_s
+    wavelengths = picks.time_s / pick_settings.periods_s
     far_enough = wavelengths >= FEWEST_WAVELENGTHS
     # The wavelength, which is distance / wavelengths, must be at least the source's depth.
-    excited = distance_km >= wavelengths * measuring.depth_km
+    excited = distance_km >= wavelengths * pick_settings.depth_km
     picks = _keep_only(picks, far_enough & excited)
-    return Path(reference_code, source, remote_code, receiver, wave, distance_km, green, picks)
+    return MeasuredPath(
+        reference_code, reference_place, remote_code, remote_place, wave, distance_km, green, picks
+    )
 
 
 def pick_event(
@@ -145,7 +145,7 @@ def pick_event(
     start_s: float,
     origin_s: float,
     window_s: tuple[float, float],
-    measuring: Measuring,
+    pick_settings: PickSettings,
 ) -> Picks:
     """The group times of the strongest ridge within `window_s` after a trial origin time.
 
@@ -155,7 +155,7 @@ def pick_event(
     # FTAN takes its window as velocities. Over a distance of 1 km, they are the inverse times.
     earliest_s, latest_s = window_s
     velocity_km_s = (1 / latest_s, 1 / earliest_s)
-    from_trial = _pick(trace, start_s - origin_s, 1, velocity_km_s, measuring)
+    from_trial = _pick(trace, start_s - origin_s, 1, velocity_km_s, pick_settings)
     from_catalogue = replace(from_trial, time_s=from_trial.time_s + origin_s)
     return _keep_only(from_catalogue, from_trial.good)
 
@@ -165,18 +165,18 @@ def _pick(
     start_s: float,
     distance_km: float,
     velocity_km_s: tuple[float, float],
-    measuring: Measuring,
+    pick_settings: PickSettings,
 ) -> Picks:
     """The group times that FTAN accepts. Samples that are not finite count as zeros."""
     found = ftan(
         np.nan_to_num(trace, posinf=0, neginf=0),
-        measuring.rate_hz,
+        pick_settings.rate_hz,
         distance_km,
-        measuring.periods_s,
+        pick_settings.periods_s,
         start_s=start_s,
         velocity_km_s=velocity_km_s,
-        min_snr=measuring.min_snr,
-        band_s=measuring.band_s,
+        min_snr=pick_settings.min_snr,
+        band_s=pick_settings.band_s,
     )
     time_s = np.where(found.accepted, found.time_s, np.nan)
     return Picks(time_s, found.time_sigma_s, found.snr)

@@ -6,7 +6,8 @@ from enum import StrEnum
 from noisemon.science.arrays import Array
 from noisemon.science.location.double_difference import locate_by_double_differences
 from noisemon.science.location.egf_array import locate_by_array
-from noisemon.science.location.group_times import GroupTimeSolution, Scene, locate_by_group_times
+from noisemon.science.location.event_data import EventData
+from noisemon.science.location.group_times import GroupTimeSolution, locate_by_group_times
 from noisemon.science.location.modes import Layer
 from noisemon.science.location.solution import Location, Status, UnlocatedError
 
@@ -23,7 +24,7 @@ class Method(StrEnum):
 
 
 def locate_all(
-    scene: Scene, methods: Collection[str], tensor: Array | None, layers: Sequence[Layer]
+    data: EventData, methods: Collection[str], tensor: Array | None, layers: Sequence[Layer]
 ) -> Outcomes:
     """The outcome of each of the named methods.
 
@@ -31,14 +32,14 @@ def locate_all(
     differences use the (3, 3) moment `tensor`, in axes of north, east and down, and the `layers`.
     """
     try:
-        first = locate_by_group_times(scene)
+        first = locate_by_group_times(data)
     except UnlocatedError as error:
         return dict.fromkeys(methods, error)
 
     outcomes: Outcomes = {}
     for method in methods:
         try:
-            outcomes[method] = _locate_by(method, scene, first, tensor, layers)
+            outcomes[method] = _locate_by(method, data, first, tensor, layers)
         except UnlocatedError as error:
             outcomes[method] = error
     return outcomes
@@ -46,7 +47,7 @@ def locate_all(
 
 def _locate_by(
     method: str,
-    scene: Scene,
+    data: EventData,
     first: GroupTimeSolution,
     tensor: Array | None,
     layers: Sequence[Layer],
@@ -54,7 +55,7 @@ def _locate_by(
     if method == Method.GROUP_TIME:
         return first.location
     if method == Method.EGF_ARRAY:
-        return locate_by_array(scene, first.location, first.picks)
+        return locate_by_array(data, first.location, first.picks)
     if tensor is None:
         raise UnlocatedError(Status.SKIPPED, "the event lacks a focal mechanism or a depth")
-    return locate_by_double_differences(scene, first.location, first.picks, tensor, layers)
+    return locate_by_double_differences(data, first.location, first.picks, tensor, layers)

@@ -4,9 +4,9 @@ import numpy as np
 
 from noisemon.science.angles import FULL_TURN_DEG
 from noisemon.science.arrays import Array
-from noisemon.science.location.solution import Point
+from noisemon.science.geodesy import Point
 
-REMOTENESS = 2.5
+MIN_REMOTE_DISTANCE_RATIO = 2.5
 """A remote station is at least this many times as far from the source as its reference is. A
 higher ratio makes the two paths more alike, but leaves a small network fewer remote stations."""
 

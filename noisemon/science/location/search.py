@@ -11,12 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from noisemon.science.arrays import Array
-from noisemon.science.geodesy import geodesics
+from noisemon.science.geodesy import Point, geodesics
 from noisemon.science.location.confidence import confidence, design_matrix
 from noisemon.science.location.coverage import FEWEST_STATIONS, require_coverage
 from noisemon.science.location.error_model import expected_error_s
 from noisemon.science.location.least_absolute import fit_least_absolute, weighted_median
-from noisemon.science.location.solution import Arrivals, Location, Point, Status, UnlocatedError
+from noisemon.science.location.solution import Arrivals, Location, Status, UnlocatedError
 
 _GRID_STEPS = 10
 """The grid has this many steps each way from its centre. It need only find the right valley of

@@ -8,13 +8,11 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from noisemon.errors import NotEnoughDataError
-from noisemon.science.angles import FULL_TURN_DEG, HALF_TURN_DEG, azimuth_of_deg
+from noisemon.science.angles import FULL_TURN_DEG, RIGHT_ANGLE_DEG
 from noisemon.science.arrays import Array
-from noisemon.science.geodesy import Geodesics, destination, geodesics
+from noisemon.science.geodesy import Point, heading
 
 Wave = Literal["rayleigh", "love"]
-
-RIGHT_ANGLE_DEG = HALF_TURN_DEG // 2
 
 _OUTLINE_POINTS = 73
 """One every 5 degrees looks smooth in a plot. The last repeats the first, to close the line."""
@@ -35,46 +33,9 @@ class Status(StrEnum):
 class UnlocatedError(NotEnoughDataError):
     """There is no trustworthy epicentre. `status` names the kind of reason."""
 
-    def __init__(self, status: Status | str, reason: str) -> None:
+    def __init__(self, status: Status, reason: str) -> None:
         super().__init__(reason)
         self.status = status
-
-
-class Point(NamedTuple):
-    """A place, in degrees north and east."""
-
-    lat: float
-    lon: float
-
-    def to(self, lat: Array | float, lon: Array | float) -> Geodesics:
-        """The distances and azimuths from here to other places, in the shape of their degrees."""
-        return geodesics(self.lat, self.lon, lat, lon)
-
-    def km_to(self, other: "Point") -> float:
-        """The distance to another place, on the ellipsoid."""
-        return float(self.to(*other).distance_km)
-
-    def offset_km(self, lat: Array | float, lon: Array | float) -> Array:
-        """How far other places lie east and north of here, shape (..., 2)."""
-        rays = self.to(lat, lon)
-        return np.asarray(rays.distance_km[..., None] * heading(rays.azimuth_deg))
-
-    def around(self, east_km: Array | float, north_km: Array | float) -> tuple[Array, Array]:
-        """The latitudes and longitudes at these offsets from here, in the offsets' shape."""
-        azimuth_deg = azimuth_of_deg(east_km, north_km)
-        distance_km = np.hypot(east_km, north_km)
-        return destination(self.lat, self.lon, azimuth_deg, distance_km)
-
-    def moved(self, east_km: float, north_km: float) -> "Point":
-        """The place at this offset from here."""
-        lat, lon = self.around(east_km, north_km)
-        return Point(float(lat), float(lon))
-
-
-def heading(azimuth_deg: Array | float) -> Array:
-    """Unit vectors of east and north, shape (..., 2), for azimuths clockwise from north."""
-    azimuth_rad = np.radians(azimuth_deg)
-    return np.stack([np.sin(azimuth_rad), np.cos(azimuth_rad)], axis=-1)
 
 
 class StationIndex(NamedTuple):

@@ -8,8 +8,9 @@ from scipy import fft
 
 from noisemon.science.arrays import Array
 from noisemon.science.filters import ramp, running_mean
-from noisemon.science.location.measure import Measuring, Picks, Record
-from noisemon.science.location.solution import Point, Wave
+from noisemon.science.geodesy import Point
+from noisemon.science.location.measure import EventRecord, Picks, PickSettings
+from noisemon.science.location.solution import Wave
 
 _FILTER_WIDTH = 0.16
 """A filter's standard deviation over its centre frequency. That is about the step between the
@@ -36,26 +37,26 @@ _TINY = 1e-300
 class Spectra:
     """One frequency axis for traces whose waves arrive within `length_s` of the origin."""
 
-    measuring: Measuring
+    pick_settings: PickSettings
     length_s: float
 
     @cached_property
     def size(self) -> int:
         """The number of samples in a transform."""
-        padded_s = self.length_s + _PADDING_PERIODS * self.measuring.band_s[1]
-        return int(fft.next_fast_len(round(padded_s * self.measuring.rate_hz), real=True))
+        padded_s = self.length_s + _PADDING_PERIODS * self.pick_settings.band_s[1]
+        return int(fft.next_fast_len(round(padded_s * self.pick_settings.rate_hz), real=True))
 
     @cached_property
     def frequency_hz(self) -> Array:
         """From zero up to where the filter of the shortest period has died away."""
-        all_hz = fft.rfftfreq(self.size, 1 / self.measuring.rate_hz)
-        highest_hz = (1 + _FILTER_REACH_SIGMAS * _FILTER_WIDTH) / self.measuring.band_s[0]
+        all_hz = fft.rfftfreq(self.size, 1 / self.pick_settings.rate_hz)
+        highest_hz = (1 + _FILTER_REACH_SIGMAS * _FILTER_WIDTH) / self.pick_settings.band_s[0]
         return np.asarray(all_hz[all_hz < highest_hz])
 
     @cached_property
     def gains(self) -> Array:
         """The filters, (periods, frequencies): exp(-((f T - 1) / width) ** 2 / 2) at period T."""
-        relative_frequency = self.frequency_hz * self.measuring.periods_s[:, None]
+        relative_frequency = self.frequency_hz * self.pick_settings.periods_s[:, None]
         sigmas = (relative_frequency - 1) / _FILTER_WIDTH
         return np.asarray(np.exp(-(sigmas**2) / 2))
 
@@ -65,7 +66,7 @@ class Spectra:
         `start_s` is the time of the first sample. Whitening makes a filter pass the same
         frequencies of an event as of a stack.
         """
-        times_s = start_s + np.arange(len(trace)) / self.measuring.rate_hz
+        times_s = start_s + np.arange(len(trace)) / self.pick_settings.rate_hz
         taper, window_s = self._taper(times_s, picks)
         first_sample = int(np.argmax(taper > 0))
         wave = (trace * taper)[first_sample:].astype(float)
@@ -77,7 +78,7 @@ class Spectra:
         delay = np.exp(-2j * np.pi * self.frequency_hz * times_s[first_sample])
         return np.asarray(spectrum * delay / (amplitude + _WATER_LEVEL * amplitude.max() + _TINY))
 
-    def of_record(self, record: Record, wave: Wave, epicentre: Point, picks: Picks) -> Array:
+    def of_record(self, record: EventRecord, wave: Wave, epicentre: Point, picks: Picks) -> Array:
         """The same for the component of an event's record on which the picks were made."""
         trace = record.trace(wave, epicentre)
         assert trace is not None, "a wave that was picked has its component"
@@ -103,11 +104,11 @@ class Spectra:
     @property
     def _span_s(self) -> float:
         """The time after which a transform repeats."""
-        return self.size / self.measuring.rate_hz
+        return self.size / self.pick_settings.rate_hz
 
     def _taper(self, times_s: Array, picks: Picks) -> tuple[Array, float]:
         """A window around the picks whose edges are one longest period wide, and its length."""
-        period_s = self.measuring.periods_s[picks.good]
+        period_s = self.pick_settings.periods_s[picks.good]
         pick_s = picks.time_s[picks.good]
         opens_s = (pick_s - _WINDOW_PERIODS * period_s).min()
         closes_s = (pick_s + _WINDOW_PERIODS * period_s).max()

@@ -3,8 +3,8 @@
 import shutil
 from dataclasses import replace
 
-from noisemon.analyses.events.agenda import relocate_past
 from noisemon.analyses.events.folder import subfolder, write_whole
+from noisemon.analyses.events.relocation import relocate_past
 from noisemon.pipeline.scan import scan_archive
 from noisemon.science.corrections import Correction
 from noisemon.simulate.earthquake import quakeml

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from noisemon.analyses.events.intake import take_in_folder
+from noisemon.analyses.events.inbox import take_in_folder
 from noisemon.analyses.events.service import poll, poll_if_due
 from noisemon.errors import NotEnoughDataError
 from noisemon.settings.events import EventSettings

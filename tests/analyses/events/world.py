@@ -5,7 +5,7 @@ from dataclasses import replace
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from urllib.parse import parse_qsl, urlsplit
 
-from noisemon.science.location.solution import Point, heading
+from noisemon.science.geodesy import Point, heading
 from noisemon.simulate.earthquake import Earthquake, quakeml
 from noisemon.simulate.network import START_NS, Network
 from noisemon.simulate.world import Anomaly, Medium, Site

@@ -2,14 +2,15 @@
 
 import numpy as np
 
-from noisemon.science.location.group_times import Fan
-from noisemon.science.location.measure import Measuring, Path, Picks
-from noisemon.science.location.solution import Arrivals, Point, heading
+from noisemon.science.geodesy import Point, heading
+from noisemon.science.location.measure import MeasuredPath, Picks, PickSettings
+from noisemon.science.location.reference_paths import ReferencePaths
+from noisemon.science.location.solution import Arrivals
 
 SOURCE = Point(46.0, 9.0)
 RING_DEG = np.arange(0, 360, 30)
-MEASURING = Measuring(rate_hz=1.0, band_s=(5.0, 20.0), velocity_km_s=(1.5, 4.5))
-PERIODS_S = MEASURING.periods_s
+PICK_SETTINGS = PickSettings(rate_hz=1.0, band_s=(5.0, 20.0), velocity_km_s=(1.5, 4.5))
+PERIODS_S = PICK_SETTINGS.periods_s
 
 
 def place_at(azimuth_deg, distance_km):
@@ -28,18 +29,22 @@ def ring_arrivals(azimuths_deg=RING_DEG, origin_s=0.0, sigma_s=0.0):
     return Arrivals.joined(parts)
 
 
-def path_between(reference, receiver, velocity_km_s=3.0, remote="FAR"):
+def path_between(reference, remote_place, velocity_km_s=3.0, remote="FAR"):
     """A path whose group times are exact. The velocity may differ by period, or be NaN."""
-    distance_km = reference.km_to(receiver)
+    distance_km = reference.km_to(remote_place)
     ones = np.ones(len(PERIODS_S))
     picks = Picks(time_s=ones * distance_km / velocity_km_s, sigma_s=0.1 * ones, snr=20 * ones)
-    return Path("NEAR", reference, remote, receiver, "rayleigh", distance_km, np.empty(0), picks)
+    return MeasuredPath(
+        "NEAR", reference, remote, remote_place, "rayleigh", distance_km, np.empty(0), picks
+    )
 
 
-def fan_from(offsets_km):
+def paths_from(offsets_km):
     """Paths to a station in the north, from references this far east and north of SOURCE."""
-    receiver = place_at(0, 300)
-    return Fan([path_between(SOURCE.moved(*offset), receiver) for offset in offsets_km])
+    remote_place = place_at(0, 300)
+    return ReferencePaths(
+        [path_between(SOURCE.moved(*offset), remote_place) for offset in offsets_km]
+    )
 
 
 def pulse(centre_s, samples=400):

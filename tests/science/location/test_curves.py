@@ -5,6 +5,7 @@ import pytest
 from obspy.geodetics import gps2dist_azimuth
 
 from noisemon.errors import InputError
+from noisemon.science.geodesy import heading
 from noisemon.science.location import (
     Point,
     Search,
@@ -12,7 +13,6 @@ from noisemon.science.location import (
     UnlocatedError,
     locate_from_curves,
 )
-from noisemon.science.location.solution import heading
 from tests.science.location.planted import RING_DEG, SOURCE
 from tests.support import field_data
 

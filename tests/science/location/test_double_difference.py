@@ -7,11 +7,11 @@ from noisemon.science.location.mechanism import double_couple
 from noisemon.science.location.solution import UnlocatedError
 from noisemon.science.location.spectra import Spectra
 from noisemon.settings.events import EventSettings
-from tests.science.location.planted import MEASURING, PERIODS_S
+from tests.science.location.planted import PERIODS_S, PICK_SETTINGS
 
 
 def lags_of_a_delay_s(delay_s, usable):
-    spectra = Spectra(MEASURING, length_s=100)
+    spectra = Spectra(PICK_SETTINGS, length_s=100)
     cross_spectra = spectra.gains * np.exp(-2j * np.pi * spectra.frequency_hz * delay_s)
     return phase_lags_s(cross_spectra, spectra.frequency_hz, PERIODS_S, usable)
 
@@ -20,12 +20,12 @@ def lags_of_a_delay_s(delay_s, usable):
 def refusal_of(fault_trials):
     """A function that gives the error with which a tensor and a model are refused."""
     pytest.importorskip("disba")
-    scene = fault_trials[0].scene
-    first, picks = locate_by_group_times(scene)
+    data = fault_trials[0].data
+    first, picks = locate_by_group_times(data)
 
     def refusal(tensor, layers):
         with pytest.raises(UnlocatedError) as refused:
-            locate_by_double_differences(scene, first, picks, tensor, layers)
+            locate_by_double_differences(data, first, picks, tensor, layers)
         return refused.value
 
     return refusal

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from benchmarks.location import TRUTH, draw, errors
+from noisemon.science.geodesy import heading
 from noisemon.science.location.methods import Method, locate_all
-from noisemon.science.location.solution import heading
 from noisemon.settings.events import METHODS, EventSettings
 from noisemon.simulate.world import Site
 
@@ -13,8 +13,8 @@ ERROR_KM = 0
 """The column of the benchmark's rows that holds the distance from the truth."""
 
 
-def outcomes(scene, tensor=None):
-    return locate_all(scene, METHODS, tensor, EventSettings().model)
+def outcomes(data, tensor=None):
+    return locate_all(data, METHODS, tensor, EventSettings().model)
 
 
 def test_the_settings_offer_just_these_methods():
@@ -40,18 +40,18 @@ def test_love_waves_and_double_differences_overcome_a_buried_fault(fault_trials)
 
 def test_records_of_noise_alone_give_no_answer(even_trials):
     rng = np.random.default_rng(0)
-    scene = even_trials[0].scene
+    data = even_trials[0].data
     for _ in range(5):
         noise = {
             code: replace(record, samples=rng.normal(size=record.samples.shape))
-            for code, record in scene.records.items()
+            for code, record in data.records.items()
         }
-        refusals = outcomes(replace(scene, records=noise))
+        refusals = outcomes(replace(data, records=noise))
         assert {refusal.status for refusal in refusals.values()} == {"no-data"}
 
 
 def test_one_reference_and_no_mechanism_leave_group_times():
-    found = outcomes(draw(0, references=1, depths_km=None).scene)
+    found = outcomes(draw(0, references=1, depths_km=None).data)
     assert found["group-time"].epicentre.km_to(TRUTH) < 0.7
     assert "three references" in str(found["egf-array"])
     assert "mechanism" in str(found["double-difference"])
@@ -61,6 +61,6 @@ def test_collinear_stations_are_flagged_by_every_method():
     along_line_km = (-450, -300, 280, 350, 480)
     line = [Site(f"XX.F{km}", *TRUTH.moved(*(km * heading(70)))) for km in along_line_km]
     trial = draw(0, sites=line, depths_km=None)
-    for refusal in outcomes(trial.scene, trial.tensor).values():
+    for refusal in outcomes(trial.data, trial.tensor).values():
         assert refusal.status == "poor-coverage"
         assert "collinear" in str(refusal)

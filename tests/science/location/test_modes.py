@@ -3,10 +3,10 @@ import sys
 import numpy as np
 import pytest
 
+from noisemon.science.geodesy import heading
 from noisemon.science.location import Point, UnlocatedError
 from noisemon.science.location.mechanism import double_couple
 from noisemon.science.location.modes import Mode, fundamental_mode
-from noisemon.science.location.solution import heading
 from noisemon.simulate.earthquake import Earthquake
 from noisemon.simulate.world import Medium, Site
 

@@ -1,23 +1,9 @@
 import numpy as np
 import pytest
 
-from noisemon.science.location.solution import Arrivals, Ellipse, Point, heading
+from noisemon.science.geodesy import heading
+from noisemon.science.location.solution import Arrivals, Ellipse
 from tests.science.location.planted import SOURCE
-
-
-def test_headings_are_east_and_north():
-    assert heading(np.array([0, 90, 210])) == pytest.approx(
-        np.array([[0, 1], [1, 0], [-0.5, -(0.75**0.5)]])
-    )
-
-
-def test_a_move_east_crosses_the_date_line():
-    one_degree_km = 111.195
-    assert Point(0, 179.5).moved(one_degree_km, 0) == pytest.approx((0, -179.5), abs=1e-5)
-
-
-def test_an_offset_undoes_a_move_to_within_the_earths_flattening():
-    assert SOURCE.offset_km(*SOURCE.moved(30, -40)) == pytest.approx([30, -40], rel=1 / 298)
 
 
 def test_periods_without_a_time_a_slowness_or_a_sigma_are_dropped():

@@ -3,9 +3,9 @@ import pytest
 
 from noisemon.science.location.measure import Picks
 from noisemon.science.location.spectra import Spectra, peak_position
-from tests.science.location.planted import MEASURING, PERIODS_S, pulse
+from tests.science.location.planted import PERIODS_S, PICK_SETTINGS, pulse
 
-SPECTRA = Spectra(MEASURING, length_s=100)
+SPECTRA = Spectra(PICK_SETTINGS, length_s=100)
 ONES = np.ones(len(PERIODS_S))
 PICKS = Picks(time_s=100 * ONES, sigma_s=ONES, snr=ONES)
 IN_BAND = (SPECTRA.frequency_hz > 1 / 20) & (SPECTRA.frequency_hz < 1 / 5)
