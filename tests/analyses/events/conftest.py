@@ -1,16 +1,28 @@
+"""Projects on the network of `world`. Each is built once in a run, and tests change copies."""
+
 import shutil
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from noisemon.simulate.earthquake import quakeml
+from noisemon.simulate.network import START_NS
+from noisemon.store.project import Project
+from noisemon.times import HOUR
 from tests.analyses.events import world
-from tests.support import backfilled
+from tests.analyses.events.fdsn_service import Service
+from tests.support import backfilled, built_once, noisemon
 
 
 @pytest.fixture(scope="session")
-def noise():
-    return world.noise()
+def noise(tmp_path_factory):
+    """Three components of noise at every station."""
+
+    def build(folder):
+        np.save(folder / "noise.npy", world.NETWORK.motion((world.END_NS - START_NS) / HOUR))
+
+    return np.load(built_once(tmp_path_factory, "events-noise", build) / "noise.npy")
 
 
 @pytest.fixture(scope="session")
@@ -20,23 +32,50 @@ def vertical(noise):
 
 
 @pytest.fixture(scope="session")
-def stacked(tmp_path_factory, noise):
-    """With the settings that `init` chooses."""
-    folder = tmp_path_factory.mktemp("events")
-    world.NETWORK.write(folder, world.shaken(noise, world.QUAKE))
-    (folder / "events.xml").write_bytes(quakeml(world.REPORTED.element(world.EVENT_ID)))
-    backfilled(folder, analysis=False)
-    return folder
+def stacked(tmp_path_factory, vertical):
+    """A folder with the vertical records, and a project that has stacked them but has no event."""
+
+    def build(folder):
+        world.VERTICAL.write(folder, vertical)
+        backfilled(folder, world.GROUP_TIMES_ONLY, analysis=False)
+
+    return built_once(tmp_path_factory, "events-stacked", build)
 
 
 @pytest.fixture
-def root(stacked, tmp_path):
-    """A copy of the project, which shares its archive."""
-    skipped = shutil.ignore_patterns("*.sock")
-    return shutil.copytree(stacked / "project", tmp_path / "project", ignore=skipped)
+def project(stacked, tmp_path):
+    """A copy of that project, which shares its archive."""
+    return copy_of(stacked / "project", tmp_path)
+
+
+@pytest.fixture(scope="session")
+def relocated(tmp_path_factory, noise):
+    """A three-component project, only to be read, after `relocate` and the self-test.
+
+    It has the settings that `init` chooses, and the command's QuakeML in new.xml.
+    """
+
+    def build(folder):
+        world.NETWORK.write(folder, world.shaken(noise, world.QUAKE))
+        root = backfilled(folder, analysis=False)
+        (folder / "events.xml").write_bytes(quakeml(world.REPORTED.element(world.EVENT_ID)))
+        noisemon("relocate", "-c", root, folder / "events.xml", "--out", root / "new.xml")
+        noisemon("refresh", "-c", root, "location_test")
+
+    return Project(built_once(tmp_path_factory, "events-relocated", build) / "project")
+
+
+@pytest.fixture
+def relocated_copy(relocated, tmp_path):
+    return copy_of(relocated.root, tmp_path)
 
 
 @pytest.fixture
 def service():
-    with world.Service() as running:
+    with Service() as running:
         yield running
+
+
+def copy_of(root, folder):
+    skipped = shutil.ignore_patterns("*.sock")
+    return Project(shutil.copytree(root, folder / "project", ignore=skipped))

@@ -1,101 +1,79 @@
-"""When events are tried again."""
+import time
 
-import shutil
-from dataclasses import replace
+import pytest
 
-from noisemon.analyses.events.folder import subfolder, write_whole
-from noisemon.analyses.events.relocation import relocate_past
-from noisemon.pipeline.scan import scan_archive
+from noisemon.analyses.events.agenda import due_entries, faults_at
+from noisemon.analyses.events.intake import admit
+from noisemon.analyses.events.tables import AGENDA
 from noisemon.science.corrections import Correction
-from noisemon.simulate.earthquake import quakeml
-from noisemon.simulate.network import START_NS
-from noisemon.simulate.recorder import Fault
-from noisemon.store.project import Project
-from noisemon.store.streams import DataClock
-from noisemon.times import HOUR, LATEST, MINUTE, SECOND, iso
-from tests.analyses.events.world import EVENT_ID, NETWORK, QUAKE, REPORTED, miss_km
-from tests.support import backfilled, init, noisemon, show
-
-PLAIN = replace(REPORTED, fault_deg=None)
-VERTICAL = replace(NETWORK, horizontals=False)
-BEFORE = (QUAKE.time_ns - START_NS) // SECOND - 300
+from noisemon.store.holdings import Held
+from noisemon.times import DAY, HOUR, LATEST, MINUTE
+from tests.analyses.events.world import PLAIN, event, with_settings
 
 
-def hand_in(project, quake=PLAIN, kind="earthquake"):
-    write_whole(subfolder(project, "inbox") / "a.xml", quakeml(quake.element(EVENT_ID, kind)))
+def due_ids(project, tried_by_ns=LATEST):
+    return [entry.event_id for entry in due_entries(project, tried_by_ns)]
 
 
-def outcome(project):
-    relocate_past(project, 0)
-    return show(project.root, "events")[0]
+@pytest.fixture
+def settled(project):
+    """A project with nothing due, and three events that have been tried."""
+    events = {"recent": (0, True), "old": (61, True), "old-unlocated": (62, False)}
+    for name, (age_days, _) in events.items():
+        admit(project, event(name, time_ns=PLAIN.time_ns - age_days * DAY))
+    due_ids(project)
+    for name, (age_days, located) in events.items():
+        start_ns = PLAIN.time_ns - age_days * DAY
+        entry = project.table(AGENDA).where(event_id=name)
+        entry.update(due=None, located=located, start=start_ns, end=start_ns + 5 * MINUTE)
+        entry.update(inputs="digest", faults={})
+    assert due_ids(project) == []
+    return project
 
 
-def test_once_for_each_revision_until_it_is_withdrawn(root):
-    hand_in(project := Project(root))
-    first = outcome(project)
-    hand_in(project)
-    assert first["status"] == "ok"
-    assert outcome(project) == first
-    hand_in(project, replace(PLAIN, lat=45.9))
-    second = outcome(project)
-    assert (second["revision"], second["catalogue_lat"]) == (2, 45.9)
-    assert miss_km(second) < 1
-    assert len(list(subfolder(project, "relocated").iterdir())) == 1
-    hand_in(project, kind="not existing")
-    assert (outcome(project)["status"], outcome(project)["lat"]) == ("withdrawn", None)
-    assert not list(subfolder(project, "relocated").iterdir())
-    assert not show(root, "event_residuals")
+def test_new_revisions_come_before_repeats_and_recent_events_before_old_ones(project):
+    for name, age_days in (("older", 2), ("repeat", 0), ("newer", 1)):
+        admit(project, event(name, time_ns=PLAIN.time_ns - age_days * DAY))
+    project.table(AGENDA).where(event_id="repeat").update(tried=DAY)
+    assert due_ids(project) == ["newer", "older", "repeat"]
 
 
-def test_it_waits_for_its_waves_and_no_longer(root):
-    settings = Project(root).settings
-    seedlink = settings.seedlink.model_copy(update={"servers": ["127.0.0.1:1"]})
-    hand_in(project := Project(root, settings.model_copy(update={"seedlink": seedlink})))
-    for minutes, status in ((-60, "waiting"), (1, "waiting"), (6, "ok")):
-        project.streams.set_clock(DataClock(*[QUAKE.time_ns + minutes * MINUTE] * 2))
-        assert outcome(project)["status"] == status
+def test_an_event_rests_after_an_attempt_unless_the_wall_clock_was_set_back(project):
+    now_ns = time.time_ns()
+    for name, tried_ns in (("just-tried", now_ns), ("in-the-future", now_ns + DAY)):
+        admit(project, event(name))
+        project.table(AGENDA).where(event_id=name).update(tried=tried_ns)
+    assert due_ids(project, tried_by_ns=now_ns - MINUTE) == ["in-the-future"]
 
 
-def test_late_data_bring_a_new_attempt_and_expired_data_undo_nothing(tmp_path, vertical):
-    VERTICAL.write(tmp_path, vertical[..., :BEFORE])
-    hand_in(project := Project(backfilled(tmp_path, analysis=False)))
-    assert outcome(project)["status"] == "no-data"
-    for sites, count in ((slice(3, None, 2), 4), (slice(4, None, 2), 7)):
-        late = replace(VERTICAL, sites=NETWORK.sites[sites])
-        late.write(tmp_path, vertical[sites, :, BEFORE:], START_NS + BEFORE * SECOND)
-        scan_archive(project)
-        assert outcome(project)["remote_stations"] == count
-    located = outcome(project)
-    shutil.rmtree(tmp_path / "sds" / "2024")
-    (tmp_path / "again.xml").write_bytes(quakeml(PLAIN.element(EVENT_ID)))
-    noisemon("relocate", "-c", project.root, tmp_path / "again.xml")
-    assert outcome(project) == located
+def test_late_data_make_due_only_the_event_of_their_time(settled):
+    start_ns = PLAIN.time_ns - 61 * DAY
+    settled.streams.holdings.add([Held("late", "XX.R0..LHZ", start_ns, start_ns + HOUR)])
+    (entry,) = due_entries(settled, LATEST)
+    assert (entry.event_id, entry.inputs) == ("old", "digest")
 
 
-def test_better_stacks_bring_a_new_attempt(stacked, tmp_path):
-    root = init(tmp_path / "project", stacked / "stations.xml", stacked / "sds")
-    hand_in(project := Project(root))
-    scan_archive(project)
-    assert outcome(project)["status"] == "unconverged"
-    options = "-c", root, "--workers", 1, "--no-analysis"
-    noisemon("backfill", *options, "--end", iso(START_NS + 5 * HOUR))
-    early = outcome(project)
-    noisemon("backfill", *options, "--end", iso(START_NS + 6 * HOUR))
-    assert early["status"] == "ok"
-    assert outcome(project) == early
-    noisemon("backfill", *options)
-    assert outcome(project)["misfit_s"] < early["misfit_s"]
+def test_new_settings_spare_only_the_events_that_were_located_long_ago(settled):
+    entries = due_entries(with_settings(settled, "events", min_snr=8), LATEST)
+    assert {entry.event_id: entry.inputs for entry in entries} == {
+        "recent": None,
+        "old-unlocated": None,
+    }
 
 
-def test_clock_corrections_are_applied_when_they_become_known(tmp_path, vertical):
-    """Three of seven remote stations are late, and all on one side."""
-    onset_ns, late = START_NS + 12 * HOUR, ["XX.R0", "XX.R1", "XX.R2"]
-    faults = [Fault(station, onset_ns, offset_s=2.0) for station in late]
-    replace(VERTICAL, faults=faults).write(tmp_path, vertical)
-    hand_in(project := Project(backfilled(tmp_path, analysis=False)))
-    assert miss_km(outcome(project)) > 2.5
-    known = [Correction(station, onset_ns, LATEST, 2.0) for station in late]
-    project.results.publish_corrections([*known, Correction("XX.R4", onset_ns, LATEST, sign=0)])
-    row = outcome(project)
-    assert miss_km(row) < 1.5
-    assert row["remote_stations"] == 6
+def test_a_correction_makes_due_the_recent_events_that_it_covers(settled):
+    settled.results.publish_corrections([Correction("XX.R0", PLAIN.time_ns + HOUR, LATEST, 2.0)])
+    assert due_ids(settled) == []
+    settled.results.publish_corrections([Correction("XX.R0", 0, LATEST, 2.0)])
+    assert due_ids(settled) == ["recent"]
+
+
+def test_clock_errors_count_to_a_tenth_of_a_second(project):
+    project.results.publish_corrections(
+        [
+            Correction("XX.R0", 0, LATEST, 2.04),
+            Correction("XX.R1", 0, LATEST, 0.04),
+            Correction("XX.R2", 0, LATEST, sign=-1),
+        ]
+    )
+    assert faults_at(project, PLAIN.time_ns) == {"XX.R0": [2.0, 1], "XX.R2": [0, -1]}
