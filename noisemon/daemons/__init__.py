@@ -1,1 +1,1 @@
-"""The four processes and their supervisor."""
+"""The four processes and their supervisor, and the commands that do their work without them."""

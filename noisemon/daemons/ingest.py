@@ -6,30 +6,44 @@ import time
 from noisemon.daemons.hints import Hints
 from noisemon.daemons.runtime import Runtime
 from noisemon.errors import InputError
-from noisemon.pipeline.ingest.archiver import Archiver, find_lost_records
+from noisemon.pipeline.ingest.archiver import Archiver
+from noisemon.pipeline.ingest.day_files import find_lost_records
 from noisemon.pipeline.ingest.feed import Batch, Feed
 from noisemon.pipeline.ingest.subscriptions import Subscriptions
 from noisemon.pipeline.metadata import refresh_metadata
 
-_GATHER_S = 1.0
-_GATHER_RECORDS = 30_000
-_QUEUED_BATCHES = 64
+GATHER_S = 1.0
+"""Records are stored together, so that a file is opened and a row is written once for many.
+They reach the archive this much later."""
+
+MOST_GATHERED_RECORDS = 30_000
+"""Bounds the memory of one turn in a backlog: 15 MB of the usual 512-byte records."""
+
+MOST_QUEUED_BATCHES = 64
+"""A batch is at most about 1 MB. With this many waiting, the feeds stop reading."""
 
 
 def ingest(runtime: Runtime) -> None:
-    """A change of metadata makes it subscribe afresh, from its checkpoints."""
+    """Archive what the servers send, until the runtime stops or the metadata change.
+
+    The runtime then calls it again, and it subscribes afresh from its checkpoints.
+    """
     project = runtime.project
-    if not project.settings.seedlink.servers:
+    settings = project.settings.seedlink
+    if not settings.servers:
         raise InputError("seedlink.servers is empty, so there is nothing to ingest")
     refresh_metadata(project)
-    version, wanted = project.metadata.version, Subscriptions(project, find_lost_records(project))
-    archiver, batches = Archiver(project, wanted), queue.Queue[Batch](_QUEUED_BATCHES)
-    feeds = [Feed(project.settings.seedlink, plan, batches) for plan in wanted.plans]
+    metadata_version = project.metadata.version
+    subscriptions = Subscriptions(project, find_lost_records(project))
+    archiver = Archiver(project, subscriptions)
+    batches = queue.Queue[Batch](MOST_QUEUED_BATCHES)
+    feeds = [Feed(settings, plan, batches) for plan in subscriptions.plans]
     try:
         with Hints(project.root, "ingest") as hints:
-            while runtime.going and project.metadata.version == version:
+            while runtime.going and project.metadata.version == metadata_version:
                 runtime.beat()
-                if archiver.store(_gather(batches), feeds):
+                clock_changed = archiver.store(_gather(batches), feeds)
+                if clock_changed:
                     hints.send()
         archiver.checkpoint()
     finally:
@@ -38,12 +52,18 @@ def ingest(runtime: Runtime) -> None:
 
 
 def _gather(batches: queue.Queue[Batch]) -> list[Batch]:
-    """A second's worth, so that a file is opened and a row is written once for many records."""
-    gathered, count, deadline = [], 0, time.monotonic() + _GATHER_S
-    while count < _GATHER_RECORDS and (left_s := deadline - time.monotonic()) > 0:
+    """What comes within one turn, which may be nothing."""
+    deadline_s = time.monotonic() + GATHER_S
+    gathered = []
+    record_count = 0
+    while record_count < MOST_GATHERED_RECORDS:
+        left_s = deadline_s - time.monotonic()
+        if left_s <= 0:
+            break
         try:
-            gathered.append(batches.get(timeout=left_s))
+            batch = batches.get(timeout=left_s)
         except queue.Empty:
             break
-        count += len(gathered[-1].packets)
+        gathered.append(batch)
+        record_count += len(batch.packets)
     return gathered

@@ -162,6 +162,21 @@ class Holdings:
         )
         return [Held(*row) for row in rows]
 
+    def newest_files(self, until_ns: int) -> list[Held]:
+        """Each channel's newest file, of the last day with data up to that time or the day before.
+
+        The span is that within the file's last day, and the path is relative.
+        """
+        rows = self.db.tuples(
+            "select path, channel, start, end from spans"
+            " where day >= (select max(day) from spans where day <= ?1) - ?2 and day <= ?1"
+            " order by end",
+            until_ns,
+            DAY,
+        )
+        newest = {held.channel: held for held in map(Held._make, rows)}
+        return list(newest.values())
+
     def file_has_data_on(self, path: str, first_day_ns: int, last_day_ns: int) -> bool:
         """Whether the file at that relative path holds anything on those days."""
         sql = "select 1 from spans where path = ? and day between ? and ?"

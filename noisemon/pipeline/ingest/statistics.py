@@ -4,18 +4,19 @@ from dataclasses import dataclass
 
 from noisemon.formats.arrivals import Arrival
 from noisemon.formats.records import LOCKED, NO_QUALITY
+from noisemon.store.streams import StreamRow
 from noisemon.times import SECOND
 
-_STAMP_RESOLUTION_S = 2e-4
+STAMP_ROUNDING_S = 2e-4
+"""SEED 2.4 stamps count in 0.1 ms, so rounding alone can put two of them this far out of step."""
+
+RECORD_LENGTH_DECAY = 0.9
+"""Compression varies a record's length. With each shorter one, the longest fades by this factor."""
 
 
 @dataclass
 class StreamStatistics:
-    """A row of the streams table. Times are in nanoseconds.
-
-    A stamp within half a sample of where it is due is a tear, and `tear_s` is their signed sum.
-    A later one leaves a gap. An earlier one overlaps, unless it is wholly in the past and late.
-    """
+    """A row of the streams table while it is being counted up. `StreamRow` explains the fields."""
 
     channel: str
     newest: int | None = None
@@ -38,32 +39,51 @@ class StreamStatistics:
     wild_stamp: int | None = None
     wild_received: int | None = None
 
+    @staticmethod
+    def from_row(row: StreamRow) -> "StreamStatistics":
+        """Go on counting from what was stored."""
+        return StreamStatistics(**row._asdict())
+
+    def to_row(self) -> StreamRow:
+        """The counts as they are stored. The fields of both types are in the same order."""
+        return StreamRow._make(vars(self).values())
+
     def count_wild(self, record: Arrival, wall_ns: int) -> None:
+        """Count a record whose stamp is not credible, and so says nothing of continuity."""
         self.records += 1
         self.wild += 1
-        self.wild_stamp, self.wild_received = record.start_ns, wall_ns
+        self.wild_stamp = record.start_ns
+        self.wild_received = wall_ns
 
     def count(self, record: Arrival, wall_ns: int) -> None:
+        """Count a new record with a credible stamp, which came at `wall_ns`."""
         self.records += 1
         self.received = wall_ns
         length_s = (record.end_ns - record.start_ns) / SECOND
-        if self.newest is not None and record.end_ns <= self.newest:
-            self.late += 1
-            self.gap_s = max(self.gap_s - length_s, 0.0)
-            return
         if self.newest is not None:
-            self._count_step((record.start_ns - self.newest) / SECOND, 0.5 / record.rate_hz)
-        self.newest, self.record_s = record.end_ns, max(length_s, 0.9 * self.record_s)
+            if record.end_ns <= self.newest:
+                self.late += 1
+                self.gap_s = max(self.gap_s - length_s, 0.0)
+                return
+            step_s = (record.start_ns - self.newest) / SECOND
+            self._count_step(step_s, half_sample_s=0.5 / record.rate_hz)
+        self.newest = record.end_ns
+        self.record_s = max(length_s, RECORD_LENGTH_DECAY * self.record_s)
         self.latency_s = (wall_ns - record.end_ns) / SECOND
         self.timing_quality = None if record.quality == NO_QUALITY else record.quality
-        if record.flags & LOCKED or self.clock_locked is not None:  # many never set the flag
+        # Many loggers never set the flag, so its absence means something only once it was seen.
+        if record.flags & LOCKED or self.clock_locked is not None:
             self.clock_locked = bool(record.flags & LOCKED)
 
     def _count_step(self, step_s: float, half_sample_s: float) -> None:
+        """`step_s` is how much later a record starts than the one before it ended."""
         if step_s > half_sample_s:
-            self.gaps, self.gap_s = self.gaps + 1, self.gap_s + step_s
+            self.gaps += 1
+            self.gap_s += step_s
         elif step_s < -half_sample_s:
-            self.overlaps, self.overlap_s = self.overlaps + 1, self.overlap_s - step_s
+            self.overlaps += 1
+            self.overlap_s -= step_s
         else:
-            self.tears += abs(step_s) > _STAMP_RESOLUTION_S
             self.tear_s += step_s
+            if abs(step_s) > STAMP_ROUNDING_S:
+                self.tears += 1
