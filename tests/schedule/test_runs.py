@@ -5,7 +5,7 @@ import time
 
 import pytest
 
-from noisemon.daemons import analyse
+from noisemon.daemons import slow_jobs
 from noisemon.daemons.runtime import Runtime
 from noisemon.schedule.job import Job, Pace
 from noisemon.schedule.steps import run_steps
@@ -66,7 +66,7 @@ def hanging(*_):
     ],
 )
 def test_slow_jobs(project, monkeypatch, child, limit_s, reason):
-    monkeypatch.setattr(analyse, "_child", child)
+    monkeypatch.setattr(slow_jobs, "_run_in_child", child)
     job = Job("slow", "", print, 3600, Pace.SLOW, limit_s=limit_s)
-    analyse.run_apart(Runtime(project, "analyse"), [job])
+    slow_jobs.run_apart(Runtime(project, "analyse"), [job])
     assert reason in reasons(project)["slow"]

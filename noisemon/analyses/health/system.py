@@ -129,6 +129,6 @@ def _unanalysed_ns(project: Project) -> int:
 def receiver_findings(project: Project, now_ns: int) -> Iterator[Finding]:
     """One for each receiver whose last try failed. The other receivers hear of it."""
     for name, failure in failures(project).items():
-        since = iso(floor_to(failure["since"], SECOND))
-        message = f"Since {since}, {name} {failure['reason']}. Its messages are kept."
-        yield system_finding(failure["since"], message, subject=name)
+        since = iso(floor_to(failure.since, SECOND))
+        message = f"Since {since}, {name} {failure.reason}. Its messages are kept."
+        yield system_finding(failure.since, message, subject=name)

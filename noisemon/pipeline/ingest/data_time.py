@@ -165,7 +165,9 @@ class DataTime:
 
     def _progress(self, streams: Iterable[StreamStatistics]) -> dict[str, tuple[int, int]]:
         """By channel, where its data end, and how long its records are."""
-        progress = {each.channel: (each.newest, ns(each.record_s)) for each in streams if each.newest}
+        progress = {
+            each.channel: (each.newest, ns(each.record_s)) for each in streams if each.newest
+        }
         if self._first_ns and self._stations - set(map(station_of, progress)):
             # A station that has not begun is awaited like one that stopped where the others began.
             longest_ns = max((record_ns for _, record_ns in progress.values()), default=0)
