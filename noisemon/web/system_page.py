@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from noisemon.analyses.overview.service import DAEMON_STATES, DISK, PROGRESS
+from noisemon.analyses.overview import DAEMON_STATES, DISK, PROGRESS
 from noisemon.analyses.registry import all_jobs
 from noisemon.schedule.record import RUNS
 from noisemon.store.project import Project

@@ -49,7 +49,8 @@ def unpack_spectra(blobs: Sequence[bytes], steps: Array) -> Array:
         tenths = np.frombuffer(joined, _TENTHS).reshape(len(rows), -1)
         places = steps - (first_byte - STEP_OFFSET)
         reached = np.flatnonzero((places >= 0) & (places < tenths.shape[1]))
-        power_db[np.ix_(rows, reached)] = tenths[:, places[reached]] / _TENTHS_PER_DB + FLOOR_DB
+        cells = np.ix_(np.array(rows), reached)
+        power_db[cells] = tenths[:, places[reached]] / _TENTHS_PER_DB + FLOOR_DB
     return power_db
 
 
@@ -58,4 +59,4 @@ def octave_steps() -> Array:
     # That package loads scipy's transforms, which a reader of the tables need not wait for.
     from noisemon.science.noise import STEPS_PER_OCTAVE
 
-    return np.array(OCTAVES) * STEPS_PER_OCTAVE + STEPS_PER_OCTAVE // 2
+    return np.array([octave * STEPS_PER_OCTAVE + STEPS_PER_OCTAVE // 2 for octave in OCTAVES])

@@ -1,89 +1,87 @@
-"""How a pair's stack has converged as it grew (Chen, chapter 4)."""
+"""Plots of how a pair's SNR and original noise level (ONL) went as its stack grew."""
 
 import numpy as np
 
-from noisemon.analyses.convergence.pair_plots import VIEW, View
+from noisemon.analyses.convergence.growth import Growth, growth_of
+from noisemon.analyses.convergence.pair_view import VIEW_PARAMETERS, PairView
 from noisemon.errors import NotEnoughDataError
-from noisemon.science.arrays import Array
-from noisemon.science.convergence import Convergence, convergence
-from noisemon.science.stack import Sums
 from noisemon.store.project import Project
-from noisemon.times import describe_duration
+from noisemon.times import DAY_S, describe_duration
 from noisemon.views.figure import Axis, Figure, Layer, Line, Points, Rule
 from noisemon.views.plot import Chosen, Plot
 
-_STACKED = Axis("Time stacked", "days", log=True)
-_BY_SLOT_DAYS = 7
+FORECAST_POINTS = 30
+"""Enough for the forecast to look like a smooth curve."""
+
+ONL_HEADROOM = 1.15
+"""The axis ends at this many times the highest ONL, so that no line runs along its top."""
+
+_TIME_STACKED = Axis("Time stacked", "days", log=True)
 
 
-def _growth(project: Project, view: View) -> tuple[Array, Convergence]:
-    """The days stacked, and the figures of the stack as it was then, along the first axis."""
-    stacks, ids = view.stacks, view.pair.ids
-    parts = [month.sums for month in stacks.pieces("month", pair_ids=ids)]
-    for day in stacks.pieces("day", pair_ids=ids):
-        if not view.holds(day.sums):
-            continue
-        if (
-            stacks.age_of(day.start_ns)
-            or len(parts) * stacks.profile.slot_s > _BY_SLOT_DAYS * 86400
-        ):
-            parts.append(day.sums)
-        else:
-            slots = stacks.pieces("slot", day.start_ns, day.end_ns, ids)
-            parts += [stacks.adjusted(s.sums, stacks.adjustments(s.start_ns)).read() for s in slots]
-    parts = [part for part in parts if view.holds(part)]
-    if sum(part.slots[0, view.column] for part in parts) < 2:
-        raise NotEnoughDataError(f"{view.name} needs at least two slots")
-    columns = zip(*(part.parts[1:] for part in parts), strict=True)
-    running = (np.cumsum(np.concatenate(c)[:, [view.column]], axis=0, dtype=float) for c in columns)
-    sums = Sums(np.arange(len(parts)), *running)
-    distance_km = np.repeat(view.pair.distance_km, len(sums))
-    found = convergence(sums, distance_km, stacks.lag_windows, project.settings.stacks.target_snr)
-    return sums.seconds[:, 0] / 86400, found
-
-
-def _snr(project: Project, chosen: Chosen) -> Figure:
-    view, target = View(project, chosen), project.settings.stacks.target_snr
-    days, found = _growth(project, view)
-    snr, classical = found.onl_snr[:, 0, view.band], found.snr[:, 0, view.band]
-    if not np.isfinite(snr[-1]):
+def _draw_snr(project: Project, chosen: Chosen) -> Figure:
+    view = PairView(project, chosen)
+    target_snr = project.settings.stacks.target_snr
+    growth = growth_of(view, target_snr)
+    if not np.isfinite(growth.onl_snr[-1]):
         raise NotEnoughDataError("the surface wave of this pair is beyond max_lag_s")
+    days = growth.stacked_days
     layers: list[Layer] = [
-        Line(days, snr, label="From ONL", width=2),
-        Line(days, classical, label="Peak over trailing noise", colour="sky", width=1.2),
-        Rule("y", target, label="Target"),
+        Line(days, growth.onl_snr, label="From ONL", width=2),
+        Line(days, growth.snr, label="Peak over trailing noise", colour="sky", width=1.2),
+        Rule("y", target_snr, label="Target"),
     ]
-    needed_s = found.needed_s[-1, 0, view.band]
-    note = "No signal stands above the noise yet, so there is no forecast."
+    needed_s = growth.needed_s[-1]
     if np.isfinite(needed_s):
-        ahead = np.geomspace(days[-1], days[-1] + (needed_s / 86400 or days[-1]), 30)
-        forecast = np.sqrt(1 + (snr[-1] ** 2 - 1) * ahead / days[-1])
-        layers.append(Line(ahead, forecast, label="Forecast", colour="orange", dash="dot", width=2))
-        more = f"needs about {describe_duration(needed_s)} more" if needed_s else "is met"
-        note = f"The target of {target:g} {more}."
-    layers.append(Points(days[-1:], snr[-1:], colour="blue"))
-    return Figure(
-        f"SNR of {view.name}", _STACKED, Axis("SNR", "ratio", log=True), layers, note=note
-    )
+        layers.append(forecast_line(growth))
+    layers.append(Points(days[-1:], growth.onl_snr[-1:], colour="blue"))
+    ratio = Axis("SNR", "ratio", log=True)
+    note = _forecast_note(target_snr, needed_s)
+    return Figure(f"SNR of {view.name}", _TIME_STACKED, ratio, layers, note=note)
 
 
-def _onl(project: Project, chosen: Chosen) -> Figure:
-    view = View(project, chosen)
-    days, found = _growth(project, view)
-    coda_back, back, forth, coda_forth = found.levels.onl[:, 0, view.band].T
+def forecast_line(growth: Growth) -> Line:
+    """The SNR to come, until it meets the target or, if it has, until the stack has doubled.
+
+    Noise alone gives an SNR of 1, and the signal's share of the power grows with the time stacked:
+    SNR(T)^2 = 1 + (SNR(T0)^2 - 1) T / T0.
+    """
+    present_days = growth.stacked_days[-1]
+    needed_days = growth.needed_s[-1] / DAY_S
+    further_days = needed_days if needed_days else present_days
+    days = np.geomspace(present_days, present_days + further_days, FORECAST_POINTS)
+    signal_power = growth.onl_snr[-1] ** 2 - 1
+    snr = np.sqrt(1 + signal_power * days / present_days)
+    return Line(days, snr, label="Forecast", colour="orange", dash="dot", width=2)
+
+
+def _forecast_note(target_snr: float, needed_s: float) -> str:
+    if not np.isfinite(needed_s):
+        return "No signal stands above the noise yet, so there is no forecast."
+    if needed_s == 0:
+        return f"The target of {target_snr:g} is met."
+    return f"The target of {target_snr:g} needs about {describe_duration(needed_s)} more."
+
+
+def _draw_onl(project: Project, chosen: Chosen) -> Figure:
+    view = PairView(project, chosen)
+    growth = growth_of(view, project.settings.stacks.target_snr)
+    days = growth.stacked_days
+    acausal_coda, acausal_signal, causal_signal, causal_coda = growth.onl.T
     layers = [
-        Line(days, forth, label="Signal, lag > 0", colour="blue"),
-        Line(days, back, label="lag < 0", colour="orange"),
-        Line(days, coda_forth, label="Coda, lag > 0", colour="blue", dash="dot"),
-        Line(days, coda_back, label="lag < 0", colour="orange", dash="dot"),
+        Line(days, causal_signal, label="Signal, lag > 0", colour="blue"),
+        Line(days, acausal_signal, label="lag < 0", colour="orange"),
+        Line(days, causal_coda, label="Coda, lag > 0", colour="blue", dash="dot"),
+        Line(days, acausal_coda, label="lag < 0", colour="orange", dash="dot"),
     ]
-    top = np.nan_to_num(found.levels.onl[:, 0, view.band]).max()
-    level = Axis("ONL", "amplitude·√s", limits=(0, 1.15 * top or 1))
+    highest = np.nan_to_num(growth.onl).max()
+    top = ONL_HEADROOM * highest if highest else 1
+    level = Axis("ONL", "amplitude·√s", limits=(0, top))
     note = "A stack's noise is ONL over the root of its length. Steady noise gives a level line."
-    return Figure(f"ONL of {view.name}", _STACKED, level, layers, note=note)
+    return Figure(f"ONL of {view.name}", _TIME_STACKED, level, layers, note=note)
 
 
-PLOTS = (
-    Plot("convergence", "A pair's SNR as its stack grew, with the forecast.", _snr, VIEW),
-    Plot("onl", "A pair's ONL as its stack grew.", _onl, VIEW),
+SNR_PLOT = Plot(
+    "convergence", "A pair's SNR as its stack grew, with the forecast.", _draw_snr, VIEW_PARAMETERS
 )
+ONL_PLOT = Plot("onl", "A pair's ONL as its stack grew.", _draw_onl, VIEW_PARAMETERS)

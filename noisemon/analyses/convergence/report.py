@@ -1,146 +1,49 @@
-"""The tables that say how far each pair's total stack has converged."""
+"""Measure how far every pair's total stack has converged, and write that into the tables.
 
-from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+A backfill may have half a million pairs, so the figures stay in arrays until they are stored.
+"""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
+from noisemon.analyses.convergence.tables import CONVERGENCE, HISTORY, PAIRS, NoForecast
 from noisemon.science.arrays import Array
-from noisemon.science.convergence import WINDOWS, convergence, noise_levels, stability
+from noisemon.science.convergence import Convergence, convergence, stability
+from noisemon.science.lag_windows import WINDOWS
 from noisemon.science.stack import Sums, combine
-from noisemon.store.pairs import Pairs
 from noisemon.store.project import Project
-from noisemon.store.query import ComputedTable
+from noisemon.store.selection import Selection
 from noisemon.store.stacks import Stacks
 from noisemon.store.state import State
-from noisemon.store.tables import Home, Row, Table, Time
 from noisemon.times import DAY
 
-_REPORTED = State[tuple[str | None, float] | None](
-    "reported", tuple[str | None, float] | None, None
-)
-"""The version of the total stack, and the target SNR, that the tables were written for."""
+MIN_STABILITY = 0.7
+"""The least correlation of the newest days with all before them, for a stack to have converged.
+A high SNR alone does not show that the waveform has settled (Chen 2014, ch. 5). A higher limit
+would keep more pairs waiting on the noise of those few days."""
 
-_STABLE = 0.7
-_HISTORY_GROWTH = 1.25
+RECENT_DAYS = 7
+"""How many of the newest days are compared with the rest, once there are twice as many."""
 
-_PAIR: dict[str, type] = {"station_a": str, "station_b": str, "component": str}
-_BAND: dict[str, type] = {"period_min_s": float, "period_max_s": float}
-_FIGURES: dict[str, type] = dict.fromkeys(("stacked_s", "snr", "onl", "onl_snr"), float)
-_VERDICT: dict[str, type] = {"needed_s": float, "fold": bool, "stability": float, "converged": bool}
+STAGE_GROWTH = 1.25
+"""The history keeps one row for each growth of a stack by this factor, so that its size goes
+with the logarithm of the time stacked."""
 
-
-class PairRow(NamedTuple):
-    station_a: str
-    station_b: str
-    component: str
-    distance_km: float | None
-    stacked_s: float | None
-    snr: float | None
-    onl: float | None
-    onl_snr: float | None
-    needed_s: float | None
-    fold: bool | None
-    stability: float | None
-    converged: bool | None
-    reason: str | None
+Columns: TypeAlias = Mapping[str, Array]
+"""By the names of the tables' columns, arrays that broadcast to (pairs, components, bands)."""
 
 
-PAIRS = Table(
-    "pairs",
-    "Each pair's total stack over the whole band, and the recording time that it still needs.",
-    PairRow,
-    key=("station_a", "station_b", "component"),
-    home=Home.STACKS,
-)
+class Basis(NamedTuple):
+    """All that the tables depend on."""
+
+    total_version: str | None
+    target_snr: float
 
 
-class ConvergenceRow(NamedTuple):
-    station_a: str
-    station_b: str
-    component: str
-    period_min_s: float
-    period_max_s: float
-    stacked_s: float | None
-    snr: float | None
-    onl: float | None
-    onl_snr: float | None
-    needed_s: float | None
-    fold: bool | None
-    stability: float | None
-    converged: bool | None
-    asymmetry: float | None
-    onl_acausal_coda: float | None
-    onl_acausal_signal: float | None
-    onl_causal_signal: float | None
-    onl_causal_coda: float | None
-
-
-CONVERGENCE = Table(
-    "convergence",
-    "The same by band, with ONL in each of the four lag windows.",
-    ConvergenceRow,
-    key=("station_a", "station_b", "component", "period_min_s", "period_max_s"),
-    home=Home.STACKS,
-)
-
-
-class ConvergenceHistoryRow(NamedTuple):
-    station_a: str
-    station_b: str
-    component: str
-    period_min_s: float
-    period_max_s: float
-    stage: int
-    time: Time | None
-    stacked_s: float | None
-    snr: float | None
-    onl: float | None
-    onl_snr: float | None
-
-
-HISTORY = Table(
-    "convergence_history",
-    "SNR and ONL by band, each time that a stack has grown by a quarter.",
-    ConvergenceHistoryRow,
-    key=("station_a", "station_b", "component", "period_min_s", "period_max_s", "stage"),
-    span=("time", "time"),
-    home=Home.STACKS,
-)
-
-
-def _spectra(project: Project) -> Iterator[Row]:
-    stacks = project.stacks()
-    total = stacks.total()
-    pairs = stacks.pairs.of(total.pair_ids)
-    levels = noise_levels(total, pairs.distance_km, stacks.lag_windows)
-    for row, column in zip(*np.nonzero(total.slots), strict=True):
-        yield {
-            "station_a": pairs.station_a[row],
-            "station_b": pairs.station_b[row],
-            "component": stacks.components[column],
-            "period_s": stacks.lag_windows.bin_periods_s,
-            "onl": levels.onl_spectrum[row, column],
-            "amplitude": levels.stack_spectrum[row, column],
-        }
-
-
-class OnlSpectraRow(NamedTuple):
-    station_a: str
-    station_b: str
-    component: str
-    period_s: Any
-    onl: Any
-    amplitude: Any
-
-
-ONL_SPECTRA = ComputedTable(
-    "onl_spectra",
-    "ONL and the amplitude of the total stack against period, for the main profile.",
-    OnlSpectraRow,
-    key=("station_a", "station_b", "component"),
-    compute=_spectra,
-)
+REPORTED = State[Basis | None]("reported", Basis | None, None)
+"""What the tables were last written for."""
 
 
 def update_report(project: Project, stacks: Stacks) -> None:
@@ -148,79 +51,115 @@ def update_report(project: Project, stacks: Stacks) -> None:
 
     They live beside the stacks, so the caller holds the project's "correlate" lock.
     """
-    basis = stacks.total_version, project.settings.stacks.target_snr
-    if basis != stacks.db.recall(_REPORTED):
-        with stacks.db.writing():
-            write_report(stacks, project.settings.stacks.target_snr)
-            stacks.db.remember(_REPORTED, basis)
+    basis = Basis(stacks.total_version, project.settings.stacks.target_snr)
+    if basis == stacks.db.recall(REPORTED):
+        return
+    with stacks.db.writing():
+        write_report(stacks, basis.target_snr)
+        stacks.db.remember(REPORTED, basis)
 
 
 def write_report(stacks: Stacks, target_snr: float) -> None:
-    total, later_ns = stacks.total(), _later_span(stacks)
-    PAIRS.delete(stacks.db)
-    CONVERGENCE.delete(stacks.db)
+    """Replace the present figures of every pair, and add them to the history."""
+    pairs_table = Selection(PAIRS, stacks.db)
+    bands_table = Selection(CONVERGENCE, stacks.db)
+    history_table = Selection(HISTORY, stacks.db)
+    total = stacks.total()
+    recent_span = recent_days(stacks)
+    pairs_table.delete()
+    bands_table.delete()
+    is_whole_band = np.arange(len(stacks.lag_windows.bands_s)) == 0
     for pair_ids in stacks.sheets(total.pair_ids):
         sums = total.only(pair_ids)
-        later = stacks.stack(*later_ns, pair_ids) if later_ns else stacks.empty
-        columns = _columns(stacks, sums, later, target_snr)
-        have = np.broadcast_to(sums.slots[..., None] > 0, columns["snr"].shape)
-        whole_band = have & (np.arange(have.shape[2]) == 0)
-        grown = have & (sums.slots[..., None] > 1)
-        for table, wanted in ((PAIRS, whole_band), (CONVERGENCE, have), (HISTORY, grown)):
-            table.put_tuples(stacks.db, _tuples(table, columns, wanted))
+        recent = stacks.stack(*recent_span, pair_ids) if recent_span else stacks.empty
+        columns = _key_columns(stacks, sums) | _figure_columns(stacks, sums, recent, target_snr)
+        slots = np.broadcast_to(sums.slots[..., None], columns["snr"].shape)
+        _store(pairs_table, columns, (slots > 0) & is_whole_band)
+        _store(bands_table, columns, slots > 0)
+        _store(history_table, columns, slots > 1)
 
 
-def _later_span(stacks: Stacks) -> tuple[int, int] | None:
-    """The newest week, or the newer half of the days if there are fewer than two weeks."""
-    days = stacks.db.tuples(
-        "select start from sums where tier = 'day' order by start desc limit 14"
-    )
-    return (days[len(days) // 2 - 1][0], days[0][0] + DAY) if len(days) > 1 else None
+def recent_days(stacks: Stacks) -> tuple[int, int] | None:
+    """The span of the newest week, or of the newer half of the days if there are fewer than two
+    weeks. None until there are two days."""
+    days_ns = stacks.newest_days(2 * RECENT_DAYS)
+    newer_half = days_ns[: len(days_ns) // 2]
+    if not newer_half:
+        return None
+    return newer_half[-1], newer_half[0] + DAY
 
 
-def _columns(stacks: Stacks, sums: Sums, later: Sums, target_snr: float) -> dict[str, Array]:
-    """Arrays that broadcast to (pairs, components, bands)."""
-    pairs, lag_windows = stacks.pairs.of(sums.pair_ids), stacks.lag_windows
-    found = convergence(sums, pairs.distance_km, lag_windows, target_snr)
-    steady = np.full(found.snr.shape, np.nan)
-    if len(later):
-        parts = combine([sums], [later], np.float64), later
-        means = (part.aligned(sums.pair_ids).mean() for part in parts)
-        steady = stability(next(means), next(means), pairs.distance_km, lag_windows)
-    bands, stacked_s = np.array(lag_windows.bands_s), sums.seconds[..., None]
+def _key_columns(stacks: Stacks, sums: Sums) -> dict[str, Array]:
+    """The columns that say what a row is about."""
+    pairs = stacks.pairs.of(sums.pair_ids)
+    period_min_s, period_max_s = np.array(stacks.lag_windows.bands_s).T
+    stacked_s = sums.seconds[..., None]
+    growths = np.log(np.maximum(stacked_s, 1)) / np.log(STAGE_GROWTH)
     return {
         "station_a": pairs.station_a[:, None, None],
         "station_b": pairs.station_b[:, None, None],
         "component": np.array(stacks.components)[:, None],
         "distance_km": pairs.distance_km[:, None, None],
-        "period_min_s": bands[:, 0],
-        "period_max_s": bands[:, 1],
+        "period_min_s": period_min_s,
+        "period_max_s": period_max_s,
         "stacked_s": stacked_s,
-        "stage": np.floor(np.log(np.maximum(stacked_s, 1)) / np.log(_HISTORY_GROWTH)).astype(int),
+        "stage": np.floor(growths).astype(int),
         "time": np.array(stacks.through_ns),
-        "stability": steady,
-        "converged": (found.onl_snr >= target_snr) & (steady >= _STABLE),
-        "reason": _reasons(stacks, pairs, sums, found.needed_s[..., :1]),
-        **{
-            n: getattr(found, n) for n in ("snr", "onl", "onl_snr", "needed_s", "fold", "asymmetry")
-        },
-        **{f"onl_{window}": found.levels.onl[..., k] for k, window in enumerate(WINDOWS)},
     }
 
 
-def _reasons(stacks: Stacks, pairs: Pairs, sums: Sums, needed_s: Array) -> Array:
-    """Why there is no forecast, where there is none."""
+def _figure_columns(
+    stacks: Stacks, sums: Sums, recent: Sums, target_snr: float
+) -> dict[str, Array]:
+    """The columns that are measured. `recent` is the part of `sums` from the newest days."""
+    distance_km = stacks.pairs.of(sums.pair_ids).distance_km
+    figures = convergence(sums, distance_km, stacks.lag_windows, target_snr)
+    if len(recent):
+        likeness = _stability(stacks, sums, recent, distance_km)
+    else:
+        likeness = np.full(figures.snr.shape, np.nan)
+    columns = {
+        "snr": figures.snr,
+        "onl": figures.onl,
+        "onl_snr": figures.onl_snr,
+        "needed_s": figures.needed_s,
+        "fold": figures.fold,
+        "asymmetry": figures.asymmetry,
+        "stability": likeness,
+        "converged": (figures.onl_snr >= target_snr) & (likeness >= MIN_STABILITY),
+        "reason": _reasons(stacks, sums, figures, distance_km),
+    }
+    for index, window in enumerate(WINDOWS):
+        columns[f"onl_{window}"] = figures.levels.onl[..., index]
+    return columns
+
+
+def _stability(stacks: Stacks, sums: Sums, recent: Sums, distance_km: Array) -> Array:
+    """The correlation of the recent stack with that of all before it."""
+    # The difference of two sums may be far smaller than either, so it is taken in float64.
+    earlier = combine([sums], removed=[recent], dtype=np.float64)
+    earlier_stack = earlier.aligned(sums.pair_ids).mean()
+    recent_stack = recent.aligned(sums.pair_ids).mean()
+    return stability(earlier_stack, recent_stack, distance_km, stacks.lag_windows)
+
+
+def _reasons(stacks: Stacks, sums: Sums, figures: Convergence, distance_km: Array) -> Array:
+    """Why the whole band has no forecast, or None, as (pairs, components, 1).
+
+    Where several reasons hold, the most basic is written last.
+    """
+    needed_s = figures.needed_s[..., :1]
     reasons = np.full(needed_s.shape, None, object)
-    reasons[np.isnan(needed_s)] = "no signal above the noise yet"
-    reasons[sums.slots < 2] = "ONL needs at least two slots"
-    reasons[~stacks.lag_windows.holds_signal(pairs.distance_km)] = (
-        "the surface wave is beyond max_lag_s"
-    )
+    reasons[np.isnan(needed_s)] = NoForecast.NO_SIGNAL.value
+    reasons[sums.slots < 2] = NoForecast.ONE_SLOT.value
+    reasons[~stacks.lag_windows.holds_signal(distance_km)] = NoForecast.TOO_FAR.value
     return reasons
 
 
-def _tuples(table: Table, columns: Mapping[str, Array], wanted: Array) -> list[tuple[Any, ...]]:
+def _store(rows: Selection[Any], columns: Columns, wanted: Array) -> None:
+    """Store a row wherever the (pairs, components, bands) mask is true."""
     values = [
-        np.broadcast_to(columns[name], wanted.shape)[wanted].tolist() for name in table.columns
+        np.broadcast_to(columns[name], wanted.shape)[wanted].tolist() for name in rows.table.columns
     ]
-    return list(zip(*values, strict=True))
+    # These are plain tuples in the columns' order, since millions of named ones are slow to make.
+    rows.put_plain(zip(*values, strict=True))

@@ -1,84 +1,90 @@
-"""Which stations need attention."""
+"""The overview page, which says which stations need attention."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 
 from noisemon.analyses.health import FIRING, STATION
-from noisemon.analyses.overview.service import daemon_rows
-from noisemon.analyses.overview.stations import station_rows
-from noisemon.schedule.record import RUNS
+from noisemon.analyses.overview.service import DaemonState, daemon_rows, failed_runs
+from noisemon.analyses.overview.stations import StationState, station_rows
 from noisemon.store.project import Project
-from noisemon.store.tables import Row
+from noisemon.store.query import Shown
 from noisemon.views.page import Chart, Column, Fact, Facts, Listing, Page
 from noisemon.views.plot import Chosen
 
-_WORST_FIRST = ("alert", "no data", "learning", "ok")
+_WORST_FIRST = (StationState.ALERT, StationState.NO_DATA, StationState.LEARNING, StationState.OK)
 
 
-def _service(project: Project) -> Fact:
-    down = [row["daemon"] for row in daemon_rows(project) if row["state"] != "running"]
-    down = [daemon for daemon in down if daemon != "serve"]
-    failed = [run["job"] for run in RUNS.get(project.results.db, "outcome = 'failed'")]
+def _facts(project: Project, _: Chosen) -> list[Fact]:
+    stations = list(station_rows(project))
+    counts = Counter(row.state for row in stations)
+    silent = counts[StationState.NO_DATA]
+    return [
+        alert_fact([row.station for row in stations if row.state is StationState.ALERT]),
+        Fact("No data", silent, "in the last day", tone="warning" if silent else ""),
+        Fact("Learning", counts[StationState.LEARNING], "no clock verdict yet"),
+        Fact("OK", counts[StationState.OK], f"of {len(stations)} stations"),
+        service_fact(project),
+    ]
+
+
+def alert_fact(stations: Sequence[str]) -> Fact:
+    """How many stations are in alert, with as many of their names as fit under the number."""
+    if not stations:
+        return Fact("In alert", 0, "no station", link="alerts")
+    if len(stations) <= 2:
+        names = ", ".join(stations)
+    else:
+        names = f"{stations[0]} and {len(stations) - 1} more"
+    return Fact("In alert", len(stations), names, tone="bad", link="alerts")
+
+
+def service_fact(project: Project) -> Fact:
+    """Whether the daemons and jobs work. The server evidently does, since it shows this."""
+    down = [
+        row.daemon
+        for row in daemon_rows(project)
+        if row.daemon != "serve" and row.state is not DaemonState.RUNNING
+    ]
     if down:
-        return Fact(
-            "Service", "Not live", f"down: {', '.join(down)}", tone="warning", link="system"
-        )
+        detail = f"down: {', '.join(down)}"
+        return Fact("Service", "Not live", detail, tone="warning", link="system")
+    failed = [run.job for run in failed_runs(project)]
     if failed:
         return Fact("Service", "Jobs failing", ", ".join(failed), tone="warning", link="system")
     return Fact("Service", "Running", "all daemons and jobs", link="system")
 
 
-def _facts(project: Project, _: Chosen) -> list[Fact]:
-    rows = list(station_rows(project))
-    count = Counter(row["state"] for row in rows)
-    alerted = [row["station"] for row in rows if row["state"] == "alert"]
-    named = ", ".join(alerted) if len(alerted) <= 2 else f"{alerted[0]} and {len(alerted) - 1} more"
-    return [
-        Fact(
-            "In alert",
-            count["alert"],
-            named or "no station",
-            tone="bad" if alerted else "",
-            link="alerts",
-        ),
-        Fact(
-            "No data",
-            count["no data"],
-            "in the last day",
-            tone="warning" if count["no data"] else "",
-        ),
-        Fact("Learning", count["learning"], "no clock verdict yet"),
-        Fact("OK", count["ok"], f"of {len(rows)} stations"),
-        _service(project),
-    ]
+def _stations_worst_first(project: Project, _: Chosen) -> list[Shown]:
+    stations = sorted(station_rows(project), key=lambda row: _WORST_FIRST.index(row.state))
+    return [row._asdict() | {"about": row.alerts or row.note} for row in stations]
 
 
-def _stations(project: Project, _: Chosen) -> list[Row]:
-    rows = [row | {"about": row["alerts"] or row["note"]} for row in station_rows(project)]
-    return sorted(rows, key=lambda row: _WORST_FIRST.index(row["state"]))
-
-
-_COLUMNS = (
-    STATION,
-    Column("state", "State", style="badge"),
-    Column("clock_error_s", "Clock", "s", style="signed"),
-    Column("clock_sigma_s", "Sigma", "s", style="fixed"),
-    Column("availability", "Available", style="percent"),
-    Column("behind_s", "Behind", style="duration"),
-    Column("about", "Why", style="wrap"),
+_STATIONS = Listing(
+    "Stations",
+    _stations_worst_first,
+    [
+        STATION,
+        Column("state", "State", style="badge"),
+        Column("clock_error_s", "Clock", "s", style="signed"),
+        Column("clock_sigma_s", "Sigma", "s", style="fixed"),
+        Column("availability", "Available", style="percent"),
+        Column("behind_s", "Behind", style="duration"),
+        Column("about", "Why", style="wrap"),
+    ],
+    width=7,
+    page_rows=16,
 )
-_PANELS = (
-    Facts(_facts),
-    replace(FIRING, page_rows=5),
-    Chart("stations", width=5, height=490),
-    Listing("Stations", _stations, _COLUMNS, width=7, page_rows=16),
-)
-PAGES = (
-    Page(
-        "overview",
-        "Overview",
-        "Which stations need attention.",
-        _PANELS,
-        group="Monitor",
-    ),
+
+OVERVIEW_PAGE = Page(
+    "overview",
+    "Overview",
+    "Which stations need attention.",
+    [
+        Facts(_facts),
+        replace(FIRING, page_rows=5),
+        Chart("stations", width=5, height=490),
+        _STATIONS,
+    ],
+    group="Monitor",
 )

@@ -1,18 +1,15 @@
-"""One station."""
-
-from collections.abc import Sequence
+"""The page of one station, which gathers what the analyses have to say of it."""
 
 from noisemon.alerts.history import raised_alerts
 from noisemon.alerts.lifecycle import stations_of
-from noisemon.analyses import health as alerts
-from noisemon.analyses.convergence.report import PAIRS
-from noisemon.analyses.diagnosis.clock.tables import SEGMENTS
-from noisemon.analyses.overview.stations import station_rows
+from noisemon.analyses import health
+from noisemon.analyses.convergence import CONVERGENCE_COLUMNS, PAIRS
+from noisemon.analyses.diagnosis import SEGMENTS
+from noisemon.analyses.overview.stations import StationState, StationStatus, station_rows
 from noisemon.store.conditions import col
 from noisemon.store.project import Project
-from noisemon.store.query import Query, select
+from noisemon.store.query import Query, Shown, select
 from noisemon.store.streams import STREAMS
-from noisemon.store.tables import Row
 from noisemon.times import describe_duration
 from noisemon.views.page import MAX_LISTED, Chart, Column, Fact, Facts, Listing, Page
 from noisemon.views.parameters import STATION
@@ -20,135 +17,137 @@ from noisemon.views.plot import Chosen
 
 
 def _facts(project: Project, chosen: Chosen) -> list[Fact]:
-    row = next(row for row in station_rows(project) if row["station"] == chosen["station"])
-    error_s, share, latency_s = row["clock_error_s"], row["availability"], row["latency_s"]
-    clock = Fact("Clock error", "No estimate", row["note"] or "")
-    if error_s is not None:
-        clock = Fact("Clock error", f"{error_s:+.3f} s", f"sigma {row['clock_sigma_s'] or 0:.3f} s")
-    latency = Fact("Latency", None, "no SeedLink data")
-    if latency_s is not None:
-        behind = f"{describe_duration(row['behind_s'] or 0)} behind the network"
-        latency = Fact("Latency", describe_duration(latency_s), behind)
+    status = next(row for row in station_rows(project) if row.station == chosen["station"])
+    return station_facts(status)
+
+
+def station_facts(status: StationStatus) -> list[Fact]:
+    """The headline values of a station. One that is unknown says why."""
+    in_alert = status.state is StationState.ALERT
+    available = None if status.availability is None else f"{100 * status.availability:.1f}%"
     return [
-        Fact(
-            "State",
-            row["state"],
-            row["alerts"] or "",
-            tone="bad" if row["state"] == "alert" else "",
-        ),
-        clock,
-        Fact("Available", None if share is None else f"{100 * share:.1f}%", "of the last day"),
-        latency,
-        Fact("Position", f"{row['lat']:.2f}, {row['lon']:.2f}", "°N, °E"),
+        Fact("State", status.state, status.alerts or "", tone="bad" if in_alert else ""),
+        _clock_fact(status),
+        Fact("Available", available, "of the last day"),
+        _latency_fact(status),
+        Fact("Position", f"{status.lat:.2f}, {status.lon:.2f}", "°N, °E"),
     ]
 
 
-def _alerts(project: Project, chosen: Chosen) -> list[Row]:
+def _clock_fact(status: StationStatus) -> Fact:
+    if status.clock_error_s is None:
+        return Fact("Clock error", "No estimate", status.note or "")
+    sigma_s = status.clock_sigma_s or 0
+    return Fact("Clock error", f"{status.clock_error_s:+.3f} s", f"sigma {sigma_s:.3f} s")
+
+
+def _latency_fact(status: StationStatus) -> Fact:
+    if status.latency_s is None:
+        return Fact("Latency", None, "no SeedLink data")
+    behind = f"{describe_duration(status.behind_s or 0)} behind the network"
+    return Fact("Latency", describe_duration(status.latency_s), behind)
+
+
+def _alerts(project: Project, chosen: Chosen) -> list[Shown]:
+    """The station's own alerts, and those that it shares with others."""
     station = chosen["station"]
+    # A shared alert lists its stations in its evidence. Searching that as text is quick, but also
+    # finds longer codes and mere mentions, which are then dropped.
     mentioned = col("station").equals(station) | col("evidence").contains(station)
-    found = raised_alerts(project, mentioned, newest=MAX_LISTED + 1)
-    return alerts.listed(alert for alert in found if station in stations_of(alert))
+    alerts = raised_alerts(project, mentioned, newest=MAX_LISTED + 1)
+    return health.listed(alert for alert in alerts if station in stations_of(alert))
 
 
-def _segments(project: Project, chosen: Chosen) -> list[Row]:
+def _timing_faults(project: Project, chosen: Chosen) -> list[Shown]:
     return select(project, SEGMENTS, Query(chosen["station"], order="-onset"))
 
 
-def _streams(project: Project, chosen: Chosen) -> list[Row]:
+def _streams(project: Project, chosen: Chosen) -> list[Shown]:
     return select(project, STREAMS, Query(chosen["station"]))
 
 
-def _pairs(project: Project, chosen: Chosen) -> Sequence[Row]:
-    query = Query(chosen["station"], equal={"component": "ZZ"}, order="distance_km")
-    rows = select(project, PAIRS, query)
-    return [
-        row
-        | {
-            "station": chosen["station"],
-            "partner": row["station_a" if row["station_b"] == chosen["station"] else "station_b"],
-        }
-        for row in rows
-    ]
+def _pairs(project: Project, chosen: Chosen) -> list[Shown]:
+    station = chosen["station"]
+    rows = select(project, PAIRS, Query(station, equal={"component": "ZZ"}, order="distance_km"))
+    for row in rows:
+        row["station"] = station
+        row["partner"] = row["station_a"] if row["station_b"] == station else row["station_b"]
+    return rows
 
 
-CONVERGENCE_COLUMNS = (
-    Column("stacked_s", "Stacked", style="duration"),
-    Column("snr", "SNR"),
-    Column("onl_snr", "SNR from ONL"),
-    Column("needed_s", "Still needs", style="duration"),
-    Column("stability", "Stability", style="fixed"),
-    Column("converged", "Converged"),
+_ALERTS = Listing(
+    "Alerts",
+    _alerts,
+    [health.SEVERITY, health.KIND, health.MESSAGE, health.ONSET, health.STATUS],
+    parameters=[STATION],
+    empty="This station has had no alert.",
+    page_rows=4,
 )
-_SEGMENT_COLUMNS = (
-    Column("kind", "Kind"),
-    Column("onset", "Onset", "UTC"),
-    Column("end", "End", "UTC"),
-    Column("offset_s", "Offset", "s", style="signed"),
-    Column("offset_sigma_s", "Sigma", "s", style="fixed"),
-    Column("drift_s_per_day", "Drift", "s/day", style="signed"),
-    Column("drift_sigma_s_per_day", "Sigma", "s/day", style="fixed"),
-    Column("reversed", "Reversed"),
+
+_TIMING_FAULTS = Listing(
+    "Timing faults",
+    _timing_faults,
+    [
+        Column("kind", "Kind"),
+        Column("onset", "Onset", "UTC"),
+        Column("end", "End", "UTC"),
+        Column("offset_s", "Offset", "s", style="signed"),
+        Column("offset_sigma_s", "Sigma", "s", style="fixed"),
+        Column("drift_s_per_day", "Drift", "s/day", style="signed"),
+        Column("drift_sigma_s_per_day", "Sigma", "s/day", style="fixed"),
+        Column("reversed", "Reversed"),
+    ],
+    parameters=[STATION],
+    empty="None has been found.",
+    page_rows=5,
 )
-_STREAM_COLUMNS = (
-    Column("channel", "Channel"),
-    Column("newest", "Newest sample", "UTC"),
-    Column("latency_s", "Latency on arrival", style="duration"),
-    Column("records", "Records"),
-    Column("gaps", "Gaps"),
-    Column("overlaps", "Overlaps"),
-    Column("timing_quality", "Timing quality", "%"),
-    Column("clock_locked", "Clock locked"),
+
+_STREAMS = Listing(
+    "Streams",
+    _streams,
+    [
+        Column("channel", "Channel"),
+        Column("newest", "Newest sample", "UTC"),
+        Column("latency_s", "Latency on arrival", style="duration"),
+        Column("records", "Records"),
+        Column("gaps", "Gaps"),
+        Column("overlaps", "Overlaps"),
+        Column("timing_quality", "Timing quality", "%"),
+        Column("clock_locked", "Clock locked"),
+    ],
+    parameters=[STATION],
+    empty="Nothing has come from this station over SeedLink.",
 )
-_PANELS = (
-    Facts(_facts, parameters=[STATION]),
-    Listing(
-        "Alerts",
-        _alerts,
-        [alerts.SEVERITY, alerts.KIND, alerts.MESSAGE, alerts.ONSET, alerts.STATUS],
-        parameters=[STATION],
-        empty="This station has had no alert.",
-        page_rows=4,
-    ),
-    Chart("clock", width=12, height=300),
-    Listing(
-        "Timing faults",
-        _segments,
-        _SEGMENT_COLUMNS,
-        parameters=[STATION],
-        empty="None has been found.",
-        page_rows=5,
-    ),
-    Chart("spectrogram"),
-    Chart("density"),
-    Chart("dvv", height=270),
-    Chart("orientation", height=270),
-    Chart("availability", width=12, height=190),
-    Listing(
-        "Streams",
-        _streams,
-        _STREAM_COLUMNS,
-        parameters=[STATION],
-        empty="Nothing has come from this station over SeedLink.",
-    ),
-    Listing(
-        "Pairs",
-        _pairs,
-        [
-            Column("partner", "With", link="pair?station={station}&partner={partner}"),
-            Column("distance_km", "Distance", "km"),
-            *CONVERGENCE_COLUMNS,
-        ],
-        parameters=[STATION],
-        empty="This station has no stacks yet.",
-        page_rows=8,
-    ),
+
+_PAIRS = Listing(
+    "Pairs",
+    _pairs,
+    [
+        Column("partner", "With", link="pair?station={station}&partner={partner}"),
+        Column("distance_km", "Distance", "km"),
+        *CONVERGENCE_COLUMNS,
+    ],
+    parameters=[STATION],
+    empty="This station has no stacks yet.",
+    page_rows=8,
 )
-PAGES = (
-    Page(
-        "station",
-        "Station",
-        "One station's clock, noise and continuity.",
-        _PANELS,
-        group="Monitor",
-    ),
+
+STATION_PAGE = Page(
+    "station",
+    "Station",
+    "One station's clock, noise and continuity.",
+    [
+        Facts(_facts, parameters=[STATION]),
+        _ALERTS,
+        Chart("clock", width=12, height=300),
+        _TIMING_FAULTS,
+        Chart("spectrogram"),
+        Chart("density"),
+        Chart("dvv", height=270),
+        Chart("orientation", height=270),
+        Chart("availability", width=12, height=190),
+        _STREAMS,
+        _PAIRS,
+    ],
+    group="Monitor",
 )
