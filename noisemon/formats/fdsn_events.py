@@ -3,6 +3,7 @@
 import time
 from collections.abc import Mapping
 from http import HTTPStatus
+from typing import NamedTuple
 from urllib.parse import parse_qsl, urlsplit
 
 from noisemon.errors import InputError, NoisemonError
@@ -38,6 +39,14 @@ class ServiceError(NoisemonError):
     """The service is down, or its answer is unusable."""
 
 
+class Circle(NamedTuple):
+    """The region in which events are asked for."""
+
+    lat: float
+    lon: float
+    radius_deg: float
+
+
 def service_name(url: str) -> str:
     """What messages call the service: without the path, the query and any password."""
     return f"the event service at {urlsplit(url).hostname}"
@@ -47,15 +56,15 @@ def fetch_events(
     url: str,
     start_ns: int,
     end_ns: int,
-    circle_deg: tuple[float, float, float] | None = None,
+    circle: Circle | None = None,
     page_size: int = _DEFAULT_PAGE_SIZE,
 ) -> list[Entry]:
     """The events of every page, each once, or else ServiceError.
 
-    `circle_deg` is a latitude, a longitude and a radius. A region in the URL replaces it.
+    A region in the URL replaces the `circle`.
     """
     address = _query_address(url)
-    query = _query(url, start_ns, end_ns, circle_deg, page_size)
+    query = _query(url, start_ns, end_ns, circle, page_size)
     found: dict[str, Entry] = {}
     offset = 1  # FDSN services count events from 1.
     for _ in range(_MAX_PAGES):
@@ -85,13 +94,13 @@ def _query(
     url: str,
     start_ns: int,
     end_ns: int,
-    circle_deg: tuple[float, float, float] | None,
+    circle: Circle | None,
     page_size: int,
 ) -> dict[str, str]:
     """The parameters for the first page: the URL's own, with ours laid over them."""
     query = dict(parse_qsl(urlsplit(url).query))
-    if circle_deg and _REGION_PARAMETERS.isdisjoint(query):
-        lat, lon, radius_deg = circle_deg
+    if circle and _REGION_PARAMETERS.isdisjoint(query):
+        lat, lon, radius_deg = circle
         query["latitude"] = f"{lat:.3f}"
         query["longitude"] = f"{lon:.3f}"
         query["maxradius"] = f"{radius_deg:.3f}"

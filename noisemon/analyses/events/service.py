@@ -12,7 +12,7 @@ from noisemon.analyses.events.data_time import newest_data_ns
 from noisemon.analyses.events.intake import admit, withdraw
 from noisemon.analyses.events.reading import note_problems, read_events
 from noisemon.errors import NotEnoughDataError
-from noisemon.formats.fdsn_events import ServiceError, fetch_events, service_name
+from noisemon.formats.fdsn_events import Circle, ServiceError, fetch_events, service_name
 from noisemon.formats.quakeml import Entry
 from noisemon.science.angles import HALF_TURN_DEG
 from noisemon.science.geodesy import KM_PER_DEGREE, geodesics, unit_vectors
@@ -58,14 +58,6 @@ class Polls:
 
 POLLS = State[Polls]("event_service", Polls, Polls())
 """How far the service has been followed."""
-
-
-class Circle(NamedTuple):
-    """A region, as the service takes it."""
-
-    lat: float
-    lon: float
-    radius_deg: float
 
 
 def ask_service(project: Project, start_ns: int, end_ns: int) -> list[Entry]:
