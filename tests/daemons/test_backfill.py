@@ -16,8 +16,10 @@ from noisemon.pipeline.scan import scan_archive
 from noisemon.science.corrections import Correction
 from noisemon.simulate.network import START_NS
 from noisemon.store.project import Project
+from noisemon.store.stack_catalogue import DayAge
 from noisemon.times import DAY, HOUR, LATEST, SECOND, iso
 from noisemon.upkeep.forecast import forecast
+from noisemon.upkeep.verify import find_damage, repair
 from tests.support import backfilled, init, noisemon, show
 from tests.waves import (
     FAST,
@@ -38,22 +40,25 @@ BRIEF = (
     "retention.day_days=31",
     "stacks.reference_days=3",
 )
+"""Settings under which few slots are kept, and days age soon."""
 
 
 def record(folder, letters, start_h, length_h):
+    """Add these hours of these stations to the folder's archive."""
     if not (folder / "stations.xml").exists():
         describe(folder, *(f"XX.{letter}..MHZ" for letter in SIGNALS))
-    save(
-        folder,
-        *(SIGNALS[s].trace(f"XX.{s}..MHZ", 2.0, 3600 * start_h, 3600 * length_h) for s in letters),
-    )
+    for letter in letters:
+        name = f"XX.{letter}..MHZ"
+        save(folder, SIGNALS[letter].trace(name, start_s=3600 * start_h, length_s=3600 * length_h))
 
 
 def again(project, *options):
+    """Backfill a project, and return what that prints."""
     return noisemon("backfill", "-c", project, "--no-analysis", "--workers", 1, *options).out
 
 
 def afresh(folder, *changes):
+    """A new project that has made one pass over all that the folder's archive holds."""
     project = init(folder / "afresh", folder / "stations.xml", folder / "sds", *FAST, *changes)
     again(project)
     return project
@@ -85,7 +90,7 @@ def test_data_older_than_the_kept_slots_still_repair_their_days(tmp_path):
     record(tmp_path, "A", 44, 4)
     record(tmp_path, "AB", 48, 96)
     project = backfilled(tmp_path, *FAST, *BRIEF, analysis=False)
-    assert Project(project).stacks().age_of(START_NS + DAY) == "sealed"
+    assert Project(project).stacks().age_of(START_NS + DAY) is DayAge.SEALED
     record(tmp_path, "B", 44, 4)
     record(tmp_path, "AB", 0, 24)
     record(tmp_path, "C", 0, 144)
@@ -101,15 +106,23 @@ def test_retention_keeps_the_total_whole_and_the_disk_as_forecast(tmp_path):
     stacks = project.stacks()
     assert [len(list(stacks.pieces(tier))) for tier in ("slot", "day", "month")] == [8, 31, 2]
     assert worst_difference(exported(folder, "--start", "2000-01-01"), exported(folder)) < 1e-5
-    used = sum(path.stat().st_size for path in stacks.folder.glob("*/*.npys"))
-    assert used == pytest.approx(forecast(project.settings, [], {"main": 1}).stacks_bytes, rel=0.2)
+    used_bytes = sum(path.stat().st_size for path in stacks.folder.glob("*/*.npys"))
+    expected_bytes = forecast(project.settings, [], {"main": 1}).stacks_bytes
+    assert used_bytes == pytest.approx(expected_bytes, rel=0.2)
+
+    # The newer month is only partly merged, so losing it must spare its other days.
     before = exported(folder)
-    max(stacks.folder.glob("month/*")).unlink()  # a month that is only partly merged
-    noisemon("verify", "-c", folder, "--repair")
+    max(stacks.folder.glob("month/*")).unlink()
+    project = repair(project, find_damage(project))
+    again(folder)
+    assert find_damage(project) == []
     assert worst_difference(exported(folder), before) < 1e-5
+
+    # A day that is merged into its month still takes a new station's pairs.
     record(tmp_path, "C", 0, 1)
     again(folder)
-    assert [round(row["stacked_s"], -2) for row in show(folder, "pairs")][1:] == [3500, 3500]
+    _, *new_pairs = show(folder, "pairs")
+    assert [round(row["stacked_s"], -2) for row in new_pairs] == [3500, 3500]
 
 
 def test_a_span_is_stacked_from_its_own_slots(tmp_path):
@@ -124,7 +137,8 @@ def test_a_span_is_stacked_from_its_own_slots(tmp_path):
 def test_changing_one_profile_redoes_only_that_one(tmp_path):
     record(tmp_path, "AB", 0, 3)
     project = backfilled(tmp_path, *FAST, "profiles.long.band_s=[10.0, 40.0]", analysis=False)
-    path, before = project / "noisemon.toml", exported(project, "--profile", "long")
+    path = project / "noisemon.toml"
+    before = exported(project, "--profile", "long")
     files = sorted(project.glob("state/stacks/main-*/*/*"))
     path.write_text(path.read_text().replace("[10.0, 40.0]", "[8.0, 40.0]"))
     assert again(project).startswith("Correlated 3 slots")
@@ -135,21 +149,18 @@ def test_changing_one_profile_redoes_only_that_one(tmp_path):
 def test_corrections_reach_back_to_their_onset_and_can_be_withdrawn(tmp_path):
     describe(tmp_path, "XX.A..MHZ", "XX.B..MHZ")
     signal = SIGNALS["A"]
-    save(
-        tmp_path,
-        signal.trace("XX.A..MHZ", length_s=14400),
-        signal.trace("XX.B..MHZ", length_s=5400),
-    )
-    save(tmp_path, signal.trace("XX.B..MHZ", 2.0, 5400, 9000, delay_s=7.25))
+    save(tmp_path, signal.trace("XX.A..MHZ", length_s=14400))
+    save(tmp_path, signal.trace("XX.B..MHZ", length_s=5400))
+    save(tmp_path, signal.trace("XX.B..MHZ", start_s=5400, length_s=9000, delay_s=7.25))
     project = backfilled(tmp_path, *FAST, analysis=False)
     raw = exported(project)
     assert peak_lag(raw["XX.A_XX.B.ZZ"]) == pytest.approx(7.25, abs=0.05)
-    Project(project).results.publish_corrections(
-        [Correction("XX.B", START_NS + 5400 * SECOND, LATEST, 7.25)]
-    )
+    late_clock = Correction("XX.B", START_NS + 5400 * SECOND, LATEST, offset_s=7.25)
+    Project(project).results.publish_corrections([late_clock])
     again(project)
     (corrected,) = exported(project).values()
-    assert peak_lag(corrected) == pytest.approx(0, abs=1e-3) and corrected.data.max() > 0.97
+    assert peak_lag(corrected) == pytest.approx(0, abs=1e-3)
+    assert corrected.data.max() > 0.97
     assert worst_difference(exported(project, "--raw"), raw) < 1e-5
     Project(project).results.publish_corrections([])
     again(project)
@@ -230,9 +241,8 @@ def test_one_pairs_slots_hold_no_file_open(tmp_path, monkeypatch):
     stacks = Project(backfilled(tmp_path, *FAST, analysis=False)).stacks()
     slots = list(stacks.pieces("slot", pair_ids=[2]))
     assert len(slots) == 12
-    assert not [
-        file for file in psutil.Process().open_files() if str(stacks.folder / "slot") in file.path
-    ]
+    open_paths = [file.path for file in psutil.Process().open_files()]
+    assert not [path for path in open_paths if str(stacks.folder / "slot") in path]
 
 
 @pytest.fixture(scope="module")
@@ -242,27 +252,34 @@ def orderly(tmp_path_factory):
     return folder, exported(backfilled(folder, *FAST, analysis=False))
 
 
+def records_in_pieces(trace, cuts, overlap, rng):
+    """A trace cut at these samples. Each piece runs into the next, and has its own format."""
+    records = []
+    for first, stop in pairwise(sorted({0, *cuts, len(trace)})):
+        record_bytes = int(rng.choice([256, 512, 4096]))
+        version = int(rng.choice([2, 3]))
+        start_ns = START_NS + first * SECOND // 2
+        counts = trace.data[first : stop + overlap]
+        records += pack(trace.id, counts, 2.0, start_ns, record_bytes, version)
+    return records
+
+
 @settings(max_examples=12, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
 @given(st.lists(st.integers(1, 14399), max_size=8), st.integers(0, 2**32), st.integers(0, 300))
 def test_any_order_duplication_and_splitting_of_records(orderly, tmp_path, cuts, seed, overlap):
-    (source, expected), rng, records = orderly, np.random.default_rng(seed), []
+    source, expected = orderly
+    rng = np.random.default_rng(seed)
+    # All examples share `tmp_path`, so each takes the next number as its folder.
     folder = tmp_path / str(len(list(tmp_path.iterdir())))
     (folder / "sds").mkdir(parents=True)
     shutil.copy(source / "stations.xml", folder)
+    records = []
     for letter in "AB":
-        trace = SIGNALS[letter].trace(f"XX.{letter}..MHZ")
-        for first, stop in pairwise(sorted({0, *cuts, 14400})):
-            shape = int(rng.choice([256, 512, 4096])), int(rng.choice([2, 3]))
-            records += pack(
-                trace.id,
-                trace.data[first : stop + overlap],
-                2.0,
-                START_NS + first * SECOND // 2,
-                *shape,
-            )
-    for k in rng.permutation([*range(len(records)), *rng.integers(0, len(records), 20)]):
+        records += records_in_pieces(SIGNALS[letter].trace(f"XX.{letter}..MHZ"), cuts, overlap, rng)
+    repeated = rng.integers(0, len(records), 20)
+    for index in rng.permutation([*range(len(records)), *repeated]):
         with (folder / "sds" / f"part{rng.integers(3)}").open("ab") as file:
-            file.write(records[k])
+            file.write(records[index])
     assert worst_difference(exported(backfilled(folder, *FAST, analysis=False)), expected) < 1e-4
 
 
@@ -281,7 +298,8 @@ def test_a_pair_that_is_chosen_again_gets_the_slots_that_it_missed(tmp_path):
 
 def test_corrected_metadata_repair_only_the_slots_from_their_date(tmp_path):
     record(tmp_path, "AB", 0, 6)
-    project, change = backfilled(tmp_path, *FAST, analysis=False), T0 + 4.5 * 3600
+    project = backfilled(tmp_path, *FAST, analysis=False)
+    change = T0 + 4.5 * 3600
     epochs = channel("XX.B..MHZ", end_date=change), channel("XX.B..MHZ", start_date=change, dip=90)
     describe(tmp_path, "XX.A..MHZ", *epochs)
     assert again(project).startswith("Correlated 2 slots")

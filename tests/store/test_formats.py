@@ -1,8 +1,10 @@
-"""A small project from each store format must open whole. `python -m tests.store.test_formats`
-writes the one for the current format; never write an existing one again."""
+"""A small project from each store format must open whole.
+
+`python -m tests.store.test_formats` writes the one for the current format. Never write an existing
+one again.
+"""
 
 import json
-import sys
 import tarfile
 import tempfile
 from pathlib import Path
@@ -11,6 +13,7 @@ import numpy as np
 import pytest
 
 from noisemon.analyses.registry import public_tables
+from noisemon.pipeline.metadata import STAMP
 from noisemon.simulate.network import START_NS, Network
 from noisemon.simulate.recorder import Fault
 from noisemon.simulate.replay import ReplayServer
@@ -28,6 +31,7 @@ FOLDER = Path(__file__).parent / "formats"
 
 
 def contents(project):
+    """The stored tables and the stacks, as a user would read them."""
     stored = [
         name
         for name, table in public_tables().items()
@@ -41,39 +45,50 @@ def contents(project):
 def test_it_opens_whole_and_goes_on(tmp_path, version):
     with tarfile.open(FOLDER / f"{version}.tar.xz") as packed:
         packed.extractall(tmp_path, filter="data")
-    project, then = tmp_path / "project", json.loads((tmp_path / "contents.json").read_text())
+    project = tmp_path / "project"
+    then = json.loads((tmp_path / "contents.json").read_text())
     assert any(alert["acknowledged"] for alert in then["tables"]["alerts"])
+
     now = contents(project)
-    for name, rows in then["tables"].items():
-        kept = [
-            {k: row[k] for k in old} for row, old in zip(now["tables"][name], rows, strict=True)
-        ]
-        assert kept == rows, name
+    for name, old_rows in then["tables"].items():
+        # A table may have gained columns since.
+        for row, old_row in zip(now["tables"][name], old_rows, strict=True):
+            assert {column: row[column] for column in old_row} == old_row, name
     assert now["stacks"] == then["stacks"]
+
     noisemon("verify", "-c", project)
     noisemon("backfill", "-c", project, "--workers", 1)
     assert show(project, "pairs")[0]["stacked_s"] > then["tables"]["pairs"][0]["stacked_s"]
 
 
-def write_current_format(folder):
+def ingested_project(folder):
+    """A project that has taken in 22 hours of three stations, one with a clock fault."""
     sites = scattered_sites(3, 120, np.random.default_rng(1))
     faults = [Fault("XX.S02", START_NS + 12 * HOUR, offset_s=9)]
     network = Network(sites, rate_hz=0.5, band_s=(6, 30), local_noise=0.1, faults=faults)
+    # Small counts compress well, which keeps the packed project small.
     network.write(folder, network.motion(22) / 30)
-    made, ring = folder / "made", Ring.of_files(folder / "sds")
+    ring = Ring.of_files(folder / "sds")
+    made = folder / "made"
     made.mkdir()
     (folder / "stations.xml").rename(made / "stations.xml")
     with ReplayServer(ring) as server:
+        sources = ["--inventory", "-", "--seedlink", f"127.0.0.1:{server.port}"]
         settings = ["--set", "inventory.paths=['stations.xml']", "--set", START]
-        noisemon(
-            "init", made, "--inventory", "-", "--seedlink", f"127.0.0.1:{server.port}", *settings
-        )
+        noisemon("init", made, *sources, *settings)
         with ingesting(made):
             wait_for_records(made, len(ring.packets))
+    return made
+
+
+def write_current_format(folder):
+    made = ingested_project(folder)
+    # The last hours are left, so that the project has work to go on with.
     noisemon("backfill", "-c", made, "--workers", 1, "--end", "2024-03-01T20:00")
     noisemon("alerts", "acknowledge", show(made, "alerts")[0]["id"], "-c", made, "--by", "operator")
+    # The stamp holds paths of this machine.
     db = Project(made).metadata.db
-    db.remember("stamp", None)
+    db.remember(STAMP, None)
     db.vacuum()
     noisemon("backup", "-c", made, "--out", folder / "project")
     (folder / "contents.json").write_text(json.dumps(contents(made)))
@@ -84,4 +99,4 @@ def write_current_format(folder):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        sys.exit(write_current_format(Path(scratch)))
+        write_current_format(Path(scratch))
