@@ -70,6 +70,14 @@ class Selection(Generic[RowT]):
         found = self._fetch(col(column).sql)
         return _restored(self.table.columns[column], [value for (value,) in found])
 
+    def columns(self, *names: str) -> list[list[Any]]:
+        """The `values` of each of these columns. For many rows, this is faster than `parts`."""
+        found = self._fetch(_listed(names))
+        return [
+            _restored(self.table.columns[name], [row[k] for row in found])
+            for k, name in enumerate(names)
+        ]
+
     def distinct(self, column: str) -> list[Any]:
         """The different values of a column."""
         found = self._fetch(f"distinct {col(column).sql}")

@@ -63,6 +63,17 @@ def test_summaries(readings):
     assert readings.best_by(["station"], "value", Value) == [("XX.A", 2), ("XX.B", 1)]
 
 
+def test_several_columns_are_read_as_lists_or_as_their_distinct_combinations(readings):
+    class Graded(NamedTuple):
+        grade: Grade
+
+    assert readings.columns("station", "pairs") == [[], []]
+    readings.put(ROWS)
+    by_pairs = readings.order_by("pairs")
+    assert by_pairs.columns("pairs", "accepted") == [[1, 2, 4], [True, None, None]]
+    assert sorted(readings.distinct_parts(Graded)) == [(Grade.GOOD,), (Grade.POOR,)]
+
+
 def test_changes_touch_only_the_selected_rows(readings):
     readings.put(ROWS)
     readings.where(start=1).add_to("value", 10)
