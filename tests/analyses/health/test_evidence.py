@@ -32,7 +32,7 @@ def test_the_figures_show_the_blamed_channel_around_the_alert_and_mark_its_onset
         "spectrogram XX.S01 XX.S01..LHN 2024-02-20T00:00:00Z 2024-03-12T00:00:00Z"
     )
     (onset,) = over_time.layers
-    assert at(0) in vars(onset).values()
+    assert onset.value == at(0)
     assert over_period.layers == []
 
 

@@ -8,10 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from noisemon.analyses.channels import CHANNEL_HOURS, OCTAVES, octave_steps, unpack_spectra
+from noisemon.analyses.channels import (
+    CHANNEL_HOURS,
+    OCTAVES,
+    ChannelHour,
+    octave_steps,
+    unpack_spectra,
+)
 from noisemon.science.arrays import Array
 from noisemon.store.conditions import col
 from noisemon.store.project import Project
+from noisemon.store.selection import Selection
 from noisemon.times import DAY, HOUR
 
 
@@ -20,13 +27,6 @@ class Series(NamedTuple):
 
     channel: str
     calibrated: bool
-
-
-class _Spectrum(NamedTuple):
-    channel: str
-    calibrated: bool
-    start: int
-    spectrum: bytes
 
 
 def watched_bands(project: Project) -> list[int]:
@@ -48,15 +48,19 @@ def read_levels(project: Project, start_ns: int, end_ns: int, series: Sequence[S
     row_of: dict[tuple[str, bool], int] = {each: row for row, each in enumerate(series)}
     # Reading a day at a time bounds the memory that the packed spectra take.
     for first_ns in range(start_ns, end_ns, DAY):
-        spectra = _spectra(project, first_ns, min(first_ns + DAY, end_ns))
-        rows = np.array([row_of.get((each.channel, each.calibrated), -1) for each in spectra], int)
-        hours = (np.array([each.start for each in spectra], np.int64) - start_ns) // HOUR
-        unpacked_db = unpack_spectra([each.spectrum for each in spectra], steps)
+        day = _hours_with_spectra(project, first_ns, min(first_ns + DAY, end_ns))
+        channels, calibrated, starts_ns, spectra = day.columns(
+            "channel", "calibrated", "start", "spectrum"
+        )
+        rows = np.array(
+            [row_of.get(key, -1) for key in zip(channels, calibrated, strict=True)], int
+        )
+        hours = (np.array(starts_ns, np.int64) - start_ns) // HOUR
         wanted = rows >= 0
-        levels_db[rows[wanted], hours[wanted]] = unpacked_db[wanted]
+        levels_db[rows[wanted], hours[wanted]] = unpack_spectra(spectra, steps)[wanted]
     return levels_db
 
 
-def _spectra(project: Project, start_ns: int, end_ns: int) -> list[_Spectrum]:
+def _hours_with_spectra(project: Project, start_ns: int, end_ns: int) -> Selection[ChannelHour]:
     hours = project.table(CHANNEL_HOURS).where(col("end") > start_ns, col("end") <= end_ns)
-    return hours.where(col("spectrum").is_known()).parts(_Spectrum)
+    return hours.where(col("spectrum").is_known())
