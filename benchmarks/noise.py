@@ -14,7 +14,7 @@ from noisemon.formats.sds import day_path
 from noisemon.pipeline.correlation.network import update_network
 from noisemon.pipeline.scan import scan_archive
 from noisemon.schedule.job import Pace
-from noisemon.schedule.record import RUNS
+from noisemon.schedule.record import RUNS, Outcome
 from noisemon.schedule.runs import run_job
 from noisemon.simulate.network import START_NS
 from noisemon.simulate.world import scattered_sites
@@ -72,4 +72,4 @@ def main() -> None:
                 if job.pace is Pace.STEP and job.every_s == 3600:
                     run_job(project, job, now_ns)
             print(f"rules, {label}: {time.process_time() - began:.2f} CPU s")
-        assert {run["outcome"] for run in RUNS.get(db)} == {"ok"}
+        assert project.table(RUNS).distinct("outcome") == [Outcome.OK]
