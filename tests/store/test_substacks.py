@@ -39,3 +39,22 @@ def test_a_robust_stack_sets_aside_the_part_that_is_unlike_the_rest(tmp_path):
     at_stray_lag = stacks.lag_windows.lags_s == 20
     assert restack(stacks, stacks.total(), "linear")[..., at_stray_lag] == pytest.approx(0.2)
     assert np.abs(restack(stacks, stacks.total(), "robust")[..., at_stray_lag]).max() < 0.01
+
+
+def test_the_first_and_last_parts_are_cut_to_the_span(tmp_path):
+    stacker = new_stacker(tmp_path)
+    put_days(stacker, [1] * 8)
+    spans = stored_spans(stacker.stacks, MARCH + SLOT, MARCH + 8 * DAY - SLOT)
+    assert spans[0] == (MARCH + SLOT, MARCH + DAY)
+    assert spans[-1] == (MARCH + 7 * DAY, MARCH + 8 * DAY - SLOT)
+
+
+def test_the_result_does_not_depend_on_how_many_pairs_fit_in_memory(tmp_path, monkeypatch):
+    stacker = new_stacker(tmp_path)
+    stacks = stacker.stacks
+    put(stacker, MARCH, 2, [AB])
+    put(stacker, MARCH + SLOT, 3, [AB, AC], lag_s=20)
+    put(stacker, MARCH + 2 * SLOT, 5, [AC])
+    together = restack(stacks, stacks.total(), "pws")
+    monkeypatch.setattr("noisemon.store.substacks.MAX_SAMPLES_AT_ONCE", 1)
+    np.testing.assert_array_equal(restack(stacks, stacks.total(), "pws"), together)
