@@ -1,34 +1,53 @@
 """The real clock fault in Norway, and faults planted in copies of the Californian recordings."""
 
+from typing import NamedTuple
+
 import numpy as np
 import obspy
 import pytest
 
+from noisemon.analyses.registry import all_jobs
+from noisemon.daemons.backfill import backfill
+from noisemon.schedule.job import Pace, of_pace
 from noisemon.simulate.replay import ReplayServer
 from noisemon.simulate.ring import Ring
-from noisemon.times import DAY, parse_time
+from noisemon.store.project import Project
+from noisemon.times import DAY, HOUR, parse_time
 from tests.support import field_data, init, noisemon, running, show
 from tests.waves import exported, worst_difference
 
+# The known line of NBB15's clock error.
 JUMP_NS = parse_time("2015-10-05T05:30")
+JUMP_S = -58.0
+DRIFT_S_PER_DAY = -0.083
 
 
 def faults(project):
-    return [a for a in show(project, "alerts") if a["kind"] in ("clock_error", "polarity")]
+    alerts = show(project, "alerts")
+    return [alert for alert in alerts if alert["kind"] in ("clock_error", "polarity")]
+
+
+def monitored(project):
+    """Backfill with the stepped jobs, which hold every rule that judges the recordings."""
+    opened = Project(project)
+    opened.workers = 1
+    assert backfill(opened, jobs=of_pace(all_jobs(), Pace.STEP)).jobs_held
+    return project
+
+
+def norwegian_project(folder, archive=None):
+    data = field_data("norway")
+    return init(folder / "project", data / "stations.xml", archive or data / "sds")
 
 
 @pytest.fixture(scope="module")
 def streamed(tmp_path_factory):
+    """All 61 days, served by SeedLink to the daemons."""
     data = field_data("norway")
+    folder = tmp_path_factory.mktemp("norway") / "live"
+    settings = "seedlink.start=2015-09-01T00:00:00Z", "dispersion.enabled=false"
     with ReplayServer(Ring.of_files(data / "sds")) as server:
-        start = "seedlink.start=2015-09-01T00:00:00Z"
-        project = init(
-            tmp_path_factory.mktemp("norway") / "live",
-            data / "stations.xml",
-            None,
-            start,
-            seedlink=server.port,
-        )
+        project = init(folder, data / "stations.xml", None, *settings, seedlink=server.port)
         with running("run", "-c", project, "--until", "2015-11-01") as process:
             assert process.wait() == 0
     return project
@@ -38,44 +57,46 @@ def test_only_nbb15_is_blamed_within_hours(streamed):
     (alert,) = faults(streamed)
     print(alert["raised"], alert["value"])
     assert (alert["kind"], alert["station"], alert["cleared"]) == ("clock_error", "2D.NBB15", None)
-    assert "2015-10-05T06" < alert["raised"] <= "2015-10-05T12:00:00Z"
-    assert alert["value"] == pytest.approx(-58, abs=0.5)
+    assert "2015-10-05T06" < alert["raised"] <= "2015-10-05T10:00:00Z"
+    assert alert["value"] == pytest.approx(JUMP_S, abs=0.15)
 
 
 def test_its_daily_errors_and_drift_follow_the_known_line(streamed):
-    rows = show(
-        streamed,
-        "clock",
-        "--station",
-        "2D.NBB15",
-        "--where",
-        "stack_s=86400",
-        "--start",
-        "2015-10-06",
-    )
-    days = np.array([(parse_time(row["start"]) - JUMP_NS) / DAY + 0.5 for row in rows])
-    misfit_s = np.array([row["error_s"] for row in rows]) - (-58.0 - 0.083 * days)
+    options = "--station", "2D.NBB15", "--where", "stack_s=86400", "--start", "2015-10-06"
+    rows = show(streamed, "clock", *options)
+    middays = np.array([(parse_time(row["start"]) - JUMP_NS) / DAY + 0.5 for row in rows])
+    errors_s = np.array([row["error_s"] for row in rows])
+    worst_misfit_s = np.abs(errors_s - (JUMP_S + DRIFT_S_PER_DAY * middays)).max()
     (segment,) = show(streamed, "clock_segments")
-    print(np.sum(np.abs(misfit_s) <= 0.15), len(rows), segment)
-    assert len(rows) == 26 and np.mean(np.abs(misfit_s) <= 0.15) >= 0.9
-    assert segment["drift_s_per_day"] == pytest.approx(-0.083, abs=0.010)
+    print("worst misfit", worst_misfit_s, segment)
+    assert len(rows) == 26
+    assert worst_misfit_s <= 0.15
+    assert segment["drift_s_per_day"] == pytest.approx(DRIFT_S_PER_DAY, abs=0.004)
+
+
+def test_its_offset_from_before_the_jump_is_listed(streamed):
+    (static,) = show(streamed, "clock_static", "--station", "2D.NBB15")
+    print(static)
+    assert (static["error_s"], static["sigma_s"]) == pytest.approx((0.65, 0.25), abs=0.05)
 
 
 def test_a_backfill_gives_the_same_correlations(streamed, tmp_path):
-    data = field_data("norway")
-    project = init(tmp_path / "project", data / "stations.xml", data / "sds")
+    project = norwegian_project(tmp_path)
     noisemon("backfill", "-c", project, "--workers", 1, "--no-analysis")
-    assert worst_difference(exported(project), exported(streamed, "--raw")) < 1e-4
+    difference = worst_difference(exported(project), exported(streamed, "--raw"))
+    print("difference", difference)
+    assert difference < 1e-5  # The raw export adds up 1,464 slots afresh, which rounds otherwise.
 
 
 @pytest.mark.soak
 def test_a_backfill_gives_the_same_stacks_and_alerts(streamed, tmp_path):
-    data = field_data("norway")
-    project = init(tmp_path / "project", data / "stations.xml", data / "sds")
+    project = norwegian_project(tmp_path)
     noisemon("backfill", "-c", project, "--workers", 1)
-    print("difference", difference := worst_difference(exported(project), exported(streamed)))
-    assert difference < 1e-4
-    assert [a["raised"] for a in faults(project)] == [a["raised"] for a in faults(streamed)]
+    difference = worst_difference(exported(project), exported(streamed))
+    print("difference", difference)
+    assert difference < 1e-6
+    backfilled_times = [alert["raised"] for alert in faults(project)]
+    assert backfilled_times == [alert["raised"] for alert in faults(streamed)]
 
 
 @pytest.mark.parametrize(
@@ -86,53 +107,69 @@ def test_a_backfill_gives_the_same_stacks_and_alerts(streamed, tmp_path):
     ],
 )
 def test_the_corrected_records_raise_no_alert(streamed, tmp_path, start, end):
-    options = "--out", tmp_path / "corrected", "--start", start, "--end", end
+    corrected = tmp_path / "corrected"
+    options = "--out", corrected, "--start", start, "--end", end
     assert "Wrote 1 segments" in noisemon("export", "corrections", "-c", streamed, *options).out
-    project = init(
-        tmp_path / "project", field_data("norway") / "stations.xml", tmp_path / "corrected"
-    )
-    noisemon("backfill", "-c", project, "--workers", 1)
-    assert {row["state"] for row in show(project, "stations") if row["station"] == "2D.NBB15"} == {
-        "ok"
-    }
+    project = monitored(norwegian_project(tmp_path, corrected))
+    (station,) = show(project, "stations", "--station", "2D.NBB15")
+    assert station["state"] == "ok"
     assert not faults(project)
 
 
-def planted(folder, changes, first="2005.108", last="2005.128"):
-    """`changes` gives each station's first day, its step in seconds, and its gain."""
+class Planted(NamedTuple):
+    """A change to a station's records from a day on, which is given as in the files' names."""
+
+    first_day: str
+    step_s: float = 0
+    gain: int = 1
+
+
+def california(folder, changes, first_day, last_day):
+    """A monitored project on those days of the recordings, with the changes by station code."""
     data = field_data("california")
     (folder / "mseed").mkdir()
     for path in sorted((data / "mseed").iterdir()):
-        if first <= path.stem <= last:
-            stream = obspy.read(path)
-            for trace in stream:
-                day, step_s, gain = changes.get(trace.stats.station, ("9999", 0, 1))
-                if path.stem >= day:
-                    trace.stats.starttime += step_s
-                    trace.data *= gain
-            stream.write(folder / "mseed" / path.name, "MSEED")
-    project = init(folder / "project", data / "stations.xml", folder / "mseed")
-    noisemon("backfill", "-c", project, "--workers", 1)
-    return project
+        if first_day <= path.stem <= last_day:
+            begun = {code: each for code, each in changes.items() if each.first_day <= path.stem}
+            copy_changed(path, folder / "mseed" / path.name, begun)
+    return monitored(init(folder / "project", data / "stations.xml", folder / "mseed"))
+
+
+def copy_changed(source, target, changes):
+    stream = obspy.read(source)
+    for trace in stream:
+        if change := changes.get(trace.stats.station):
+            trace.stats.starttime += change.step_s
+            trace.data *= change.gain
+    stream.write(target, "MSEED")
 
 
 def test_a_step_a_reversal_and_a_gain_each_get_their_own_alert(tmp_path):
-    changes = {"R04C": ("2005.120", 1, 1), "S05C": ("2005.123", 0, -1), "Q04C": ("2005.126", 0, 10)}
+    changes = {
+        "R04C": Planted("2005.120", step_s=1),
+        "S05C": Planted("2005.123", gain=-1),
+        "Q04C": Planted("2005.126", gain=10),
+    }
+    project = california(tmp_path, changes, "2005.108", "2005.128")
+    # Before 28 April, the recordings have outages and loud stations of their own.
     found = [
-        a
-        for a in show(planted(tmp_path, changes), "alerts")
-        if a["kind"] == "clock_error" or (a["severity"] != "notice" and a["raised"] > "2005-04-28")
+        alert
+        for alert in show(project, "alerts")
+        if alert["kind"] == "clock_error"
+        or (alert["severity"] != "notice" and alert["raised"] > "2005-04-28")
     ]
-    print([(a["kind"], a["station"], a["raised"], a["value"]) for a in found])
-    assert [(a["kind"], a["station"]) for a in found] == [
+    print([(alert["kind"], alert["station"], alert["raised"], alert["value"]) for alert in found])
+    assert [(alert["kind"], alert["station"]) for alert in found] == [
         ("clock_error", "TA.R04C"),
         ("polarity", "TA.S05C"),
         ("noise_level", "TA.Q04C"),
     ]
-    for alert, onset in zip(found, ("2005-04-30", "2005-05-03", "2005-05-06"), strict=True):
-        assert 0 < parse_time(alert["raised"]) - parse_time(onset) <= 2 * DAY
+    longest_delays_h = {"2005-04-30": 6, "2005-05-03": 4, "2005-05-06": 6}
+    for alert, (onset, delay_h) in zip(found, longest_delays_h.items(), strict=True):
+        assert 0 < parse_time(alert["raised"]) - parse_time(onset) <= delay_h * HOUR
+    assert found[0]["value"] == pytest.approx(1, abs=0.1)
 
 
 @pytest.mark.soak
 def test_untouched_california_raises_no_clock_alert(tmp_path):
-    assert not faults(planted(tmp_path, {}, "2005", "2006"))
+    assert not faults(california(tmp_path, {}, "2005", "2006"))

@@ -1,0 +1,45 @@
+import pytest
+
+from noisemon.alerts.history import raised_alerts
+from noisemon.analyses.diagnosis.orientation.findings import finding_of, raise_alerts
+from noisemon.analyses.diagnosis.orientation.table import Orientation
+from tests.analyses.diagnosis.support import at
+
+
+def measured(error_deg, sigma_deg=1.0, pairs=3):
+    return Orientation("XX.A", error_deg, sigma_deg, pairs, at(0), at(6), reason=None)
+
+
+@pytest.mark.parametrize(
+    ("orientation", "is_found"),
+    [
+        (measured(11), True),
+        (measured(-11), True),
+        (measured(9), False),
+        (measured(24, sigma_deg=5), False),
+        (measured(26, sigma_deg=5), True),
+        (measured(90, pairs=1), False),
+    ],
+)
+def test_an_error_must_be_large_significant_and_seen_by_two_pairs(orientation, is_found):
+    assert (finding_of(orientation, 10, open_since_ns=None) is not None) == is_found
+
+
+def test_an_open_alert_keeps_its_onset_and_lasts_a_little_below_the_threshold():
+    assert finding_of(measured(8), 10, open_since_ns=at(-48)).onset_ns == at(-48)
+    assert finding_of(measured(6), 10, open_since_ns=at(-48)) is None
+
+
+def test_the_message_gives_the_sense_and_names_a_reversal_only_near_half_a_turn():
+    message = finding_of(measured(-35), 10, None).message
+    assert "35 ± 1 degrees anticlockwise" in message
+    assert "reversed" not in message
+    assert "always been reversed" in finding_of(measured(175), 10, None).message
+
+
+def test_an_alert_needs_two_runs_and_outlasts_runs_without_an_estimate(project):
+    runs = [measured(30), measured(30), measured(None, None), measured(None, None), measured(0)]
+    for i, orientation in enumerate(runs):
+        raise_alerts(project, [orientation], at(6 * i))
+    (alert,) = raised_alerts(project)
+    assert (alert.raised, alert.cleared) == (at(6), at(24))
