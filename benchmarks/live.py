@@ -16,11 +16,14 @@ from noisemon.simulate.replay import ReplayServer
 from noisemon.simulate.ring import Ring
 from noisemon.store.heartbeat import DAEMONS, read_heartbeat
 from noisemon.store.project import Project
+from noisemon.store.state import State
 from noisemon.times import HOUR, MINUTE, iso
 from noisemon.web.pages import all_pages
 
 _PARTS = ["pulse", *(f"overview/{k}" for k in range(len(all_pages()["overview"].panels)))]
 _ROUTES = {"overview": ["/", *(f"/parts/{part}" for part in _PARTS)], "metrics": ["/metrics"]}
+_REPORTED = State("reported", list, [])
+"""Holds the version of the total stack for which the convergence tables were last written."""
 
 
 def stream(stations, rate_hz, components, nearest, hours):
@@ -66,10 +69,8 @@ def watch(project, run, hour):
     before = {role: sum(each.cpu_times()[:2]) for role, each in daemons.items()}
     peak_mb, all_mb, slowest_s, asked = 0.0, 0.0, dict.fromkeys(_ROUTES, 0.0), 0.0
     stacks = project.stacks()
-    total = "select json_quote(file) from sums where tier = 'total'"
     while (project.results.through_ns or 0) < START_NS + hour * HOUR or (
-        stacks.db.value(total)
-        not in stacks.db.value("select value from state where key = 'reported'")
+        stacks.total_version not in stacks.db.recall(_REPORTED)
     ):
         time.sleep(0.1)
         peak_mb = max(peak_mb, sum(p.memory_info().rss for p in [run, *daemons.values()]) / 1e6)

@@ -2,14 +2,18 @@
 
 import json
 import threading
+import time
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
-from noisemon.alerts.lifecycle import Finding, update_alerts
+from noisemon.alerts.delivery import deliver
+from noisemon.alerts.events import Event
+from noisemon.alerts.lifecycle import Finding, LoggedAlert, update_alerts
+from noisemon.alerts.message import Message
 from noisemon.settings import FILE_NAME
 from noisemon.settings.file import render, validate
 from noisemon.store.project import Project
-from noisemon.times import parse_time
+from noisemon.times import HOUR, parse_time
 
 ONSET = parse_time("2015-10-05T06:00")
 
@@ -22,7 +26,34 @@ def project_with(folder, live=True, **alerts):
 def find(project, *stations, severity="warning", message="is 58 s early", hours=0, **waits):
     """The rule now finds exactly these stations at fault."""
     findings = [Finding("clock_error", s, ONSET, -58.0, message, severity) for s in stations]
-    update_alerts(project, "rule", ONSET + hours * 3600 * 10**9, findings, **waits)
+    update_alerts(project, "rule", ONSET + hours * HOUR, findings, **waits)
+
+
+def send(project, later_ns=0):
+    """One round of delivery, so long from now."""
+    deliver(project, time.time_ns() + later_ns)
+
+
+def message(event=Event.RAISED, **changes):
+    """A message about a clock error at XX.A, with these changes to the alert."""
+    alert = LoggedAlert(
+        id=7,
+        rule="rule",
+        kind="clock_error",
+        station="XX.A",
+        subject="",
+        severity="warning",
+        onset=ONSET,
+        first_seen=ONSET,
+        last_seen=ONSET + HOUR,
+        raised=ONSET + HOUR,
+        cleared=None,
+        value=-58.0,
+        message="is 58 s early",
+        evidence={},
+        announced=None,
+    )
+    return Message("Net", event, alert._replace(**changes), queued_ns=ONSET + 2 * HOUR)
 
 
 @contextmanager
@@ -34,7 +65,8 @@ def webhook():
             body = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
             status = server.answer(body)
             server.calls += 1
-            server.taken += [body] * (status == 200)
+            if status == 200:
+                server.taken.append(body)
             self.send_response(status)
             self.end_headers()
 
@@ -42,7 +74,9 @@ def webhook():
             pass
 
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.answer, server.taken, server.calls = lambda body: 200, [], 0
+        server.answer = lambda body: 200
+        server.taken = []
+        server.calls = 0
         server.url = f"http://127.0.0.1:{server.server_port}/hooks/T0KEN"
         server.events = lambda: [(body["event"], body["station"]) for body in server.taken]
         threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()

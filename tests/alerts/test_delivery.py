@@ -1,31 +1,15 @@
 import logging
 import time
 
-import pytest
-
-from noisemon.alerts.delivery import deliver, failures
+from noisemon.alerts import outbox
+from noisemon.alerts.delivery import Failure, deliver, failures, rest_ns
 from noisemon.analyses.health.service import watch_service
 from noisemon.simulate.recorder import write_stationxml
 from noisemon.simulate.world import Site
 from noisemon.store.project import Project
 from noisemon.times import DAY, HOUR, MINUTE, SECOND
-from tests.alerts.support import find, project_with, webhook
-from tests.support import free_port, init, noisemon, show
-
-
-@pytest.fixture
-def hook():
-    with webhook() as server:
-        yield server
-
-
-@pytest.fixture
-def project(tmp_path, hook):
-    return project_with(tmp_path, webhooks=[hook.url], name="Test net")
-
-
-def send(project, later_ns=0):
-    deliver(project, time.time_ns() + later_ns)
+from tests.alerts.support import find, project_with, send
+from tests.support import free_port, init, noisemon
 
 
 def test_each_change_is_sent_once_even_across_restarts(project, hook):
@@ -54,58 +38,30 @@ def test_an_outage_loses_nothing_and_keeps_the_order(project, hook):
     assert failures(project) == {}
 
 
+def test_the_rest_doubles_with_each_failure_up_to_its_limit():
+    rests_s = [rest_ns(tries, MINUTE) / SECOND for tries in (1, 2, 3, 5, 6, 10**9)]
+    assert rests_s == [2, 4, 8, 32, 60, 60]
+
+
+def test_a_wall_clock_that_is_set_back_does_not_prolong_a_rest(project, hook):
+    hook.answer = lambda body: 503
+    find(project, "XX.A")
+    send(project)
+    hook.answer = lambda body: 200
+    send(project, -DAY)
+    assert hook.events() == [("raised", "XX.A")]
+
+
 def test_a_refused_message_holds_up_no_other(project, hook):
     hook.answer = lambda body: 400 if body["station"] == "XX.A" else 200
     find(project, "XX.A", "XX.B")
     send(project)
     assert hook.events() == [("raised", "XX.B")]
+    (waiting,) = outbox.waiting(project).rows()
+    assert failures(project) == {"webhook-1": Failure(waiting.queued, "answered 400 Bad Request")}
     hook.answer = lambda body: 200
     send(project, MINUTE)
     assert hook.events()[1:] == [("raised", "XX.A")]
-
-
-def test_a_backfill_pages_nobody(project, hook):
-    backfilling = Project(project.root)
-    find(backfilling, "XX.A", "XX.B")
-    find(backfilling, "XX.B")
-    send(backfilling)
-    send(project, DAY)
-    assert hook.taken == []
-    find(project, "XX.B")  # live operation finds that the fault is still there
-    find(backfilling)
-    send(project)
-    assert hook.events() == [("raised", "XX.B"), ("cleared", "XX.B")]
-
-
-def test_notices_are_only_recorded(project, hook):
-    find(project, "XX.A", severity="notice")
-    find(project)
-    send(project)
-    assert hook.taken == []
-
-
-def test_a_silence_hides_what_ends_in_it_and_delays_the_rest(project, hook):
-    project.operator.silence("xx.*", "*", time.time_ns(), time.time_ns() + HOUR)
-    find(project, "XX.A", "XX.B", "YY.C")
-    send(project)
-    find(project, "XX.B", "YY.C")
-    send(project)
-    assert hook.events() == [("raised", "YY.C")]
-    send(project, 2 * HOUR)
-    assert hook.events()[1:] == [("raised", "XX.B")]
-    assert [row["state"] for row in show(project.root, "outbox", "--station", "XX.A")] == [
-        "dropped"
-    ] * 2
-
-
-def test_reminders_stop_once_acknowledged(project, hook):
-    find(project, "XX.A", "XX.B")
-    send(project)
-    noisemon("alerts", "acknowledge", 1, "-c", project.root, "--by", "night shift")
-    for hours in (23, 25, 26):
-        send(project, hours * HOUR)
-    assert hook.events()[2:] == [("reminder", "XX.B")]
-    assert show(project.root, "alerts")[0]["acknowledged_by"] == "night shift"
 
 
 def test_a_dead_receiver_is_reported_to_the_others_without_its_secrets(tmp_path, hook, caplog):

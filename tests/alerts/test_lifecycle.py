@@ -1,19 +1,33 @@
-from noisemon.alerts.lifecycle import ALERT_LOG
+from noisemon.alerts.history import raised_alerts
+from noisemon.alerts.lifecycle import (
+    Finding,
+    drop_pending,
+    firing_stations,
+    open_alerts,
+    update_alerts,
+)
 from noisemon.times import HOUR
 from tests.alerts.support import ONSET, find, project_with
 
 
+def hour_of(time_ns):
+    return None if time_ns is None else (time_ns - ONSET) // HOUR
+
+
 def history(tmp_path, pattern, **waits):
-    """Hours raised and cleared, where the rule finds the fault in the hours marked x."""
+    """Hours raised and cleared, where the rule finds the fault in the hours marked x.
+
+    In those marked ?, it cannot judge.
+    """
     project = project_with(tmp_path)
     for hours, mark in enumerate(pattern):
         judged = [] if mark == "?" else None
-        find(project, *["XX.A"] * (mark == "x"), hours=hours, judged=judged, **waits)
-    alerts = ALERT_LOG.get(project.results.db, "raised is not null order by id")
-    return [[a[n] and (a[n] - ONSET) // HOUR for n in ("raised", "cleared")] for a in alerts]
+        stations = ["XX.A"] if mark == "x" else []
+        find(project, *stations, hours=hours, judged=judged, **waits)
+    return [[hour_of(alert.raised), hour_of(alert.cleared)] for alert in raised_alerts(project)]
 
 
-def test_hysteresis(tmp_path):
+def test_an_alert_is_raised_and_cleared_only_after_its_waits(tmp_path):
     waits = {"raise_after_s": 7200, "clear_after_s": 7200}
     assert history(tmp_path, "xx.xxx.x...", **waits) == [[5, 9]]
 
@@ -24,3 +38,19 @@ def test_no_verdict_clears_nothing(tmp_path):
 
 def test_an_intermittent_fault_settles_into_one_alert(tmp_path):
     assert history(tmp_path, "x.x..x.x......x.", settle_s=4 * 3600)[:2] == [[0, 1], [2, 11]]
+
+
+def test_firing_stations_include_those_of_a_shared_alert_but_not_of_a_pending_one(project):
+    shared = Finding("no_data", None, ONSET, None, "", evidence={"stations": ["XX.B", "XX.C"]})
+    update_alerts(project, "outages", ONSET, [shared])
+    find(project, "XX.A", raise_after_s=60)
+    assert firing_stations(project, "no_data", "clock_error") == {"XX.B", "XX.C"}
+    assert firing_stations(project, "clock_error") == set()
+
+
+def test_only_pending_alerts_that_were_not_found_again_are_dropped(project):
+    find(project, "XX.A")
+    find(project, "XX.B", judged=[], raise_after_s=60)
+    find(project, "XX.C", hours=1, judged=[], raise_after_s=60)
+    drop_pending(project, "rule", ONSET + HOUR)
+    assert [alert.station for alert in open_alerts(project)] == ["XX.A", "XX.C"]

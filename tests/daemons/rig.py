@@ -3,7 +3,6 @@
 import contextlib
 import threading
 from collections import Counter
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +15,7 @@ from noisemon.simulate.ring import Ring
 from noisemon.simulate.world import scattered_sites
 from noisemon.store.project import Project
 from noisemon.times import HOUR, iso
+from tests.daemons.haste import hurried, without_slow_jobs
 from tests.support import backfilled, init, wait_for
 from tests.waves import exported, worst_difference
 
@@ -24,33 +24,32 @@ START = f"seedlink.start={iso(START_NS)}"
 
 def records_in(tree):
     """How many times each record is in an SDS tree."""
-    contents = (path.read_bytes() for path in Path(tree).glob("[0-9]*/*/*/*/*"))
-    return Counter(c[at : at + record.reclen] for c in contents for at, record in split_records(c))
+    records = Counter()
+    for path in Path(tree).glob("[0-9]*/*/*/*/*"):
+        content = path.read_bytes()
+        records.update(content[at : at + record.reclen] for at, record in split_records(content))
+    return records
 
 
-@dataclass
 class Rig:
-    folder: Path
-    hours: int
-    faults: tuple = ()
+    """Four stations' records, as a `ring` to serve and backfilled into the project `unbroken`."""
 
-    def __post_init__(self):
+    def __init__(self, folder, hours, faults=()):
         sites = scattered_sites(4, 150, np.random.default_rng(1))
-        network = Network(
-            sites, rate_hz=1.0, band_s=(3.0, 30.0), local_noise=0.2, faults=self.faults
-        )
-        network.write(self.folder, network.motion(self.hours))
-        self.ring, self.until = (
-            Ring.of_files(self.folder / "sds"),
-            iso(START_NS + self.hours * HOUR),
-        )
-        self.unbroken = backfilled(self.folder)
-        self.stacks, self.records = exported(self.unbroken), records_in(self.folder / "sds")
+        network = Network(sites, rate_hz=1.0, band_s=(3.0, 30.0), local_noise=0.2, faults=faults)
+        network.write(folder, network.motion(hours))
+        self.folder = folder
+        self.hours = hours
+        self.until = iso(START_NS + hours * HOUR)
+        self.ring = Ring.of_files(folder / "sds")
+        self.records = records_in(folder / "sds")
+        with without_slow_jobs():
+            self.unbroken = backfilled(folder)
+        self.stacks = exported(self.unbroken)
 
-    def project(self, folder, port, *settings):
-        return init(
-            folder / "live", self.folder / "stations.xml", None, START, *settings, seedlink=port
-        )
+    def project(self, folder, port):
+        """A new project that is to take these records from that port."""
+        return init(folder / "live", self.folder / "stations.xml", None, START, seedlink=port)
 
     def assert_whole(self, project):
         assert records_in(project / "archive") == self.records
@@ -67,12 +66,13 @@ def ingesting(folder):
             ingest(runtime)
 
     thread = threading.Thread(target=work)
-    thread.start()
-    try:
-        yield runtime
-    finally:
-        runtime.stopping = True
-        thread.join()
+    with hurried():
+        thread.start()
+        try:
+            yield runtime
+        finally:
+            runtime.stopping = True
+            thread.join()
 
 
 def wait_for_records(project, count):

@@ -21,28 +21,18 @@ from noisemon.simulate.network import START_NS
 from noisemon.simulate.replay import ReplayServer
 from noisemon.simulate.ring import Ring
 from noisemon.store.project import Project
+from noisemon.store.query import select
 from noisemon.store.streams import STREAMS
-from noisemon.times import DAY, SECOND, ns
+from noisemon.times import DAY, SECOND
 from tests.daemons.rig import START, ingesting, records_in, wait_for_records
+from tests.pipeline.ingest.support import CHANNELS, SAMPLES, THREE_CHANNELS, piece, stream
 from tests.support import free_port, init, show, wait_for
 from tests.waves import T0, describe
 
-SAMPLES = np.random.default_rng(0).integers(-9999, 9999, 40_000, np.int32)
 VERSIONS = pytest.mark.parametrize("v4", [False, True], ids=["v3", "v4"])
 
 
-def piece(channel, k, late_s=0.0, **options):
-    """Record number k of a 2 Hz stream of 50 s records."""
-    start_ns = START_NS + 50 * k * SECOND + ns(late_s)
-    (record,) = pack(channel, SAMPLES[k % 400 * 100 :][:100], 2.0, start_ns, **options)
-    return record
-
-
-def stream(count, channels=("XX.A..MHZ", "XX.B..MHZ")):
-    return [piece(channel, k) for k in range(count) for channel in channels]
-
-
-def project_for(folder, port, *settings, channels=("XX.A..MHZ", "XX.B..MHZ")):
+def project_for(folder, port, *settings, channels=CHANNELS):
     describe(folder, *channels)
     return init(folder / "project", folder / "stations.xml", None, START, *settings, seedlink=port)
 
@@ -52,38 +42,48 @@ def serve(records, port=0, **options):
 
 
 def streams(project):
-    return {row["channel"]: row for row in show(project, "streams")}
+    """The rows of `show streams`, by channel."""
+    return {row["channel"]: row for row in select(Project(project), STREAMS)}
+
+
+def shake_hands(connection, hello, heard):
+    """Answer commands up to END, refusing only station X."""
+    for line in connection.makefile("r", newline="\n"):
+        command = line.strip()
+        heard.append(command)
+        if command == "END":
+            return
+        if command == "HELLO":
+            reply = f"{hello}\r\nmock"
+        else:
+            reply = "ERROR" if command.startswith("STATION X ") else "OK"
+        connection.sendall(f"{reply}\r\n".encode())
 
 
 @contextlib.contextmanager
 def scripted(*scripts, hello="SeedLink v3.1 (mock)"):
-    """A version 3 server that refuses only station X, then sends each connection its script."""
-    listener, heard, open_ones = socket.create_server(("127.0.0.1", 0)), [], []
+    """A version 3 server that sends each connection its script, a list of chunks of bytes.
+
+    For the script None it never says a word. Yields its port, and the commands that it has heard.
+    """
+    listener = socket.create_server(("127.0.0.1", 0))
+    heard = []
+    connections = []
 
     def work():
         for script in scripts:
             connection, _ = listener.accept()
-            open_ones.append(connection)
+            connections.append(connection)
             connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-            for line in connection.makefile("r", newline="\n") if script is not None else ():
-                heard.append(line.strip())
-                if heard[-1] == "END":
-                    break
-                reply = (
-                    f"{hello}\r\nmock"
-                    if "HELLO" in line
-                    else "ERROR"
-                    if "STATION X " in line
-                    else "OK"
-                )
-                connection.sendall(f"{reply}\r\n".encode())
-            for chunk in script or ():
-                connection.sendall(chunk)
+            if script is not None:
+                shake_hands(connection, hello, heard)
+                for chunk in script:
+                    connection.sendall(chunk)
 
     with listener:
         threading.Thread(target=work, daemon=True).start()
         yield listener.getsockname()[1], heard
-    for connection in open_ones:
+    for connection in connections:
         connection.close()
 
 
@@ -116,7 +116,7 @@ def test_silence_and_a_stop_in_mid_packet_time_out_and_it_resumes_with_number_an
     records = stream(3)
     scripts = None, [framed(records)[:-200]], [b"SL000006" + records[-1]]
     with scripted(*scripts) as (port, heard):
-        project = project_for(tmp_path, port, "seedlink.timeout_s=3")
+        project = project_for(tmp_path, port, "seedlink.timeout_s=1")
         with ingesting(project):
             wait_for_records(project, 6)
     assert records_in(project / "archive") == Counter(records)
@@ -143,11 +143,17 @@ def test_blank_and_numbered_locations_flow_and_an_unknown_station_is_named(tmp_p
 
 @VERSIONS
 def test_corrupt_log_and_empty_records_are_counted_and_skipped(tmp_path, v4):
-    good, text = stream(6), MS3Record()
-    text.sourceid, text.starttime = "FDSN:XX_A__M_H_Z", START_NS
-    text.formatversion, text.reclen, text.encoding = 2, 512, DataEncoding.TEXT
+    good = stream(6)
+    text = MS3Record()
+    text.sourceid = "FDSN:XX_A__M_H_Z"
+    text.starttime = START_NS
+    text.formatversion = 2
+    text.reclen = 512
+    text.encoding = DataEncoding.TEXT
+    # Bytes 30 and 31 of a header count the samples, and the Steim frames begin at byte 64.
     empty = good[0][:30] + struct.pack(">H", 0) + good[0][32:]
-    bad_frames, bad_header = good[2][:70] + bytes(442), b"\x07" * 512
+    bad_frames = good[2][:70] + bytes(442)
+    bad_header = b"\x07" * 512
     records = [
         *good[:3],
         *text.generate(b"GPS lost", "t"),
@@ -160,10 +166,8 @@ def test_corrupt_log_and_empty_records_are_counted_and_skipped(tmp_path, v4):
     with serve(records, v4=v4) as server, ingesting(project := project_for(tmp_path, server.port)):
         wait_for_records(project, 12)
     assert records_in(project / "archive") == Counter(good)
-    assert (streams(project)["XX.A..MHZ"]["skipped"], show(project, "servers")[0]["corrupt"]) == (
-        3,
-        2,
-    )
+    assert streams(project)["XX.A..MHZ"]["skipped"] == 3
+    assert show(project, "servers")[0]["corrupt"] == 2
     assert next(project.glob("archive/rejected/*")).read_bytes() == bad_frames + bad_header
 
 
@@ -176,17 +180,12 @@ def test_tears_gaps_overlaps_repeats_and_timing_quality_are_recorded(tmp_path):
     records = [*creeping, *creeping[-50:], *relocking[:7], *relocking[9:], relocking[7]]
     with serve(records) as server, ingesting(project := project_for(tmp_path, server.port)):
         wait_for_records(project, 1010)
-    a, b = streams(project).values()
+    a, b = show(project, "streams")
     assert (a["tears"], a["tear_s"], a["duplicates"], a["gaps"]) == (1000, pytest.approx(1), 50, 0)
     assert a["newest"] == "2024-03-01T13:54:11Z" and a["latency_s"] > 0
     assert (b["overlaps"], b["overlap_s"], b["duplicates"]) == (1, 2, 0)
-    assert (b["gaps"], b["gap_s"], b["late"], b["timing_quality"], b["clock_locked"]) == (
-        1,
-        50,
-        1,
-        90,
-        True,
-    )
+    assert (b["gaps"], b["gap_s"], b["late"]) == (1, 50, 1)
+    assert (b["timing_quality"], b["clock_locked"]) == (90, True)
 
 
 @VERSIONS
@@ -198,7 +197,8 @@ def test_tears_gaps_overlaps_repeats_and_timing_quality_are_recorded(tmp_path):
 def test_nothing_that_a_restarted_server_holds_is_lost_or_doubled(
     tmp_path, v4, first_numbers, held
 ):
-    records, port = stream(60), free_port()
+    records = stream(60)
+    port = free_port()
     project = project_for(tmp_path, port)
     with serve(records[:40], port, v4=v4, first_sequence=first_numbers[0]), ingesting(project):
         wait_for_records(project, 40)
@@ -212,7 +212,8 @@ def test_nothing_that_a_restarted_server_holds_is_lost_or_doubled(
 
 
 def test_what_an_overrun_ring_has_lost_is_reported_as_a_gap(tmp_path):
-    records, port = stream(60), free_port()
+    records = stream(60)
+    port = free_port()
     with ingesting(project := project_for(tmp_path, port)):
         with serve(records[:40], port):
             wait_for(lambda: [row["records"] for row in streams(project).values()] == [20, 20])
@@ -237,7 +238,7 @@ def test_a_torn_last_record_is_cut_off_and_fetched_again(tmp_path, damage):
 
 
 def test_a_new_station_joins_with_its_past_and_two_servers_give_each_record_once(tmp_path):
-    channels = "XX.A..MHZ", "XX.B..MHZ", "XX.C..MHZ"
+    channels = THREE_CHANNELS
     records = stream(20, channels)
     with serve(records[:45]) as one, serve(records[15:], v4=False) as other:
         servers = f'seedlink.servers=["127.0.0.1:{one.port}", "127.0.0.1:{other.port}"]'
@@ -250,7 +251,7 @@ def test_a_new_station_joins_with_its_past_and_two_servers_give_each_record_once
 
 
 def test_wild_dates_are_kept_and_do_not_move_the_data_time(tmp_path):
-    channels = "XX.A..MHZ", "XX.B..MHZ", "XX.C..MHZ"
+    channels = THREE_CHANNELS
     wild = [piece(channels[0], 20, -1024 * 7 * 86400), piece(channels[1], 20, 11 * 365 * 86400)]
     wild.append(piece(channels[2], 20, 2 * 365 * 86400))
     with serve([*stream(20, channels), *wild]) as server:
@@ -264,7 +265,7 @@ def test_wild_dates_are_kept_and_do_not_move_the_data_time(tmp_path):
 
 
 def test_a_silent_station_holds_the_others_back_only_for_the_wait(tmp_path):
-    channels = "XX.A..MHZ", "XX.B..MHZ", "XX.C..MHZ"
+    channels = THREE_CHANNELS
     records = stream(10, channels) + stream(2000)[20:]
     with (
         serve(records) as server,
@@ -275,20 +276,25 @@ def test_a_silent_station_holds_the_others_back_only_for_the_wait(tmp_path):
     assert streams(project)["XX.C..MHZ"]["records"] == 10
 
 
+def restamped(record, seconds):
+    """The record so long after midnight on day 61. Packing each one afresh would be slow."""
+    minutes, second = divmod(seconds, 60)
+    hours, minute = divmod(minutes, 60)
+    days, hour = divmod(hours, 24)
+    return record[:22] + struct.pack(">HBBB", 61 + days, hour, minute, second) + record[27:]
+
+
 def test_memory_is_flat_over_100_000_packets(tmp_path):
-    template, records = piece("XX.A..MHZ", 0), []
-    for second in range(0, 50 * 100_000, 50):
-        day, hour, minute = second // 86400, second // 3600 % 24, second // 60 % 60
-        stamp = struct.pack(">HBBB", 61 + day, hour, minute, second % 60)
-        records.append(template[:22] + stamp + template[27:])
+    template = piece("XX.A..MHZ", 0)
+    records = [restamped(template, 50 * number) for number in range(100_000)]
     (tmp_path / "records").write_bytes(b"".join(records))
     blocks = []
     with ReplayServer(Ring.of_files(tmp_path / "records")) as server:
         server.limit = 0
         with ingesting(project := project_for(tmp_path, server.port)):
-            db = Project(project).streams.db
+            table = Project(project).table(STREAMS)
             for server.limit in (20_000, 60_000, 100_000):
-                wait_for(lambda: sum(s["records"] for s in STREAMS.get(db)) == server.limit)
+                wait_for(lambda: table.total("records") == server.limit)
                 gc.collect()
                 blocks.append(sys.getallocatedblocks())
     assert min(blocks[1:]) - blocks[0] < 10_000

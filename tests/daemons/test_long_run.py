@@ -31,7 +31,8 @@ def test_memory_files_time_and_disk_stay_flat(tmp_path):
     network.write(tmp_path, network.motion(90 * 24 + 2))
     history = []
     with ReplayServer(Ring.of_files(tmp_path / "sds")) as server:
-        server.limit, kept = 0, [f"retention.{key}={days}" for key, days in KEPT.items()]
+        server.limit = 0
+        kept = [f"retention.{key}={days}" for key, days in KEPT.items()]
         folder = init(
             tmp_path / "live", tmp_path / "stations.xml", None, START, *kept, seedlink=server.port
         )
@@ -44,14 +45,10 @@ def test_memory_files_time_and_disk_stay_flat(tmp_path):
             for day in range(5, 91, 5):
                 now_ns = START_NS + day * DAY
                 server.limit = np.searchsorted(server.ring.packets["end_ns"], now_ns + HOUR // 2)
-                wait_for(
-                    lambda t=now_ns: project.results.db.recall("analysed_through", 0) >= t, 900
-                )
+                wait_for(lambda t=now_ns: (project.results.through_ns or 0) >= t, 900)
                 memory_mb = sum(each.memory_info().rss for each in daemons) / 1e6
-                files, cpu_s = (
-                    sum(each.num_fds() for each in daemons),
-                    sum(sum(each.cpu_times()[:2]) for each in daemons),
-                )
+                files = sum(each.num_fds() for each in daemons)
+                cpu_s = sum(each.cpu_times().user + each.cpu_times().system for each in daemons)
                 history.append((memory_mb, files, cpu_s))
             wait_for(lambda: len(list(folder.glob("archive/2024/XX/S01/*/*"))) <= 8)
             wait_for(lambda: len(list(project.stacks().pieces("day"))) <= 32)

@@ -1,111 +1,114 @@
 """What the daemons say on systemd's notify socket."""
 
-import os
 import signal
 import socket
 import sqlite3
 import uuid
+from functools import partial
 
 import httpx
-import numpy as np
 import pytest
 
-from noisemon.simulate.network import Network
 from noisemon.simulate.replay import ReplayServer
 from noisemon.simulate.ring import Ring
-from noisemon.simulate.world import scattered_sites
 from noisemon.store.heartbeat import DAEMONS, read_heartbeat
-from noisemon.store.project import Project
-from tests.support import init, running
+from tests.daemons.haste import SPEED
+from tests.pipeline.ingest.support import project_with, stream
+
+PATIENCE_S = 120
 
 
 class Notices:
-    def __init__(self, listener):
-        self.listener = listener
+    """Listens in systemd's place."""
 
-    def until(self, wanted):
+    def __init__(self, listener):
+        name = f"noisemon-test-{uuid.uuid4()}"
+        listener.bind(f"\0{name}")
+        self.address = f"@{name}"
+        self._listener = listener
+
+    def until(self, wanted, timeout_s=PATIENCE_S):
         """The lines heard up to the first message with this one."""
+        self._listener.settimeout(timeout_s)
         heard = []
         while wanted not in heard:
-            heard += self.listener.recv(4096).decode().splitlines()
+            heard += self._listener.recv(4096).decode().splitlines()
         return heard
 
 
 @pytest.fixture
-def notices(monkeypatch):
+def notices():
     with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as listener:
-        name = f"noisemon-test-{uuid.uuid4()}"
-        listener.bind(f"\0{name}")
-        listener.settimeout(120)
-        monkeypatch.setenv("NOTIFY_SOCKET", f"@{name}")
         yield Notices(listener)
 
 
 @pytest.fixture(scope="module")
-def network(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("systemd")
-    network = Network(scattered_sites(2, 50, np.random.default_rng(0)))
-    network.write(folder, network.motion(0.1))
-    with ReplayServer(Ring.of_files(folder / "sds"), 0, 0) as server:
-        yield folder / "stations.xml", server.port
+def port():
+    with ReplayServer(Ring.of_records(stream(5))) as server:
+        yield server.port
 
 
 @pytest.fixture
-def project(network, tmp_path):
-    return init(tmp_path / "project", network[0], seedlink=network[1])
+def project(tmp_path, port):
+    return project_with(tmp_path, port=port)
+
+
+@pytest.fixture
+def start(launcher, project, notices):
+    """Starts a daemon on the project, as systemd would."""
+    under_systemd = partial(launcher.start, NOTIFY_SOCKET=notices.address)
+    return lambda daemon, **options: under_systemd(daemon, "-c", project.root, **options)
 
 
 @pytest.mark.parametrize("daemon", DAEMONS)
-def test_ready_watchdog_reload_and_stop(project, notices, daemon):
-    with running(daemon, "-c", project) as process:
+def test_ready_watchdog_reload_and_stop(start, project, notices, daemon):
+    with start(daemon) as process:
         notices.until("READY=1")
         assert notices.until("WATCHDOG=1") == ["WATCHDOG=1"]
         process.send_signal(signal.SIGHUP)
         assert "RELOADING=1" in notices.until("READY=1")
-        assert read_heartbeat(project / "state", daemon).error is None
+        assert read_heartbeat(project.state, daemon).error is None
         process.terminate()
         notices.until("STOPPING=1")
-        assert process.wait(120) == 0
-    assert read_heartbeat(project / "state", daemon).stopped
+        assert process.wait(PATIENCE_S) == 0
+    assert read_heartbeat(project.state, daemon).stopped
 
 
-def test_ready_means_that_the_port_answers_and_a_reload_takes_new_settings(project, notices):
-    def rows():
-        address = read_heartbeat(project / "state", "serve").address
-        return len(httpx.get(f"{address}/api/v1/stations", timeout=120).json())
+def test_ready_means_that_the_port_answers_and_a_reload_takes_new_settings(start, project, notices):
+    def station_count():
+        address = read_heartbeat(project.state, "serve").address
+        return len(httpx.get(f"{address}/api/v1/stations", timeout=PATIENCE_S).json())
 
-    settings = project / "noisemon.toml"
+    settings = project.root / "noisemon.toml"
     fewer = settings.read_text().replace("[web]", "[web]\nmax_rows = 1")
-    with running("serve", "-c", project) as process:
+    with start("serve") as process:
         notices.until("READY=1")
-        assert rows() == 2
+        assert station_count() == 2
         for text in (fewer, "not toml ["):
             settings.write_text(text)
             process.send_signal(signal.SIGHUP)
             notices.until("READY=1")
-            assert rows() == 1
+            assert station_count() == 1
 
 
-def test_the_watchdog_goes_hungry_while_the_work_is_stuck(project, notices):
+def test_the_watchdog_goes_hungry_while_the_work_is_stuck(start, project, notices):
     """A writer holds the results, so analyse cannot take its next step though its threads live."""
-    with running("analyse", "-c", project):
+    with start("analyse"):
         notices.until("READY=1")
-        blocker = sqlite3.connect(project / "state" / "results.db", timeout=120)
+        blocker = sqlite3.connect(project.state / "results.db", timeout=PATIENCE_S)
         blocker.execute("begin immediate")
-        Project(project).stacks().db.run("insert into ledger (start, step) values (0, 1)")
-        notices.listener.settimeout(4)
+        project.stacks().db.run("insert into ledger (start, step) values (0, 1)")
         with pytest.raises(TimeoutError):
-            for _ in range(15):
-                notices.until("WATCHDOG=1")
+            for _ in range(15 * SPEED):
+                notices.until("WATCHDOG=1", timeout_s=5 / SPEED)
         blocker.close()
-        notices.listener.settimeout(120)
         notices.until("WATCHDOG=1")
 
 
-def test_the_journal_gets_priorities_and_no_times(project, notices, tmp_path):
-    with (tmp_path / "journal").open("w") as journal:
-        stream = os.fstat(journal.fileno())
-        environment = os.environ | {"JOURNAL_STREAM": f"{stream.st_dev}:{stream.st_ino}"}
-        with running("serve", "-c", project, stderr=journal, env=environment):
-            notices.until("READY=1")
-    assert (tmp_path / "journal").read_text().startswith("<6>serving on http://127.0.0.1:")
+def test_the_journal_gets_priorities_and_no_times(start, notices, tmp_path):
+    journal = tmp_path / "journal"
+    journal.touch()
+    identity = f"{journal.stat().st_dev}:{journal.stat().st_ino}"
+    with start("serve", stderr=journal, JOURNAL_STREAM=identity):
+        notices.until("READY=1")
+    assert journal.read_text().startswith("<6>serving on http://127.0.0.1:")

@@ -3,9 +3,11 @@ import subprocess
 import time
 from contextlib import contextmanager, suppress
 
+import pytest
 import requests
 
 from noisemon.alerts.delivery import deliver
+from noisemon.alerts.receivers.alertmanager import as_regex
 from noisemon.times import HOUR, MINUTE
 from tests.alerts.support import find, project_with
 from tests.support import free_port, noisemon, program, wait_for
@@ -70,3 +72,10 @@ def test_alertmanager_follows_the_whole_life_cycle(tmp_path):
         assert held() == [("XX.A", "critical", "active")]
         noisemon("alerts", "test", "-c", tmp_path)
         assert held()[0] == ("", "warning", "active")
+
+
+@pytest.mark.parametrize(
+    ("pattern", "regex"), [("*", ".*"), ("XX.S0?", r"XX\.S0."), ("X[AB].[!C]*", r"X[AB]\.[^C].*")]
+)
+def test_a_shell_pattern_becomes_a_regular_expression(pattern, regex):
+    assert as_regex(pattern) == regex
