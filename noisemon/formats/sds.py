@@ -53,7 +53,7 @@ def day_of(name: str) -> int | None:
     return new_year_ns + (int(date["day"]) - 1) * DAY
 
 
-def mend(file: Path) -> tuple[bytes, RecordIndex]:
+def cut_torn_record(file: Path) -> tuple[bytes, RecordIndex]:
     """Cut off a torn last record, and return the file's content and index. It need not exist."""
     content = file.read_bytes() if file.exists() else b""
     index = index_records(content)
@@ -131,7 +131,7 @@ def _ascend(times_ns: Sequence[int]) -> bool:
 def _compare_with_file(file: Path, records: Sequence[tuple[int, bytes]]) -> tuple[int, list[bool]]:
     """The newest start in the file or of the first record, and which records the file lacks."""
     file.parent.mkdir(parents=True, exist_ok=True)
-    content, index = mend(file)
+    content, index = cut_torn_record(file)
     held_starts_ns = index.headers["start_ns"]
     earliest_ns = min(start_ns for start_ns, _ in records)
     candidates = index.headers[held_starts_ns >= earliest_ns]

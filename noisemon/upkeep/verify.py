@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from noisemon.formats.miniseed import index_records
-from noisemon.formats.sds import mend
+from noisemon.formats.sds import cut_torn_record
 from noisemon.formats.waveforms import spans_of
 from noisemon.pipeline.correlation.intake import BASIS
 from noisemon.store.arrays import checksum, read_arrays
@@ -143,6 +143,6 @@ def _reindex(project: Project, damaged: Sequence[Path]) -> None:
         relative = str(path.relative_to(project.archive))
         if not path.exists():
             holdings.forget(relative)
-        _, index = mend(path)
+        _, index = cut_torn_record(path)
         spans = spans_of(path, index)
         holdings.add(Held(relative, span.channel, span.start_ns, span.end_ns) for span in spans)

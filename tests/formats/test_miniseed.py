@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from noisemon.formats import miniseed
-from noisemon.formats.arrivals import inspect
+from noisemon.formats.received import classify_records
 from noisemon.formats.sds import day_path
 from noisemon.formats.seedlink.framing import split_v3
 from noisemon.simulate.network import START_NS
@@ -69,7 +69,7 @@ def test_mutated_records_never_raise_nor_harm_their_neighbours(mutations, versio
     for place, value in mutations:
         middle[place] = value
     records[1] = bytes(middle)
-    arrivals = inspect(records)
+    arrivals = classify_records(records)
     assert (arrivals[0].kind, arrivals[2].kind) == ("data", "data")
     if arrivals[1].kind == "data":
         assert day_path(arrivals[1].channel, arrivals[1].start_ns).count("/") == 4

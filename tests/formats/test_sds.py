@@ -3,7 +3,7 @@ import os
 import pytest
 
 from noisemon.formats import miniseed
-from noisemon.formats.sds import SdsWriter, day_of, day_path, mend
+from noisemon.formats.sds import SdsWriter, cut_torn_record, day_of, day_path
 from noisemon.times import parse_time
 from tests.formats.support import RECORDS, overwritten
 
@@ -28,7 +28,7 @@ def test_codes_cannot_steer_a_path():
 
 def test_a_torn_last_record_is_cut_off(tmp_path):
     (tmp_path / "day").write_bytes(RECORDS[0] + RECORDS[1][:100])
-    mend(tmp_path / "day")
+    cut_torn_record(tmp_path / "day")
     assert (tmp_path / "day").read_bytes() == RECORDS[0]
 
 

@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
-from noisemon.formats.arrivals import Arrival, RecordKind, inspect
+from noisemon.formats.received import ReceivedRecord, RecordKind, classify_records
 from noisemon.pipeline.ingest.awaited import AwaitedStreams
 from noisemon.pipeline.ingest.data_time import DataTime
 from noisemon.pipeline.ingest.day_files import DayFiles, Record, by_file
@@ -66,17 +66,19 @@ class Archiver:
         wall_ns = time.time_ns()
         now_s = time.monotonic()
         self._notice_connections(feeds, now_s)
-        arrivals = [inspect([packet.record for packet in batch.packets]) for batch in batches]
+        headers = [
+            classify_records([packet.record for packet in batch.packets]) for batch in batches
+        ]
         records: list[Record] = []
-        for batch, its_arrivals in zip(batches, arrivals, strict=True):
-            records += self._sift(batch, its_arrivals)
+        for batch, its_headers in zip(batches, headers, strict=True):
+            records += self._sift(batch, its_headers)
 
-        self._data_time.observe([arrival for arrival, _ in records], wall_ns, now_s)
+        self._data_time.observe([header for header, _ in records], wall_ns, now_s)
         held = [self._append(path, group, wall_ns) for path, group in by_file(records).items()]
         clock_changed = self._commit(held, feeds, wall_ns, now_s)
 
-        for batch, its_arrivals in zip(batches, arrivals, strict=True):
-            self._advance_checkpoints(batch, its_arrivals, wall_ns)
+        for batch, its_headers in zip(batches, headers, strict=True):
+            self._advance_checkpoints(batch, its_headers, wall_ns)
         self._checkpoint_if_due(batches, now_s)
         return clock_changed
 
@@ -94,16 +96,16 @@ class Archiver:
             self._seen_connections = connections
             self._data_time.connected(now_s)
 
-    def _sift(self, batch: Batch, arrivals: Sequence[Arrival]) -> list[Record]:
+    def _sift(self, batch: Batch, headers: Sequence[ReceivedRecord]) -> list[Record]:
         """The records to archive. The others are counted, and corrupt ones are set aside."""
         records = []
-        for packet, arrival in zip(batch.packets, arrivals, strict=True):
-            if arrival.channel and self._is_wanted(arrival.channel):
-                if arrival.kind is RecordKind.DATA:
-                    records.append((arrival, packet.record))
+        for packet, header in zip(batch.packets, headers, strict=True):
+            if header.channel and self._is_wanted(header.channel):
+                if header.kind is RecordKind.DATA:
+                    records.append((header, packet.record))
                     continue
-                self._stream_to_change(arrival.channel).skipped += 1
-            if arrival.kind is RecordKind.CORRUPT:
+                self._stream_to_change(header.channel).skipped += 1
+            if header.kind is RecordKind.CORRUPT:
                 self._corrupt[batch.plan.server] += 1
                 self._files.set_aside(packet.record)
         return records
@@ -113,17 +115,17 @@ class Archiver:
 
         That includes repeats, since a crash may have come between their file and the index.
         """
-        arrivals = [arrival for arrival, _ in records]
-        stream = self._stream_to_change(arrivals[0].channel)
-        for arrival, is_new in zip(arrivals, self._files.append(path, records), strict=True):
+        headers = [header for header, _ in records]
+        stream = self._stream_to_change(headers[0].channel)
+        for header, is_new in zip(headers, self._files.append(path, records), strict=True):
             if not is_new:
                 stream.duplicates += 1
-            elif self._data_time.is_wild(arrival, wall_ns):
-                stream.count_wild(arrival, wall_ns)
+            elif self._data_time.is_wild(header, wall_ns):
+                stream.count_wild(header, wall_ns)
             else:
-                stream.count(arrival, wall_ns)
-        start_ns = min(arrival.start_ns for arrival in arrivals)
-        end_ns = max(arrival.end_ns for arrival in arrivals)
+                stream.count(header, wall_ns)
+        start_ns = min(header.start_ns for header in headers)
+        end_ns = max(header.end_ns for header in headers)
         return Held(path, stream.channel, start_ns, end_ns)
 
     def _stream_to_change(self, channel: str) -> StreamStatistics:
@@ -157,7 +159,9 @@ class Archiver:
         connections = self._earlier_connections[status.server] + status.connections
         return status._replace(connections=connections, corrupt=self._corrupt[status.server])
 
-    def _advance_checkpoints(self, batch: Batch, arrivals: Sequence[Arrival], wall_ns: int) -> None:
+    def _advance_checkpoints(
+        self, batch: Batch, headers: Sequence[ReceivedRecord], wall_ns: int
+    ) -> None:
         """Every packet advances its station's number, but only credible data advance its time.
 
         Some servers withhold whatever lies before that time, which after a wild one is everything.
@@ -167,13 +171,13 @@ class Archiver:
             return
         sequences = {}
         starts_ns = {}
-        for packet, arrival in zip(batch.packets, arrivals, strict=True):
-            station = station_of(arrival.channel)
-            if arrival.kind is not RecordKind.DATA or self._data_time.is_wild(arrival, wall_ns):
+        for packet, header in zip(batch.packets, headers, strict=True):
+            station = station_of(header.channel)
+            if header.kind is not RecordKind.DATA or self._data_time.is_wild(header, wall_ns):
                 sequences[station] = packet.sequence
             elif station in plan.codes:
                 sequences[station] = packet.sequence
-                starts_ns[station] = arrival.start_ns
+                starts_ns[station] = header.start_ns
         for station, sequence in sequences.items():
             key = (batch.version, station)
             if station in starts_ns:

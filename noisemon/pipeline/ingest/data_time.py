@@ -8,7 +8,7 @@ import math
 from collections import deque
 from collections.abc import Iterable, Sequence
 
-from noisemon.formats.arrivals import Arrival
+from noisemon.formats.received import ReceivedRecord
 from noisemon.pipeline.ingest.backlogs import GRACE_S, Backlogs
 from noisemon.pipeline.ingest.statistics import StreamStatistics
 from noisemon.science.sensors import station_of
@@ -70,13 +70,13 @@ class DataTime:
         self._backlogs.connected(now_s)
         self._heard_s = now_s
 
-    def is_wild(self, record: Arrival, wall_ns: int) -> bool:
+    def is_wild(self, record: ReceivedRecord, wall_ns: int) -> bool:
         """Whether the record is stamped far from the data time, or in the future."""
         if self.newest_ns is not None and abs(record.start_ns - self.newest_ns) > WILD_NS:
             return True
         return record.start_ns > self._latest_credible_ns(wall_ns) + MOST_AHEAD_NS
 
-    def observe(self, records: Sequence[Arrival], wall_ns: int, now_s: float) -> None:
+    def observe(self, records: Sequence[ReceivedRecord], wall_ns: int, now_s: float) -> None:
         """Take in the records that have just come, in their order of arrival."""
         if records:
             self._pauses_s.append(now_s - self._heard_s)
@@ -117,7 +117,7 @@ class DataTime:
         was_set_back = wall_ns < (self.newest_ns or 0) - MOST_AHEAD_NS
         return LATEST if was_set_back else wall_ns
 
-    def _continued_ns(self, newest_ns: int, records: Sequence[Arrival]) -> int:
+    def _continued_ns(self, newest_ns: int, records: Sequence[ReceivedRecord]) -> int:
         """How far the records lead on from that time, each starting soon after what has come."""
         stride_ns = max(self._wait_ns, SHORTEST_STRIDE_NS)
         for record in records:

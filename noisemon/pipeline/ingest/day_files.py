@@ -8,17 +8,17 @@ from itertools import compress
 from pathlib import Path
 from typing import TypeAlias
 
-from noisemon.formats.arrivals import Arrival, as_version_2
 from noisemon.formats.miniseed import split_records
+from noisemon.formats.received import ReceivedRecord, as_version_2
 from noisemon.formats.records import ends_ns
-from noisemon.formats.sds import SdsWriter, day_path, mend
+from noisemon.formats.sds import SdsWriter, cut_torn_record, day_path
 from noisemon.science.sensors import station_of
 from noisemon.store.project import Project
 from noisemon.times import DAY, SECOND, to_datetime
 
 log = logging.getLogger(__name__)
 
-Record: TypeAlias = tuple[Arrival, bytes]
+Record: TypeAlias = tuple[ReceivedRecord, bytes]
 """What a record's header says, and the record. It is a plain pair, since there are very many."""
 
 MOST_REJECTED_BYTES = 64 * 2**20
@@ -46,7 +46,7 @@ class DayFiles:
         ObsPy cannot read miniSEED 3, so such records go under mseed3/ as they came, and into the
         SDS tree as miniSEED 2.
         """
-        stamped = [(arrival.start_ns, content) for arrival, content in records]
+        stamped = [(header.start_ns, content) for header, content in records]
         is_version_3 = [content.startswith(_VERSION_3_SIGNATURE) for _, content in records]
         if not any(is_version_3):
             return self._writer.append(path, stamped)
@@ -85,8 +85,8 @@ def by_file(records: Iterable[Record]) -> dict[str, list[Record]]:
     """The records by their path in the archive, which goes by the day on which each starts."""
     files: dict[str, list[Record]] = {}
     for record in records:
-        arrival, _ = record
-        files.setdefault(_path(arrival.channel, arrival.start_ns // DAY), []).append(record)
+        header, _ = record
+        files.setdefault(_path(header.channel, header.start_ns // DAY), []).append(record)
     return files
 
 
@@ -100,7 +100,7 @@ def find_lost_records(project: Project) -> dict[str, int]:
     clock = project.streams.clock
     lost_since_ns: dict[str, int] = {}
     for held in project.streams.holdings.newest_files(clock.newest_ns if clock else 0):
-        _, index = mend(project.archive / held.path)
+        _, index = cut_torn_record(project.archive / held.path)
         # A file that has lost everything is fetched from just before its start.
         found_ns = int(ends_ns(index.headers).max(initial=held.start_ns - SECOND))
         if found_ns < held.end_ns - STAMP_ROUNDING_NS:

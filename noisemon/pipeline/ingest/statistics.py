@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from noisemon.formats.arrivals import Arrival
+from noisemon.formats.received import ReceivedRecord
 from noisemon.formats.records import LOCKED, NO_QUALITY
 from noisemon.store.streams import StreamRow
 from noisemon.times import SECOND
@@ -48,14 +48,14 @@ class StreamStatistics:
         """The counts as they are stored. The fields of both types are in the same order."""
         return StreamRow._make(vars(self).values())
 
-    def count_wild(self, record: Arrival, wall_ns: int) -> None:
+    def count_wild(self, record: ReceivedRecord, wall_ns: int) -> None:
         """Count a record whose stamp is not credible, and so says nothing of continuity."""
         self.records += 1
         self.wild += 1
         self.wild_stamp = record.start_ns
         self.wild_received = wall_ns
 
-    def count(self, record: Arrival, wall_ns: int) -> None:
+    def count(self, record: ReceivedRecord, wall_ns: int) -> None:
         """Count a new record with a credible stamp, which came at `wall_ns`."""
         self.records += 1
         self.received = wall_ns

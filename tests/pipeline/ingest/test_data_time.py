@@ -1,6 +1,6 @@
 """When slots may close, as records arrive in real time."""
 
-from noisemon.formats.arrivals import Arrival, RecordKind
+from noisemon.formats.received import ReceivedRecord, RecordKind
 from noisemon.pipeline.ingest.data_time import DataTime
 from noisemon.pipeline.ingest.statistics import StreamStatistics
 from noisemon.simulate.network import START_NS
@@ -15,7 +15,7 @@ LONG_AFTER_NS = START_NS + 1000 * DAY
 def record(station, end_s):
     """Three seconds of data."""
     end_ns = START_NS + end_s * SECOND
-    return Arrival(RecordKind.DATA, f"{station}..BHZ", end_ns - 3 * SECOND, end_ns, 20)
+    return ReceivedRecord(RecordKind.DATA, f"{station}..BHZ", end_ns - 3 * SECOND, end_ns, 20)
 
 
 def settled_after(seconds, position):

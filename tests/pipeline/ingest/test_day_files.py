@@ -1,4 +1,4 @@
-from noisemon.formats.arrivals import inspect
+from noisemon.formats.received import classify_records
 from noisemon.pipeline.ingest import day_files
 from noisemon.pipeline.ingest.day_files import DayFiles, by_file, find_lost_records
 from noisemon.simulate.network import START_NS
@@ -11,7 +11,7 @@ PATH = "2024/XX/A/MHZ.D/XX.A..MHZ.D.2024.061"
 
 
 def records(*contents):
-    return list(zip(inspect(contents), contents, strict=True))
+    return list(zip(classify_records(contents), contents, strict=True))
 
 
 def test_a_record_that_crosses_midnight_belongs_to_the_day_of_its_start():

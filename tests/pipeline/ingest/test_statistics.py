@@ -2,7 +2,7 @@ from dataclasses import asdict
 
 import pytest
 
-from noisemon.formats.arrivals import Arrival, RecordKind
+from noisemon.formats.received import ReceivedRecord, RecordKind
 from noisemon.formats.records import LOCKED
 from noisemon.pipeline.ingest.statistics import StreamStatistics
 from noisemon.times import ns
@@ -13,7 +13,9 @@ def counted(*starts_s, stream=None, flags=0):
     stream = stream or StreamStatistics("XX.A..LHZ")
     for start_s in starts_s:
         span_ns = (ns(start_s), ns(start_s + 10))
-        stream.count(Arrival(RecordKind.DATA, stream.channel, *span_ns, 1.0, flags=flags), ns(100))
+        stream.count(
+            ReceivedRecord(RecordKind.DATA, stream.channel, *span_ns, 1.0, flags=flags), ns(100)
+        )
     return stream
 
 

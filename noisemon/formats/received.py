@@ -20,7 +20,7 @@ class RecordKind(StrEnum):
     CORRUPT = "corrupt"
 
 
-class Arrival(NamedTuple):
+class ReceivedRecord(NamedTuple):
     """One record as it came from a server.
 
     The channel is blank if it cannot be read. The fields after it are those of `records.HEADER`,
@@ -36,8 +36,8 @@ class Arrival(NamedTuple):
     flags: int = 0
 
 
-def inspect(records: Sequence[bytes]) -> list[Arrival]:
-    """One arrival for each record, in the same order.
+def classify_records(records: Sequence[bytes]) -> list[ReceivedRecord]:
+    """What each record is, in the same order.
 
     A batch is checked in a few calls. If that fails it is halved, down to single records.
     """
@@ -46,11 +46,11 @@ def inspect(records: Sequence[bytes]) -> list[Arrival]:
     content = b"".join(records)
     index = miniseed.index_records(content)
     if _all_can_be_archived(records, index) and _all_decode(content, index):
-        return _data_arrivals(index)
+        return _data_records(index)
     if len(records) == 1:
         return [_diagnose(records[0])]
     half = len(records) // 2
-    return inspect(records[:half]) + inspect(records[half:])
+    return classify_records(records[:half]) + classify_records(records[half:])
 
 
 def _all_can_be_archived(records: Sequence[bytes], index: RecordIndex) -> bool:
@@ -72,29 +72,29 @@ def _all_decode(content: bytes, index: RecordIndex) -> bool:
     return bool(decoded == index.headers["samples"].sum())
 
 
-def _data_arrivals(index: RecordIndex) -> list[Arrival]:
+def _data_records(index: RecordIndex) -> list[ReceivedRecord]:
     rows = index.headers[["channel", "start_ns", "rate_hz", "quality", "flags"]].tolist()
     ends = ends_ns(index.headers).tolist()
     channels = index.channels
     kind = RecordKind.DATA
     return [
-        Arrival(kind, channels[number], start_ns, end_ns, rate_hz, quality, flags)
+        ReceivedRecord(kind, channels[number], start_ns, end_ns, rate_hz, quality, flags)
         for (number, start_ns, rate_hz, quality, flags), end_ns in zip(rows, ends, strict=True)
     ]
 
 
-def _diagnose(content: bytes) -> Arrival:
+def _diagnose(content: bytes) -> ReceivedRecord:
     """Tell whether a record that is not sound data is merely empty."""
     try:
         record = MS3Record.parse(content)
         channel = miniseed.channel_of(record)
     except (MiniSEEDError, ValueError):
-        return Arrival(RecordKind.CORRUPT)
+        return ReceivedRecord(RecordKind.CORRUPT)
     if not is_storable(channel):
-        return Arrival(RecordKind.CORRUPT)
+        return ReceivedRecord(RecordKind.CORRUPT)
     if record.samplecnt == 0 or record.samprate == 0 or record.encoding == TEXT_ENCODING:
-        return Arrival(RecordKind.EMPTY, channel)
-    return Arrival(RecordKind.CORRUPT, channel)
+        return ReceivedRecord(RecordKind.EMPTY, channel)
+    return ReceivedRecord(RecordKind.CORRUPT, channel)
 
 
 def as_version_2(content: bytes) -> bytes:
