@@ -27,5 +27,13 @@ def test_the_python_example_runs():
 
 def test_links_lead_to_files():
     for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
-        for target in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text()):
+        prose = re.sub(r"(?s)```.*?```", "", page.read_text())
+        for target in re.findall(r"\]\((?!http|#)([^)#]+)", prose):
             assert (page.parent / target).exists(), f"{page.name} links to {target}"
+
+
+def test_the_files_that_the_manual_names_exist():
+    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
+        prose = re.sub(r"(?s)```.*?```", "", page.read_text())
+        for name in re.findall(r"(?<![\w/.-])(?:tests|noisemon|benchmarks)/[\w/]+\.py", prose):
+            assert "/a/" in name or (ROOT / name).exists(), f"{page.name} names {name}"
