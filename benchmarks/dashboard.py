@@ -20,9 +20,9 @@ from noisemon.analyses.channels.tables import CHANNEL_HOURS, ensure_tables
 from noisemon.analyses.convergence.report import write_report
 from noisemon.analyses.diagnosis.clock.tables import CLOCK
 from noisemon.analyses.registry import public_tables
-from noisemon.science.convergence import slot_sums
 from noisemon.science.corrections import Corrections
 from noisemon.science.noise import PowerSpectrum
+from noisemon.science.window_power import slot_sums
 from noisemon.store import pairs
 from noisemon.store.heartbeat import read_heartbeat
 from noisemon.store.stacking import COVERAGE, SlotResult, Stacker

@@ -12,8 +12,8 @@ import numpy as np
 from scipy import fft
 
 from noisemon.science.arrays import Array
-from noisemon.science.correlate import _block_size, correlate
-from noisemon.science.overlap_save import OverlapSave
+from noisemon.science.correlate import correlate
+from noisemon.science.overlap_save import OverlapSave, cheapest_size
 from noisemon.store.arrays import read_arrays, sync, write_rows
 from noisemon.times import HOUR_S
 
@@ -82,7 +82,7 @@ def time_kernel(hours: int, rates: Rates, rng: np.random.Generator) -> None:
     series = rng.standard_normal((STATIONS, 1, samples), np.float32)
     took_s = least_cpu_s(lambda: correlate(series, first, second, MAX_LAG_SAMPLES))
 
-    size = _block_size(samples, MAX_LAG_SAMPLES, pair_count / STATIONS)
+    size = cheapest_size(samples, MAX_LAG_SAMPLES, pair_count / STATIONS)
     block_count = OverlapSave(size, MAX_LAG_SAMPLES).block_count(samples)
     frequency_count = size / 2
     product_flops = FLOPS_PER_COMPLEX_PRODUCT * pair_count * block_count * frequency_count

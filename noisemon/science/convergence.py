@@ -1,7 +1,8 @@
 """Signal-to-noise ratios, and the time that a stack needs to converge (Chen 2014, ch. 4).
 
 `lag_windows` says where a correlation is measured, `window_power` measures it, and `onl` turns
-the sums of those measures into the original noise level (ONL). Their main names are offered here.
+the sums of those measures into the original noise level (ONL).
+`onl_by_random_stacks` is public under this module's name.
 """
 
 from dataclasses import dataclass
@@ -9,25 +10,13 @@ from dataclasses import dataclass
 import numpy as np
 import scipy  # loads its transforms on first use
 
-from noisemon.science.arrays import Array
-from noisemon.science.filters import TINY
-from noisemon.science.lag_windows import ACAUSAL_SIGNAL, CAUSAL_SIGNAL, WINDOWS, LagWindows
-from noisemon.science.onl import NoiseLevels, levels_from_power, noise_levels, onl_by_random_stacks
+from noisemon.science.arrays import TINY, Array
+from noisemon.science.lag_windows import ACAUSAL_SIGNAL, CAUSAL_SIGNAL, LagWindows
+from noisemon.science.onl import NoiseLevels, levels_from_power, onl_by_random_stacks
 from noisemon.science.stack import Sums
-from noisemon.science.window_power import ACAUSAL, CAUSAL, FOLDED, slot_sums, stack_power
+from noisemon.science.window_power import ACAUSAL, CAUSAL, FOLDED, stack_power
 
-__all__ = [
-    "FOLD_LIMIT",
-    "WINDOWS",
-    "Convergence",
-    "LagWindows",
-    "NoiseLevels",
-    "convergence",
-    "noise_levels",
-    "onl_by_random_stacks",
-    "slot_sums",
-    "stability",
-]
+__all__ = ["FOLD_LIMIT", "Convergence", "convergence", "onl_by_random_stacks", "stability"]
 
 FOLD_LIMIT = 1 + 2**0.5
 """Folding helps while the stronger side is under this many times the weaker (Chen, 4.3.2).
@@ -150,7 +139,7 @@ def stability(earlier: Array, later: Array, distance_km: Array, lag_windows: Lag
     both = np.stack([earlier, later])
     # Correlations of velocities would underflow when squared in float32.
     both /= np.abs(both).max(axis=-1, keepdims=True).clip(TINY)
-    spectra = scipy.fft.rfft(both, lag_windows.size)
+    spectra = scipy.fft.rfft(both, lag_windows.fft_size)
     filtered_by_band = lag_windows.in_bands(both, spectra)
     del spectra  # as large as the stacks, and no longer needed
     by_band = []

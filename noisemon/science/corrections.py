@@ -89,7 +89,7 @@ class Corrections:
         return adjustments
 
 
-def pair_faults(
+def pair_adjustments(
     adjustments: Mapping[str, Adjustment],
     stations: tuple[Array, Array],
     distance_km: Array,
@@ -111,7 +111,7 @@ def pair_faults(
         sign[is_a] *= adjustment.sign
         sign[is_b] *= adjustment.sign
     _, signal_end_s = lag_windows.signal_window_s(distance_km)
-    spare_s = lag_windows.max_lag / lag_windows.rate_hz - signal_end_s
+    spare_s = lag_windows.max_lag_samples / lag_windows.rate_hz - signal_end_s
     sign[np.abs(shift_s) > spare_s] = 0
     return shift_s, sign
 
@@ -119,7 +119,7 @@ def pair_faults(
 def adjust(
     slot: Sums, shift_s: Array, sign: Array, distance_km: Array, lag_windows: LagWindows
 ) -> Sums:
-    """Undo the `pair_faults` of one slot's rows: C(lag) becomes sign * C(lag + shift).
+    """Undo the `pair_adjustments` of one slot's rows: C(lag) becomes sign * C(lag + shift).
 
     The arrays are (pairs,), and no sign may be 0. `slot` itself is not changed.
     """

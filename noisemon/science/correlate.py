@@ -8,11 +8,10 @@ import math
 from typing import Protocol
 
 import numpy as np
-import scipy  # loads its transforms on first use
 
 from noisemon.science.angles import HALF_TURN_DEG
 from noisemon.science.arrays import Array
-from noisemon.science.overlap_save import OverlapSave
+from noisemon.science.overlap_save import OverlapSave, cheapest_size
 
 TILE_CHANNELS = 32
 """Stations are taken in tiles of about this many channels; neighbours should be adjacent.
@@ -20,22 +19,11 @@ TILE_CHANNELS = 32
 Larger tiles make faster matrix products, but multiply more pairs that nobody asked for.
 """
 
-VERTICAL = ("ZZ",)
+VERTICAL_COMPONENTS = ("ZZ",)
 """The component of a correlation of verticals."""
 
-NINE = ("ZZ", "ZR", "ZT", "RZ", "RR", "RT", "TZ", "TR", "TT")
+NINE_COMPONENTS = ("ZZ", "ZR", "ZT", "RZ", "RR", "RT", "TZ", "TR", "TT")
 """The components of a flattened, rotated tensor. The first letter is A's, and the second B's."""
-
-# Rough costs in nanoseconds for each sample of a block. Only their ratios matter.
-_FORWARD_FFT_NS = 7
-_PRODUCT_NS = 0.04
-_INVERSE_FFT_NS = 7
-
-_TRIAL_BLOCK_COUNTS = 24
-"""How many ways of cutting a series are costed. More would find a slightly cheaper one."""
-
-_MIN_STEP_SAMPLES = 16
-"""Blocks are not tried closer together than this, however short the lag range."""
 
 _NO_PARTNER = -1
 
@@ -64,7 +52,7 @@ def correlate(series: Series, first: Array, second: Array, max_lag: int) -> Arra
     """
     stations, components, times = series.shape
     partners = len(first) * components / max(stations, 1)
-    blocks = OverlapSave(_block_size(times, max_lag, partners), max_lag)
+    blocks = OverlapSave(cheapest_size(times, max_lag, partners), max_lag)
     tiles = _Tiles(first, second, stations, components)
     result = np.empty((len(first), components, components, 2 * max_lag + 1), np.float32)
     narrow: dict[int, Array] = {}
@@ -82,27 +70,6 @@ def correlate(series: Series, first: Array, second: Array, max_lag: int) -> Arra
             _swap_stations(traces, first[pairs] > second[pairs])
             result[pairs] = traces
     return result
-
-
-def _block_size(times: int, max_lag: int, partners: float) -> int:
-    """The FFT length with the least work, when each channel has `partners` correlations.
-
-    Short blocks make each pair's inverse transform cheap. Long ones waste less of each forward
-    transform on the overlap.
-    """
-
-    def cost_ns(size: int) -> float:
-        block_count = OverlapSave(size, max_lag).block_count(times)
-        per_block_ns = _FORWARD_FFT_NS + _PRODUCT_NS * partners
-        return size * (block_count * per_block_ns + _INVERSE_FFT_NS * partners)
-
-    most_blocks = max(times / max(max_lag, _MIN_STEP_SAMPLES), 1)
-    block_counts = np.geomspace(1, most_blocks, _TRIAL_BLOCK_COUNTS).astype(int)
-    sizes = []
-    for block_count in np.unique(block_counts).tolist():
-        step = math.ceil(times / block_count)
-        sizes.append(int(scipy.fft.next_fast_len(step + 2 * max_lag, real=True)))
-    return min(sizes, key=cost_ns)
 
 
 class _Tiles:
@@ -194,8 +161,9 @@ def rotate(tensor: Array, azimuth_deg: Array, back_azimuth_deg: Array) -> Array:
     at_a = _to_zrt(azimuth_deg)
     at_b = _to_zrt(back_azimuth_deg + HALF_TURN_DEG)
     # Their Kronecker product turns all nine components by one matrix product.
-    at_both = np.einsum("pij,pkl->pikjl", at_a, at_b).reshape(-1, len(NINE), len(NINE))
-    flattened = tensor.reshape(len(tensor), len(NINE), tensor.shape[-1])
+    count = len(NINE_COMPONENTS)
+    at_both = np.einsum("pij,pkl->pikjl", at_a, at_b).reshape(-1, count, count)
+    flattened = tensor.reshape(len(tensor), count, tensor.shape[-1])
     rotated: Array = at_both @ flattened
     return rotated.reshape(tensor.shape)
 

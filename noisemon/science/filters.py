@@ -14,12 +14,6 @@ from noisemon.science.arrays import Array
 Band = tuple[float, float]
 """Shortest and longest period, in seconds."""
 
-TINY = 1e-30
-"""A floor for divisors, so that silence comes out as zero and not as NaN.
-
-It is far below any amplitude in m/s, and far above the 1e-38 at which float32 underflows.
-"""
-
 PADDING_FACTOR = 1.25
 """A trace is padded to this many times its length before its envelope is taken.
 

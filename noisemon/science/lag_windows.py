@@ -42,8 +42,7 @@ class LagWindows:
     """Where power is measured: in four lag windows of each band, and in bins of frequency."""
 
     rate_hz: float
-    max_lag: int
-    """The largest lag, in samples."""
+    max_lag_samples: int
     bands_s: tuple[Band, ...]
     """The first band is the whole band of the correlations, and the others are narrower."""
     velocity_km_s: tuple[float, float]
@@ -52,23 +51,23 @@ class LagWindows:
     @property
     def lags_s(self) -> Array:
         """The lag of each sample of a correlation."""
-        return np.arange(-self.max_lag, self.max_lag + 1) / self.rate_hz
+        return np.arange(-self.max_lag_samples, self.max_lag_samples + 1) / self.rate_hz
 
     @property
     def window_measures(self) -> int:
-        """How many of a trace's `measures` are of lag windows. The bins follow them."""
+        """How many of a trace's measures are of lag windows. The bins follow them."""
         return len(WINDOWS) * len(self.bands_s)
 
     @property
-    def measures(self) -> int:
+    def measure_count(self) -> int:
         """How many powers are measured in one trace."""
         bin_count = len(self.bin_edges) - 1
         return self.window_measures + bin_count
 
     @cached_property
-    def size(self) -> int:
+    def fft_size(self) -> int:
         """The length of a correlation's Fourier transform."""
-        return int(scipy.fft.next_fast_len(2 * self.max_lag + 1, real=True))
+        return int(scipy.fft.next_fast_len(2 * self.max_lag_samples + 1, real=True))
 
     @cached_property
     def bin_edges(self) -> Array:
@@ -78,16 +77,16 @@ class LagWindows:
         """
         shortest_s, longest_s = self.bands_s[0]
         edges_hz = np.geomspace(1 / longest_s, 1 / shortest_s, _SPECTRUM_BINS + 1)
-        edges = edges_hz * self.size / self.rate_hz
+        edges = edges_hz * self.fft_size / self.rate_hz
         edges[-1] += 1  # so that the last bin holds the band's highest frequency
-        spectrum_length = self.size // 2 + 1
+        spectrum_length = self.fft_size // 2 + 1
         return np.unique(np.clip(np.rint(edges), 1, spectrum_length).astype(int))
 
     @property
     def bin_periods_s(self) -> Array:
         """The period at each bin's middle frequency, from the longest to the shortest."""
         middles = (self.bin_edges[:-1] + self.bin_edges[1:] - 1) / 2
-        return np.asarray(self.size / self.rate_hz / middles)
+        return np.asarray(self.fft_size / self.rate_hz / middles)
 
     def signal_window_s(self, distance_km: Array, band: int = 0) -> tuple[Array, Array]:
         """The surface wave's first and last lag, both positive, in the shape of `distance_km`.
@@ -123,21 +122,21 @@ class LagWindows:
         return np.asarray(distance_km / fastest_km_s < self._last_signal_lag_s)
 
     def in_bands(self, traces: Array, spectra: Array) -> list[Array]:
-        """(..., lags) traces in each band, given their real transforms of length `size`.
+        """(..., lags) traces in each band, given their real transforms of length `fft_size`.
 
         The traces are in the first band already, so that one is not filtered again.
         """
         by_band = [traces]
         for gain in self._narrow_gains:
-            filtered = scipy.fft.irfft(spectra * gain, self.size)
+            filtered = scipy.fft.irfft(spectra * gain, self.fft_size)
             by_band.append(filtered[..., : traces.shape[-1]])
         return by_band
 
     @property
     def _last_signal_lag_s(self) -> float:
-        return _MAX_SIGNAL_SHARE * self.max_lag / self.rate_hz
+        return _MAX_SIGNAL_SHARE * self.max_lag_samples / self.rate_hz
 
     @cached_property
     def _narrow_gains(self) -> list[Array]:
-        frequency_hz = scipy.fft.rfftfreq(self.size, 1 / self.rate_hz)
+        frequency_hz = scipy.fft.rfftfreq(self.fft_size, 1 / self.rate_hz)
         return [band_gain(frequency_hz, band_s, self.rate_hz / 2) for band_s in self.bands_s[1:]]

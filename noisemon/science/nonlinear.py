@@ -9,8 +9,8 @@ from typing import Literal
 import numpy as np
 from scipy import fft
 
-from noisemon.science.arrays import Array
-from noisemon.science.filters import PADDING_FACTOR, TINY, analytic
+from noisemon.science.arrays import TINY, Array
+from noisemon.science.filters import PADDING_FACTOR, analytic
 
 Stacking = Literal["linear", "pws", "tf-pws", "robust"]
 """The methods, by the names that the settings and the command line give them."""

@@ -10,8 +10,8 @@ from collections.abc import Callable
 import numpy as np
 import scipy  # loads its transforms on first use
 
-from noisemon.science.arrays import Array
-from noisemon.science.filters import TINY, analytic, rising_taper, running_mean
+from noisemon.science.arrays import TINY, Array
+from noisemon.science.filters import analytic, rising_taper, running_mean
 from noisemon.science.recipe import (
     HORIZONTAL_ROWS,
     THREE_COMPONENTS,

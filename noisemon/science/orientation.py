@@ -15,7 +15,7 @@ import numpy as np
 
 from noisemon.science.arrays import Array
 from noisemon.science.clock.layout import Layout
-from noisemon.science.correlate import NINE
+from noisemon.science.correlate import NINE_COMPONENTS
 from noisemon.science.filters import analytic
 
 _OFF_PATH_RAD = np.radians(5)
@@ -52,7 +52,7 @@ class HeadingErrors:
 def heading_votes(layout: Layout, traces: Array, template: Array) -> Array:
     """(pairs, at A/at B) complex numbers whose angle is the error, in units of their noise.
 
-    `traces` is (pairs, NINE, lags) and `template` a clean ZZ, (pairs, lags). A vote is r - i t,
+    `traces` is (pairs, 9, lags) and `template` a clean ZZ, (pairs, lags). A vote is r - i t,
     where r and t are the matches of the station's R and T with the radial motion that the template
     implies. Motion is taken to be retrograde.
     """
@@ -73,7 +73,7 @@ def _expected_zr_spectra(layout: Layout, template: Array) -> Array:
 
 def _vote(layout: Layout, traces: Array, components: tuple[str, str], expected: Array) -> Array:
     """(pairs,) votes from the components that hold one station's R and T; zero without data."""
-    indices = [NINE.index(name) for name in components]
+    indices = [NINE_COMPONENTS.index(name) for name in components]
     spectra = np.fft.rfft(traces[:, indices].astype(float), layout.size)
     cross = spectra * expected[:, None].conj()
     # By Parseval's theorem, these are the products of the traces summed over lag.

@@ -23,6 +23,17 @@ from noisemon.science.arrays import Array
 _TRANSPOSED_ROWS = 32
 """Spectra are transposed this many at a time, which is few enough to stay in the cache."""
 
+# Rough costs in nanoseconds for each sample of a block. Only their ratios matter.
+_FORWARD_FFT_NS = 7
+_PRODUCT_NS = 0.04
+_INVERSE_FFT_NS = 7
+
+_TRIAL_BLOCK_COUNTS = 24
+"""How many ways of cutting a series are costed. More would find a slightly cheaper one."""
+
+_MIN_STEP_SAMPLES = 16
+"""Blocks are not tried closer together than this, however short the lag range."""
+
 
 @dataclass(frozen=True)
 class OverlapSave:
@@ -94,6 +105,27 @@ class OverlapSave:
                 np.conjugate(transformed, out=transformed)
             spectra[:, first : first + batch_size] = transformed.transpose(2, 0, 1)
         return spectra
+
+
+def cheapest_size(times: int, max_lag: int, partners: float) -> int:
+    """The FFT length with the least work, when each channel has `partners` correlations.
+
+    Short blocks make each pair's inverse transform cheap. Long ones waste less of each forward
+    transform on the overlap.
+    """
+
+    def cost_ns(size: int) -> float:
+        block_count = OverlapSave(size, max_lag).block_count(times)
+        per_block_ns = _FORWARD_FFT_NS + _PRODUCT_NS * partners
+        return size * (block_count * per_block_ns + _INVERSE_FFT_NS * partners)
+
+    most_blocks = max(times / max(max_lag, _MIN_STEP_SAMPLES), 1)
+    block_counts = np.geomspace(1, most_blocks, _TRIAL_BLOCK_COUNTS).astype(int)
+    sizes = []
+    for block_count in np.unique(block_counts).tolist():
+        step = math.ceil(times / block_count)
+        sizes.append(int(scipy.fft.next_fast_len(step + 2 * max_lag, real=True)))
+    return min(sizes, key=cost_ns)
 
 
 def _reused_or_new(spare: Array | None, shape: tuple[int, ...]) -> Array:

@@ -11,8 +11,6 @@ from noisemon.science.recipe import (
 from noisemon.science.velocity import Motion
 from noisemon.science.whitening import whiten
 
-__all__ = ["Recipe", "prepare"]
-
 
 def prepare(motion: Motion, recipe: Recipe) -> Motion:
     """Normalise and whiten motion on `recipe.grid`, and cut it to the slot.

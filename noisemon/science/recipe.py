@@ -63,25 +63,25 @@ class Recipe:
         return round(self.slot_s * self.rate_hz)
 
     @property
-    def lag_samples(self) -> int:
+    def max_lag_samples(self) -> int:
         """The largest lag. A correlation has this many samples on each side of zero."""
         return round(self.max_lag_s * self.rate_hz)
 
     @property
-    def channels(self) -> int:
+    def component_count(self) -> int:
         """How many components each station brings."""
         return THREE_COMPONENTS if self.horizontals else 1
 
     @property
     def station_bytes(self) -> int:
         """The size of one station's prepared slot."""
-        return _SAMPLE_BYTES * self.channels * self.slot_samples
+        return _SAMPLE_BYTES * self.component_count * self.slot_samples
 
     @property
     def pair_bytes(self) -> int:
         """The size of one pair's correlations."""
-        lag_count = 2 * self.lag_samples + 1
-        return _SAMPLE_BYTES * self.channels**2 * lag_count
+        lag_count = 2 * self.max_lag_samples + 1
+        return _SAMPLE_BYTES * self.component_count**2 * lag_count
 
     @property
     def pad_samples(self) -> int:

@@ -13,7 +13,7 @@ from noisemon.science.arrays import Array
 from noisemon.science.runs import ROUNDING_SAMPLES, Run
 from noisemon.times import SECOND
 
-HALF_WIDTH = 14
+KERNEL_HALF_WIDTH_SAMPLES = 14
 """Kernel half-width in samples of the slower rate. Flat to 0.8 of Nyquist, -75 dB from 1.2."""
 
 _WINDOW_SHAPE = 7.5
@@ -115,9 +115,10 @@ def _simple_ratio(input_rate_hz: float, output_rate_hz: float) -> Fraction:
 def _kernel(distance: Array) -> Array:
     """A sinc under the exponential-of-semicircle window, a cheap twin of Kaiser's.
 
-    At x samples of the slower rate it is sinc(x) exp(beta (sqrt(1 - (x / HALF_WIDTH)^2) - 1)).
+    At x samples of the slower rate it is sinc(x) exp(beta (sqrt(1 - (x / w)^2) - 1)), where w is
+    the half width.
     """
-    semicircle = np.sqrt(np.maximum(1 - (distance / HALF_WIDTH) ** 2, 0))
+    semicircle = np.sqrt(np.maximum(1 - (distance / KERNEL_HALF_WIDTH_SAMPLES) ** 2, 0))
     window = np.exp(_WINDOW_SHAPE * (semicircle - 1))
     inside = semicircle > 0
     return np.asarray(np.sinc(distance) * window * inside, np.float32)
@@ -139,7 +140,7 @@ def _block(step: Fraction, fraction: float) -> _Block:
     """The block whose outputs lie `step` inputs apart, from `fraction` after its first input."""
     # To decimate, the kernel is stretched, so that it cuts off at the output's Nyquist frequency.
     stretch = max(float(step), 1.0)
-    lead = math.ceil(HALF_WIDTH * stretch) + 1
+    lead = math.ceil(KERNEL_HALF_WIDTH_SAMPLES * stretch) + 1
     # A stride of at least two leads keeps a block's inputs within itself and the next block.
     repeats = math.ceil(2 * lead / step.numerator)
     stride = repeats * step.numerator
@@ -194,7 +195,7 @@ def _copy_centred(samples: Array, first: int, level: Array, out: Array) -> None:
 @cache
 def _kernel_table() -> Array:
     """The kernel as (offsets from 0 to 1 sample, taps)."""
-    taps = np.arange(-HALF_WIDTH, HALF_WIDTH + 1)
+    taps = np.arange(-KERNEL_HALF_WIDTH_SAMPLES, KERNEL_HALF_WIDTH_SAMPLES + 1)
     fractions = np.linspace(0, 1, _TABLE_STEPS + 1)
     return _kernel(taps - fractions[:, None])
 
@@ -202,7 +203,7 @@ def _kernel_table() -> Array:
 def _interpolate(samples: Array, positions: Array) -> Array:
     """Values at any fractional indices. Nothing is low-passed, so they should be about 1 apart."""
     table = _kernel_table()
-    windows = sliding_window_view(np.pad(samples, HALF_WIDTH), table.shape[1])
+    windows = sliding_window_view(np.pad(samples, KERNEL_HALF_WIDTH_SAMPLES), table.shape[1])
     whole, fraction = np.divmod(np.clip(positions, 0, len(samples) - 1), 1)
     window_rows = whole.astype(np.intp)
     table_rows = np.rint(fraction * _TABLE_STEPS).astype(np.intp)

@@ -9,7 +9,7 @@ import numpy as np
 from noisemon.science.arrays import Array
 from noisemon.science.deconvolution import Deconvolution
 from noisemon.science.filters import Band
-from noisemon.science.resample import HALF_WIDTH, Grid
+from noisemon.science.resample import KERNEL_HALF_WIDTH_SAMPLES, Grid
 from noisemon.science.runs import Run
 from noisemon.science.sensors import Epoch, in_force
 
@@ -53,7 +53,7 @@ class _Projection:
 def taper_samples(band_s: Band, rate_hz: float) -> int:
     """The length of the taper on each side of a gap. It covers the resampling kernel at least."""
     _, longest_period_s = band_s
-    return max(round(_TAPER_PERIODS * longest_period_s * rate_hz), 2 * HALF_WIDTH)
+    return max(round(_TAPER_PERIODS * longest_period_s * rate_hz), 2 * KERNEL_HALF_WIDTH_SAMPLES)
 
 
 def ground_motion(

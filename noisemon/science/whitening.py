@@ -12,8 +12,8 @@ import numpy as np
 import scipy  # loads its transforms on first use
 from numpy.lib.stride_tricks import sliding_window_view
 
-from noisemon.science.arrays import Array
-from noisemon.science.filters import TINY, ramp, running_mean
+from noisemon.science.arrays import TINY, Array
+from noisemon.science.filters import ramp, running_mean
 from noisemon.science.recipe import Recipe, recipe_gain
 
 _SMOOTHING_BINS = 21

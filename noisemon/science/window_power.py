@@ -7,8 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy  # loads its transforms on first use
 
-from noisemon.science.arrays import Array
-from noisemon.science.filters import TINY
+from noisemon.science.arrays import TINY, Array
 from noisemon.science.lag_windows import (
     ACAUSAL_CODA,
     ACAUSAL_SIGNAL,
@@ -93,7 +92,7 @@ class _Batch:
         unit_traces = traces / peak
         self._lag_windows = lag_windows
         self._peak_squared = peak.astype(float) ** 2
-        self._spectra = scipy.fft.rfft(unit_traces, lag_windows.size)
+        self._spectra = scipy.fft.rfft(unit_traces, lag_windows.fft_size)
         # These lists have one entry for each band.
         self._traces = lag_windows.in_bands(unit_traces, self._spectra)
         self._squares = [np.square(filtered) for filtered in self._traces]
@@ -142,7 +141,7 @@ class _Batch:
 
     def _folded(self, band: int) -> tuple[Array, Array]:
         """The mean and the largest square in each stretch of the folded traces."""
-        zero_lag = self._lag_windows.max_lag
+        zero_lag = self._lag_windows.max_lag_samples
         causal = self._traces[band][..., zero_lag:]
         acausal = self._traces[band][..., zero_lag::-1]
         squares = np.square((causal + acausal) / 2)
@@ -152,7 +151,7 @@ class _Batch:
 
     def _stretch_starts(self, band: int) -> Array:
         """Where the four windows, and the stretch between the sides, begin: (pairs, 5) indices."""
-        zero_lag = self._lag_windows.max_lag
+        zero_lag = self._lag_windows.max_lag_samples
         start, end = self._signal_windows[band]
         acausal_coda = np.zeros_like(start)
         acausal_signal = zero_lag - end + 1

@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike
 
 from noisemon.errors import NoisemonError
 from noisemon.science.arrays import Array
-from noisemon.science.corrections import Adjustment, Corrections, adjust, pair_faults
-from noisemon.science.correlate import NINE, VERTICAL
+from noisemon.science.corrections import Adjustment, Corrections, adjust, pair_adjustments
+from noisemon.science.correlate import NINE_COMPONENTS, VERTICAL_COMPONENTS
 from noisemon.science.lag_windows import LagWindows
 from noisemon.science.recipe import Recipe
 from noisemon.science.stack import Sums, combine
@@ -77,8 +77,12 @@ def recipe_of(profile: Profile) -> Recipe:
 
 def lag_windows_of(profile: Profile) -> LagWindows:
     """Where the power of a profile's correlations is measured."""
-    max_lag = recipe_of(profile).lag_samples
-    return LagWindows(profile.sampling_rate_hz, max_lag, profile.all_bands_s, profile.velocity_km_s)
+    return LagWindows(
+        rate_hz=profile.sampling_rate_hz,
+        max_lag_samples=recipe_of(profile).max_lag_samples,
+        bands_s=profile.all_bands_s,
+        velocity_km_s=profile.velocity_km_s,
+    )
 
 
 class Stacks(StackCatalogue):
@@ -90,7 +94,7 @@ class Stacks(StackCatalogue):
         self.profile = profile
         self.recipe = recipe_of(profile)
         self.lag_windows = lag_windows_of(profile)
-        self.components = NINE if self.recipe.horizontals else VERTICAL
+        self.components = NINE_COMPONENTS if self.recipe.horizontals else VERTICAL_COMPONENTS
         self._pairs: Pairs | None = None
         self._pairs_version = 0
 
@@ -98,7 +102,7 @@ class Stacks(StackCatalogue):
     def empty(self) -> Sums:
         """Sums of no pairs, in the shape of this profile's."""
         windows = self.lag_windows
-        return Sums.empty(len(self.components), len(windows.lags_s), windows.measures)
+        return Sums.empty(len(self.components), len(windows.lags_s), windows.measure_count)
 
     @property
     def pairs(self) -> Pairs:
@@ -240,7 +244,7 @@ class Stacks(StackCatalogue):
             return term
         pairs = self.pairs.of(term.pair_ids)
         stations = (pairs.station_a, pairs.station_b)
-        shift_s, sign = pair_faults(adjustments, stations, pairs.distance_km, self.lag_windows)
+        shift_s, sign = pair_adjustments(adjustments, stations, pairs.distance_km, self.lag_windows)
         kept = sign != 0
         shift_s = shift_s[kept]
         sign = sign[kept]

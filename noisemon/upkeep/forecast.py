@@ -96,8 +96,8 @@ def forecast(settings: Settings, epochs: Sequence[Epoch], pairs: Mapping[str, in
 def _sum_bytes(profile: Profile, pair_count: int) -> int:
     """The size of the file of one slot, day or month."""
     recipe = recipe_of(profile)
-    numbers_per_trace = lag_windows_of(profile).measures + 2  # With its seconds and its slots.
-    pair_bytes = recipe.pair_bytes + recipe.channels**2 * numbers_per_trace * _NUMBER_BYTES
+    numbers_per_trace = lag_windows_of(profile).measure_count + 2  # With its seconds and its slots.
+    pair_bytes = recipe.pair_bytes + recipe.component_count**2 * numbers_per_trace * _NUMBER_BYTES
     return pair_count * pair_bytes + _FILE_OVERHEAD_BYTES
 
 

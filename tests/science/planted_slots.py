@@ -10,7 +10,7 @@ from noisemon.science.window_power import slot_sums
 from noisemon.times import HOUR_S
 
 LAG_WINDOWS = LagWindows(
-    rate_hz=2.0, max_lag=600, bands_s=((2.0, 30.0), (4.0, 10.0)), velocity_km_s=(1.5, 4.5)
+    rate_hz=2.0, max_lag_samples=600, bands_s=((2.0, 30.0), (4.0, 10.0)), velocity_km_s=(1.5, 4.5)
 )
 DISTANCE_KM = np.array([150.0])
 ARRIVAL_S = 50

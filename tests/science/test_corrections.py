@@ -1,7 +1,13 @@
 import numpy as np
 import pytest
 
-from noisemon.science.corrections import Adjustment, Correction, Corrections, adjust, pair_faults
+from noisemon.science.corrections import (
+    Adjustment,
+    Correction,
+    Corrections,
+    adjust,
+    pair_adjustments,
+)
 from noisemon.science.lag_windows import LagWindows
 from noisemon.science.window_power import slot_sums
 from noisemon.times import DAY, HOUR, MINUTE
@@ -48,14 +54,14 @@ def test_a_station_is_kept_out_if_its_fault_changes_within_the_slot_or_has_no_si
 
 def test_a_pair_moves_by_the_error_of_b_less_that_of_a():
     adjustments = {"B": Adjustment(2.0, -1), "C": Adjustment(0.5, 1)}
-    shift_s, sign = pair_faults(adjustments, STATIONS, DISTANCE_KM, LAG_WINDOWS)
+    shift_s, sign = pair_adjustments(adjustments, STATIONS, DISTANCE_KM, LAG_WINDOWS)
     assert shift_s.tolist() == [2, 0.5, -1.5]
     assert sign.tolist() == [-1, 1, -1]
 
 
 @pytest.mark.parametrize(("error_s", "signs"), [(37, [1, 1, 1]), (39, [0, 1, 0])])
 def test_a_shift_that_carries_the_surface_wave_out_of_range_keeps_the_pair_out(error_s, signs):
-    _, sign = pair_faults({"B": Adjustment(error_s, 1)}, STATIONS, DISTANCE_KM, LAG_WINDOWS)
+    _, sign = pair_adjustments({"B": Adjustment(error_s, 1)}, STATIONS, DISTANCE_KM, LAG_WINDOWS)
     assert sign.tolist() == signs
 
 

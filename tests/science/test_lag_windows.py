@@ -21,7 +21,9 @@ def test_the_signal_window_leaves_out_lag_zero_and_the_last_fifth_and_is_never_e
 def test_the_mask_and_the_window_in_samples_hold_the_same_lags_on_both_sides():
     distance_km = np.array([101.0])
     (start,), (end,) = LAG_WINDOWS.signal_window_samples(distance_km)
-    masked_lags = np.flatnonzero(LAG_WINDOWS.signal_mask(distance_km)[0]) - LAG_WINDOWS.max_lag
+    masked_lags = (
+        np.flatnonzero(LAG_WINDOWS.signal_mask(distance_km)[0]) - LAG_WINDOWS.max_lag_samples
+    )
     assert (start, end) == (39, 125)
     assert masked_lags.tolist() == [*range(-124, -38), *range(39, 125)]
 
@@ -34,4 +36,4 @@ def test_the_bins_span_the_whole_band():
     periods_s = LAG_WINDOWS.bin_periods_s
     assert (np.diff(periods_s) < 0).all()
     assert periods_s[[0, -1]] == pytest.approx([18, 2], rel=0.06)
-    assert LAG_WINDOWS.measures == 2 * 4 + len(periods_s)
+    assert LAG_WINDOWS.measure_count == 2 * 4 + len(periods_s)

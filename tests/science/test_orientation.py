@@ -2,11 +2,13 @@ import numpy as np
 import pytest
 
 from noisemon.science.clock.layout import Layout
-from noisemon.science.convergence import LagWindows
-from noisemon.science.correlate import NINE
+from noisemon.science.correlate import NINE_COMPONENTS
+from noisemon.science.lag_windows import LagWindows
 from noisemon.science.orientation import heading_errors, heading_votes
 
-LAG_WINDOWS = LagWindows(rate_hz=1.0, max_lag=150, bands_s=((5.0, 20.0),), velocity_km_s=(2.0, 4.0))
+LAG_WINDOWS = LagWindows(
+    rate_hz=1.0, max_lag_samples=150, bands_s=((5.0, 20.0),), velocity_km_s=(2.0, 4.0)
+)
 
 
 def all_pairs(stations):
@@ -20,21 +22,21 @@ def packet(time_s, phase):
 
 
 def planted_correlations(layout, error_deg):
-    """(pairs, NINE, lags) of Rayleigh waves that take 60 s each way, at twisted stations."""
+    """(pairs, 9, lags) of Rayleigh waves that take 60 s each way, at twisted stations."""
     # At the crest of a retrograde wave the ground moves backwards, so with the vertical as a
     # cosine, the motion along the path is minus a sine.
     time_s = np.abs(LAG_WINDOWS.lags_s) - 60
     vertical = packet(time_s, np.cos)
     along_path = -packet(time_s, np.sin)
-    traces = np.zeros((len(layout.a), len(NINE), len(time_s)))
-    traces[:, NINE.index("ZZ")] = vertical
+    traces = np.zeros((len(layout.a), len(NINE_COMPONENTS), len(time_s)))
+    traces[:, NINE_COMPONENTS.index("ZZ")] = vertical
     error_a = np.radians(error_deg)[layout.a, None]
     error_b = np.radians(error_deg)[layout.b, None]
     # R points from A to B at both. A sensor that is turned clockwise finds R towards its -T.
-    traces[:, NINE.index("ZR")] = along_path * np.cos(error_b)
-    traces[:, NINE.index("ZT")] = -along_path * np.sin(error_b)
-    traces[:, NINE.index("RZ")] = -along_path * np.cos(error_a)
-    traces[:, NINE.index("TZ")] = along_path * np.sin(error_a)
+    traces[:, NINE_COMPONENTS.index("ZR")] = along_path * np.cos(error_b)
+    traces[:, NINE_COMPONENTS.index("ZT")] = -along_path * np.sin(error_b)
+    traces[:, NINE_COMPONENTS.index("RZ")] = -along_path * np.cos(error_a)
+    traces[:, NINE_COMPONENTS.index("TZ")] = along_path * np.sin(error_a)
     return traces
 
 
@@ -43,7 +45,7 @@ def test_each_station_gets_its_own_twist_whatever_its_neighbours_have():
     error_deg = [0, 20, -75, 150]
     traces = planted_correlations(layout, error_deg)
     # Sixteen like runs, summed and scaled to unit noise, are four times one.
-    summed = 4 * heading_votes(layout, traces, traces[:, NINE.index("ZZ")])
+    summed = 4 * heading_votes(layout, traces, traces[:, NINE_COMPONENTS.index("ZZ")])
     found = heading_errors(layout, summed)
     assert found.error_deg == pytest.approx(error_deg, abs=0.01)
     assert found.pairs.tolist() == [3, 3, 3, 3]
@@ -53,7 +55,7 @@ def test_votes_of_pure_noise_have_unit_variance_and_give_no_heading():
     layout = all_pairs(20)
     planted = planted_correlations(layout, np.zeros(20))
     noise = 1e-9 * np.random.default_rng(0).standard_normal(planted.shape)
-    found = heading_votes(layout, noise, planted[:, NINE.index("ZZ")])
+    found = heading_votes(layout, noise, planted[:, NINE_COMPONENTS.index("ZZ")])
     assert found.real.std() == pytest.approx(1, abs=0.1)
     assert found.imag.std() == pytest.approx(1, abs=0.1)
     assert np.isnan(heading_errors(layout, found).error_deg).all()
@@ -62,7 +64,9 @@ def test_votes_of_pure_noise_have_unit_variance_and_give_no_heading():
 def test_a_pair_without_data_casts_no_vote():
     layout = all_pairs(2)
     planted = planted_correlations(layout, [0, 0])
-    assert np.all(heading_votes(layout, np.zeros_like(planted), planted[:, NINE.index("ZZ")]) == 0)
+    assert np.all(
+        heading_votes(layout, np.zeros_like(planted), planted[:, NINE_COMPONENTS.index("ZZ")]) == 0
+    )
 
 
 def test_four_perfect_pairs_halve_the_five_degrees_of_one():

@@ -4,7 +4,8 @@ from scipy.signal import hilbert, welch
 
 from noisemon.science.correlate import correlate
 from noisemon.science.filters import bandpass
-from noisemon.science.preprocess import Recipe, prepare
+from noisemon.science.preprocess import prepare
+from noisemon.science.recipe import Recipe
 from noisemon.science.velocity import Motion
 
 RATE_HZ = 2.0

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from noisemon.science.resample import HALF_WIDTH, Grid
+from noisemon.science.resample import KERNEL_HALF_WIDTH_SAMPLES, Grid
 from noisemon.science.runs import Run
 from noisemon.science.sensors import Epoch, Response
 from noisemon.science.velocity import ground_motion, taper_samples
@@ -84,4 +84,4 @@ def test_nyquist_is_that_of_the_slower_of_recording_and_grid(rate_hz, nyquist_hz
 
 def test_a_taper_is_two_longest_periods_and_covers_the_resampling_kernel():
     assert taper_samples((2.0, 20.0), rate_hz=2.0) == 80
-    assert taper_samples((0.5, 1.0), rate_hz=5.0) == 2 * HALF_WIDTH
+    assert taper_samples((0.5, 1.0), rate_hz=5.0) == 2 * KERNEL_HALF_WIDTH_SAMPLES

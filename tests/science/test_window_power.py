@@ -29,7 +29,7 @@ def test_white_noise_has_its_variance_in_every_window_and_bin():
 
 def test_no_pairs_still_give_the_shape_of_the_measures():
     found = power(np.empty((0, 9, 401), np.float32), np.empty(0), LAG_WINDOWS)
-    assert found.shape == (0, 9, LAG_WINDOWS.measures)
+    assert found.shape == (0, 9, LAG_WINDOWS.measure_count)
 
 
 def test_a_slots_power_is_weighted_by_its_length_and_an_empty_component_counts_no_slot():

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from noisemon.science.arrays import Array
-from noisemon.science.convergence import noise_levels
 from noisemon.science.dispersion.correlation import Correlation, StackNoise
 from noisemon.science.dispersion.green import sides
 from noisemon.science.dispersion.measure import Measured, measure, measure_nonlinear
 from noisemon.science.dispersion.periods import standard_periods
 from noisemon.science.dispersion.selection import Survey
+from noisemon.science.onl import noise_levels
 from noisemon.science.stack import Sums
 from noisemon.settings.dispersion import DispersionSettings
 from noisemon.store.pairs import Pairs

@@ -10,8 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from noisemon.analyses.diagnosis import Watch
-from noisemon.science.arrays import Array
-from noisemon.science.filters import TINY
+from noisemon.science.arrays import TINY, Array
 from noisemon.science.velocity_change import stretch
 from noisemon.store.state import ArrayState
 from noisemon.times import DAY, SECOND

@@ -151,7 +151,7 @@ def stations_between(project: Project, stacks: Stacks, start_ns: int, end_ns: in
             station.files[channel] = files
     # The kernel works on tiles of adjacent stations, and passes over two tiles that share no pair.
     points = unit_vectors([site.lat for site in sites], [site.lon for site in sites])
-    stations_per_tile = TILE_CHANNELS // stacks.recipe.channels
+    stations_per_tile = TILE_CHANNELS // stacks.recipe.component_count
     return [by_code[sites[index].station] for index in spatial_order(points, stations_per_tile)]
 
 

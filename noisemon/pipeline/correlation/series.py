@@ -35,7 +35,7 @@ class SlotSeries:
         self.recipe = recipe
         self.start_ns = start_ns
         self.end_ns = start_ns + recipe.slot_s * SECOND
-        self.shape = (len(readers), recipe.channels, recipe.slot_samples)
+        self.shape = (len(readers), recipe.component_count, recipe.slot_samples)
         packed_length = math.ceil(recipe.slot_samples / _BITS_PER_BYTE)
         self.valid = np.zeros((*self.shape[:2], packed_length), np.uint8)
         self.coverage = []
@@ -82,7 +82,7 @@ def correlate_slot(series: SlotSeries, pairs: Pairs, lag_windows: LagWindows) ->
     rows_a = series.rows_of(pairs.a)
     rows_b = series.rows_of(pairs.b)
     # The kernel comes first, since it is what has the stations prepared and so fills `valid`.
-    traces = correlate(series, rows_a, rows_b, recipe.lag_samples)
+    traces = correlate(series, rows_a, rows_b, recipe.max_lag_samples)
     seconds = common_samples(series.valid, rows_a, rows_b) / recipe.rate_hz
     seconds[seconds < recipe.max_lag_s] = 0  # So short an overlap cannot fill the lags.
     overlapping = seconds.any(axis=(1, 2))
@@ -96,7 +96,7 @@ def correlate_slot(series: SlotSeries, pairs: Pairs, lag_windows: LagWindows) ->
     traces *= interval_s[..., None]
     if recipe.horizontals:
         traces = rotate(traces, pairs.azimuth_deg, pairs.back_azimuth_deg)
-    component_pairs = recipe.channels**2
+    component_pairs = recipe.component_count**2
     traces = traces.reshape(len(pairs), component_pairs, traces.shape[-1])
     seconds = seconds.reshape(len(pairs), component_pairs)
     return slot_sums(pairs.ids, traces, seconds, pairs.distance_km, lag_windows)

@@ -108,7 +108,8 @@ def _penalty(layout: Layout, shifts_s: Array, track_s: float, sign: float) -> Ar
     penalty[int(sign > 0)] = np.where(special, 3.0, 14.0)
     penalty[
         :,
-        np.abs(shifts_s - track_s) > 0.9 * layout.lag_windows.max_lag / layout.lag_windows.rate_hz,
+        np.abs(shifts_s - track_s)
+        > 0.9 * layout.lag_windows.max_lag_samples / layout.lag_windows.rate_hz,
     ] = np.inf
     return penalty
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import fft
 
 from noisemon.science.arrays import Array
-from noisemon.science.convergence import LagWindows
+from noisemon.science.lag_windows import LagWindows
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Layout:
     @cached_property
     def size(self) -> int:
         """An FFT length at which no shift within the lag range wraps an arrival into it."""
-        return int(fft.next_fast_len(3 * self.lag_windows.max_lag + 2, real=True))
+        return int(fft.next_fast_len(3 * self.lag_windows.max_lag_samples + 2, real=True))
 
     @cached_property
     def omega(self) -> Array:
@@ -63,7 +63,9 @@ class Layout:
         return spectra
 
     def traces(self, spectra: Array) -> Array:
-        return np.asarray(fft.irfft(spectra, self.size)[..., : 2 * self.lag_windows.max_lag + 1])
+        return np.asarray(
+            fft.irfft(spectra, self.size)[..., : 2 * self.lag_windows.max_lag_samples + 1]
+        )
 
 
 def nearest_pairs(a: Array, b: Array, distance_km: Array, count: int) -> Array:

@@ -232,7 +232,7 @@ class Monitor:
             ..., None
         ]
         mirrors = templates.conj() * np.exp(
-            -2j * layout.omega * layout.lag_windows.max_lag / layout.lag_windows.rate_hz
+            -2j * layout.omega * layout.lag_windows.max_lag_samples / layout.lag_windows.rate_hz
         )
         cross, mirrored = (
             (matched(layout, spectra[:, :, None], each.astype("c8")) * expected).sum(axis=2)

@@ -42,9 +42,9 @@ def denoised(
     bright = np.maximum(running_mean(mean**2, width) - 4 * noise, 0)
     window |= ((bright * window).sum(axis=1) < 0.3 * bright.sum(axis=1))[:, None] & (bright > 0)
     if coda:
-        window |= (bright > 0) & np.cumsum(window[:, lag_windows.max_lag :], axis=1, dtype=bool)[
-            :, np.abs(np.arange(lags) - lag_windows.max_lag)
-        ]
+        window |= (bright > 0) & np.cumsum(
+            window[:, lag_windows.max_lag_samples :], axis=1, dtype=bool
+        )[:, np.abs(np.arange(lags) - lag_windows.max_lag_samples)]
     power = running_mean(np.abs(fft.rfft(mean * window, layout.size)) ** 2, layout.size // 24)
     floor = colour * noise * window.mean(axis=1, keepdims=True, dtype=np.float32)
     gain = np.maximum(1 - floor / (power + _TINY), 0.05, dtype=np.float32)
@@ -87,7 +87,7 @@ def matched(layout: Layout, spectra: Array, templates: Array) -> Array:
     """
     cross: Array = spectra * templates.conj()
     energy = np.square(cross.view(np.float32)).sum(axis=-1, keepdims=True) * 2 / layout.size
-    cross /= np.sqrt(energy / (2 * layout.lag_windows.max_lag + 1) + _TINY)
+    cross /= np.sqrt(energy / (2 * layout.lag_windows.max_lag_samples + 1) + _TINY)
     return cross
 
 

@@ -11,8 +11,9 @@ import numpy as np
 
 from noisemon.errors import NotEnoughDataError
 from noisemon.science.arrays import Array
-from noisemon.science.convergence import LagWindows, NoiseLevels
 from noisemon.science.filters import Band
+from noisemon.science.lag_windows import LagWindows
+from noisemon.science.onl import NoiseLevels
 from noisemon.science.sources.sides import REFERENCE_KM
 
 MICROSEISMS: dict[str, Band] = {

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
-from noisemon.science.arrays import Array
+from noisemon.science.arrays import TINY, Array
 from noisemon.science.clock.layout import Layout
-from noisemon.science.velocity_change.slope import TINY
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from noisemon.science.arrays import Array
-
-TINY = 1e-30
-"""Added to a divisor that is zero for an empty trace. It is small, yet float32 holds it."""
+from noisemon.science.arrays import TINY, Array
 
 _CLOCK_SIGMA_RAD = 0.05
 """The phase of the common shift that may be left after the clock corrections. A shift that was

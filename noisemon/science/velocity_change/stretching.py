@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
-from noisemon.science.arrays import Array
+from noisemon.science.arrays import TINY, Array
 from noisemon.science.clock.layout import Layout
 from noisemon.science.velocity_change.comparison import Comparison
-from noisemon.science.velocity_change.slope import TINY, Slope, normal_equation, rms_lag_s
+from noisemon.science.velocity_change.slope import Slope, normal_equation, rms_lag_s
 
 LARGEST_CHANGE = 0.03
 """The grid reaches this dv/v each way. A wider one costs more, and can lock onto the next cycle."""
@@ -110,7 +110,7 @@ def _search_grid(layout: Layout, traces: Comparison) -> Array:
     oversampled = _oversampled(traces.template)
     scores = []
     for change in grid:
-        trial = _stretched(oversampled, layout.lag_windows.max_lag, change)
+        trial = _stretched(oversampled, layout.lag_windows.max_lag_samples, change)
         scores.append(_dot(trial, traces.current) / np.sqrt(_dot(trial, trial) + TINY))
     return np.asarray(grid[np.argmax(scores, axis=0)])
 

@@ -4,11 +4,11 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
-from noisemon.science.arrays import Array
-from noisemon.science.convergence import LagWindows
+from noisemon.science.arrays import TINY, Array
 from noisemon.science.filters import running_mean
+from noisemon.science.lag_windows import LagWindows
 from noisemon.science.velocity_change.comparison import Comparison
-from noisemon.science.velocity_change.slope import TINY, Slope, normal_equation
+from noisemon.science.velocity_change.slope import Slope, normal_equation
 
 _HOP_PERIODS = 4
 """Windows are this many of the band's central periods apart, and twice as long. Longer ones would
@@ -50,7 +50,7 @@ def _hop_samples(lag_windows: LagWindows) -> int:
     """Half the length of a window, which must fit into one side of the trace."""
     central_period_s = np.sqrt(np.prod(lag_windows.bands_s[0]))
     hop = _HOP_PERIODS * central_period_s * lag_windows.rate_hz
-    return int(np.clip(hop, _MIN_HOP_SAMPLES, lag_windows.max_lag // 2))
+    return int(np.clip(hop, _MIN_HOP_SAMPLES, lag_windows.max_lag_samples // 2))
 
 
 def _advances_s(traces: Comparison, hop: int, rate_hz: float) -> Array:

@@ -9,7 +9,7 @@ from noisemon.analyses.registry import find_job
 from noisemon.daemons.backfill import backfill
 from noisemon.pipeline.metadata import refresh_metadata
 from noisemon.science.clock.layout import Layout
-from noisemon.science.convergence import LagWindows
+from noisemon.science.lag_windows import LagWindows
 from noisemon.simulate.network import START_NS, Network
 from noisemon.simulate.recorder import Fault
 from noisemon.simulate.world import scattered_sites

@@ -3,7 +3,8 @@ import pytest
 from scipy import special
 
 from noisemon.errors import NotEnoughDataError
-from noisemon.science.convergence import LagWindows, convergence, slot_sums
+from noisemon.science.convergence import convergence
+from noisemon.science.lag_windows import LagWindows
 from noisemon.science.sources.character import (
     MeasuredSnr,
     SourceSpectra,
@@ -11,6 +12,7 @@ from noisemon.science.sources.character import (
     source_spectra,
 )
 from noisemon.science.stack import combine
+from noisemon.science.window_power import slot_sums
 from tests.science.sources import fields
 
 HOUR_S = 3600.0

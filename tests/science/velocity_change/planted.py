@@ -3,10 +3,12 @@
 import numpy as np
 
 from noisemon.science.clock.layout import Layout
-from noisemon.science.convergence import LagWindows
+from noisemon.science.lag_windows import LagWindows
 from noisemon.science.velocity_change.comparison import Comparison
 
-LAG_WINDOWS = LagWindows(rate_hz=2.0, max_lag=300, bands_s=((2.0, 10.0),), velocity_km_s=(2.0, 4.0))
+LAG_WINDOWS = LagWindows(
+    rate_hz=2.0, max_lag_samples=300, bands_s=((2.0, 10.0),), velocity_km_s=(2.0, 4.0)
+)
 PERIOD_S = 4.0
 
 

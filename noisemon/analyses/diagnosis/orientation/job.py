@@ -13,7 +13,7 @@ from noisemon.errors import NotEnoughDataError
 from noisemon.science.angles import HALF_TURN_DEG
 from noisemon.science.arrays import Array
 from noisemon.science.clock.templates import denoised
-from noisemon.science.correlate import NINE
+from noisemon.science.correlate import NINE_COMPONENTS
 from noisemon.science.orientation import heading_votes
 from noisemon.store.project import Project
 from noisemon.store.state import ArrayState
@@ -76,7 +76,7 @@ def _votes_since(watch: Watch, start_ns: int) -> Array:
     clean_vertical = denoised(
         monitor.layout, monitor.every, memory.reference, memory.weight, memory.colour
     )
-    traces, _ = watch.aligned(start_ns, watch.end_ns, len(NINE))
+    traces, _ = watch.aligned(start_ns, watch.end_ns, len(NINE_COMPONENTS))
     return heading_votes(monitor.layout, traces, clean_vertical)
 
 
