@@ -5,7 +5,7 @@ For example, a station's three newest rows:
     project.table(CLOCK).where(station=station).order_by("-end").limit(3).rows()
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Generic, Self, TypeVar
 
@@ -126,6 +126,16 @@ class Selection(Generic[RowT]):
         wanted = f"{_listed(_fields(part))}, min({col(least).sql})"
         return self._load(part, [row[:-1] for row in self._fetch(wanted, group)])
 
+    def best_columns(
+        self, group: Sequence[str], least: str, columns: Sequence[str]
+    ) -> dict[str, list[Any]]:
+        """As `best_by`, but a list for each column, which is far quicker for very many rows."""
+        found = self._fetch(f"{_listed(columns)}, min({col(least).sql})", group)
+        return {
+            name: _restored(self.table.columns[name], [row[k] for row in found])
+            for k, name in enumerate(columns)
+        }
+
     def put(self, rows: Iterable[RowT]) -> None:
         """Insert rows, replacing those with the same key. NaN becomes null."""
         columns = self.table.columns.values()
@@ -134,6 +144,10 @@ class Selection(Generic[RowT]):
     def put_plain(self, rows: Iterable[RowT]) -> None:
         """The fast `put` for many rows. They hold no JSON and none of numpy's numbers."""
         self._insert(list(rows))
+
+    def put_columns(self, columns: Mapping[str, Sequence[Any]]) -> None:
+        """As `put_plain`, but from a list for each column, which spares making the rows."""
+        self._insert(list(zip(*(columns[name] for name in self.table.columns), strict=True)))
 
     def replace_with(self, rows: Iterable[RowT]) -> None:
         """Delete the selected rows and put these, so that no reader sees the table in between."""

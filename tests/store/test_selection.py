@@ -74,6 +74,20 @@ def test_several_columns_are_read_as_lists_or_as_their_distinct_combinations(rea
     assert sorted(readings.distinct_parts(Graded)) == [(Grade.GOOD,), (Grade.POOR,)]
 
 
+def test_many_rows_go_in_and_come_out_by_column(readings):
+    blank = {name: [None, None] for name in Reading._fields}
+    readings.put_columns(blank | {"station": ["A", "A"], "start": [1, 2], "value": [5.0, 4.0]})
+    best = readings.best_columns(["station"], "value", ["start", "value"])
+    assert best == {"start": [2], "value": [4.0]}
+
+
+def test_an_emptied_table_was_still_written(readings):
+    assert not readings.was_written()
+    readings.put(ROWS)
+    readings.delete()
+    assert readings.was_written()
+
+
 def test_changes_touch_only_the_selected_rows(readings):
     readings.put(ROWS)
     readings.where(start=1).add_to("value", 10)
