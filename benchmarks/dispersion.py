@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks import _dispersion_cases as cases
-from noisemon.analyses.dispersion.declaration import update_dispersion
+from noisemon.analyses.dispersion.update import update_dispersion
 from noisemon.science.dispersion.picks import SERIES
 from noisemon.science.dispersion.selection import Criteria, select
 from noisemon.simulate.network import Network

@@ -60,10 +60,9 @@ def test_without_options_the_whole_band_and_the_files_wave_are_taken(tmp_path):
 
 def test_noise_and_silence_are_rejected(tmp_path):
     noise = np.random.default_rng(0).standard_normal(1201).astype("f4")
-    files = [
-        sac(tmp_path / f"{k}.sac", data, dist=300) for k, data in enumerate((noise, 0 * noise))
-    ]
-    rows = measured(*files)
+    noisy = sac(tmp_path / "noisy.sac", noise, dist=300)
+    silent = sac(tmp_path / "silent.sac", np.zeros_like(noise), dist=300)
+    rows = measured(noisy, silent)
     assert rows
     assert all(row["reason"] and not row["accepted"] for row in rows)
 
@@ -109,8 +108,8 @@ def test_periods_that_the_file_cannot_hold_are_rejected(tmp_path):
 def test_utah_agrees_with_aftan():
     folder = field_data("utah")
     rows = measured(*folder.glob("*.SAC"), "--periods", ",".join(map(str, range(8, 25))))
-    for each, limit in zip(cases.SERIES, (0.015, 0.005, 0.005), strict=True):
-        found = cases.utah_differences(rows, folder, *each)
+    for (kind, method), limit in zip(cases.SERIES, (0.0012, 0.0032, 0.0027), strict=True):
+        found = cases.utah_differences(rows, folder, kind, method)
         assert len(found) == 17
         assert np.median(found) < limit
 
@@ -120,13 +119,13 @@ def test_feidong_agrees_with_the_published_picks():
     options = "--reference", folder / "reference-curve.csv"
     periods = ",".join(map(str, cases.FEIDONG_PERIODS_S))
     rows = measured(*sorted(folder.glob("stacks/*")), "--periods", periods, *options)
-    for kind, limit in (("phase", 0.02), ("group", 0.03)):
+    for kind, least_share, limit in (("phase", 0.7, 0.0105), ("group", 0.8, 0.028)):
         found = cases.feidong_differences(rows, folder, kind, "ftan")
-        assert np.isfinite(found).mean() >= 0.7
+        assert np.isfinite(found).mean() >= least_share
         assert np.nanmedian(found) < limit
 
 
 def test_the_methods_agree_on_californias_published_stacks():
     found = cases.method_differences(measured(*field_data("california").glob("published-stacks/*")))
-    assert len(found) > 100
-    assert np.median(found) < 0.015
+    assert len(found) > 250
+    assert np.median(found) < 0.003

@@ -1,3 +1,5 @@
+"""`noisemon tomography` on files of paths."""
+
 import json
 
 import numpy as np
@@ -12,8 +14,6 @@ from benchmarks._paths import (
     squares,
     write_paths,
 )
-from benchmarks.shear import known_curve, true_vs
-from noisemon.analyses.shear import nodes
 from tests.support import field_data, noisemon
 
 HEADER = "lat_a,lon_a,lat_b,lon_b,period_s,velocity_km_s,sigma_km_s\n"
@@ -34,19 +34,13 @@ def pacific(tmp_path_factory):
     return write_paths(tmp_path_factory.mktemp("paths") / "paths.csv", paths, 8)
 
 
-@pytest.fixture
-def curve_file(tmp_path):
-    curve = known_curve("two-layer crust").curve
-    table = np.c_[curve.period_s, curve.velocity_km_s][::2]
-    np.savetxt(tmp_path / "curve.csv", table, delimiter=",", header="period_s,velocity_km_s")
-    return tmp_path / "curve.csv"
-
-
 def test_the_map_has_the_columns_of_the_table(pacific):
     rows = rows_of("tomography", pacific, "--period", 8, "--cell-deg", 0.5)
     assert ",".join(rows[0]) == MAP_HEADER
     lat, lon, velocity = columns(rows, "lat", "lon", "velocity_km_s")
-    assert set(lat % 0.5) == {0.25} and lon.min() < -178 and lon.max() > 178
+    assert set(lat % 0.5) == {0.25}
+    assert lon.min() < -178
+    assert lon.max() > 178
     assert np.corrcoef(velocity, squares(2)(lat, lon))[0, 1] > 0.7
 
 
@@ -54,8 +48,10 @@ def test_netcdf_holds_the_same_map_across_the_antimeridian(pacific, tmp_path):
     rows = rows_of("tomography", pacific, "--wave", "love")
     noisemon("tomography", pacific, "--wave", "love", "--out", tmp_path / "maps.nc")
     with xarray.open_dataset(tmp_path / "maps.nc") as data:
-        assert data.attrs["Conventions"].startswith("CF-") and data.lon.units == "degrees_east"
-        assert np.all(np.diff(data.lon) > 0) and np.ptp(data.lon.values) < 10
+        assert data.attrs["Conventions"].startswith("CF-")
+        assert data.lon.units == "degrees_east"
+        assert np.all(np.diff(data.lon) > 0)
+        assert np.ptp(data.lon.values) < 10
         velocity = data.love_phase_velocity.sel(period=8)
         assert int(velocity.count()) == len(rows)
         for row in rows[::17]:
@@ -95,43 +91,10 @@ def test_australia_against_the_published_map():
     folder = field_data("australia")
     rows = rows_of("tomography", folder / "paths.csv")
     found = nearest_cell(*columns(rows, "lat", "lon", "velocity_km_s"))
-    paths, published = read_csv(folder / "paths.csv"), read_csv(folder / "published-map.csv")
-    predicted = mean_velocity(*(paths[name] for name in paths.dtype.names[:4]), found, 50)
-    assert np.mean((paths["velocity_km_s"] - predicted) ** 2) < 0.29 * paths["velocity_km_s"].var()
+    paths = read_csv(folder / "paths.csv")
+    ends_deg = [paths[name] for name in ("lat_a", "lon_a", "lat_b", "lon_b")]
+    residual_km_s = paths["velocity_km_s"] - mean_velocity(*ends_deg, found, points=50)
+    assert 1 - np.mean(residual_km_s**2) / paths["velocity_km_s"].var() > 0.785
+    published = read_csv(folder / "published-map.csv")
     dense = published[published["paths"] >= 20]
-    assert np.corrcoef(found(dense["lat"], dense["lon"]), dense["velocity_km_s"])[0, 1] >= 0.9
-
-
-def test_taipei_from_paths_to_a_shallow_model(tmp_path):
-    maps, few = tmp_path / "maps.csv", tmp_path / "few.csv"
-    fits = rows_of("tomography", field_data("taipei") / "paths.csv", "--summary", "--out", maps)
-    basin = [row for row in fits if 0.8 <= row["period_s"] <= 2.5]
-    assert len(basin) == 18
-    assert all(row["variance_explained"] > 0.4 and row["held_out_explained"] > 0.2 for row in basin)
-    assert "too few paths" in fits[-1]["reason"]
-    header, *lines = maps.read_text().splitlines()
-    middle = lines[len(lines) // 2].split(",")[3]
-    few.write_text("\n".join([header, *(line for line in lines if f",{middle}," in line)]))
-    options = "--maps", "--quick", "--workers", 1, "--summary", "--out", tmp_path / "vs.nc"
-    assert np.median([row["misfit"] for row in rows_of("shear", few, *options)]) < 1
-    with xarray.open_dataset(tmp_path / "vs.nc") as data:
-        assert data.depth.positive == "down" and data.depth.max() < 4
-        top, deep = (data.vs.sel(depth=d, method="nearest").median() for d in (0.2, 1.5))
-        assert 0.5 < top < 1.4 < deep < 3
-
-
-def test_shear_of_one_curve(curve_file):
-    rows = rows_of("shear", curve_file, "--max-steps", 800)
-    assert list(rows[0])[:5] == ["lat", "lon", "depth_km", "vs_km_s", "sigma_km_s"]
-    assert rows[0]["lat"] is None and rows[0]["method"] == "sampled"
-    depth_km, vs, sigma = columns(rows, "depth_km", "vs_km_s", "sigma_km_s")
-    assert np.mean(np.abs(vs - true_vs("two-layer crust", depth_km)) < 2 * sigma) > 0.9
-
-
-def test_shear_says_when_it_has_not_converged(curve_file):
-    assert "not converged" in noisemon("shear", curve_file, "--max-steps", 400).err
-
-
-def test_shear_says_what_to_install(curve_file, monkeypatch):
-    monkeypatch.setattr(nodes, "has_disba", lambda *_: False)
-    assert "noisemon[shear]" in noisemon("shear", curve_file, status=2).err
+    assert np.corrcoef(found(dense["lat"], dense["lon"]), dense["velocity_km_s"])[0, 1] >= 0.92

@@ -1,83 +1,31 @@
-"""Keep every pair's dispersion curves current."""
+"""What the dispersion curves add to the product."""
 
-import logging
-from collections.abc import Iterator
-
-from noisemon.analyses.analysis import Analysis, Remark
-from noisemon.analyses.dispersion.measuring import MEASURED, Plan, measure_changed
-from noisemon.analyses.dispersion.page import PAGES
-from noisemon.analyses.dispersion.plots import PLOTS
-from noisemon.analyses.dispersion.publishing import PUBLISHED, publish, reference_of
-from noisemon.analyses.dispersion.tables import (
-    DISPERSION,
-    HISTORY,
-    TRIPLETS,
-)
-from noisemon.errors import InputError, NotEnoughDataError
+from noisemon.analyses.analysis import Analysis
+from noisemon.analyses.dispersion.checks import check_settings
+from noisemon.analyses.dispersion.history_plot import HISTORY_PLOT
+from noisemon.analyses.dispersion.network_plots import NETWORK_PLOT, TRIPLETS_PLOT
+from noisemon.analyses.dispersion.page import DISPERSION_PAGE
+from noisemon.analyses.dispersion.pair_plots import CROSSINGS_PLOT, FTAN_PLOT
+from noisemon.analyses.dispersion.tables import ALL_TABLES
+from noisemon.analyses.dispersion.update import update_dispersion
 from noisemon.schedule.job import Job, Pace
-from noisemon.store.project import Project
+from noisemon.times import HOUR_S
 
-log = logging.getLogger(__name__)
-
-WAVES = ("rayleigh", "love")
-TABLES = (DISPERSION, HISTORY, TRIPLETS, MEASURED, PUBLISHED)
-
-
-def update_dispersion(project: Project, now_ns: int) -> None:
-    if not project.settings.dispersion.enabled:
-        raise NotEnoughDataError("dispersion.enabled is false")
-    plans = [Plan.of(project, name) for name in project.settings.profiles]
-    plans = [plan for plan in plans if plan.components and len(plan.shown)]
-    _forget_outdated(project, plans)
-    if not plans:
-        raise NotEnoughDataError("no profile has the periods and components that are asked for")
-    for plan in plans:
-        log.debug("measured %d stacks of %s", measure_changed(project, plan), plan.stacks.name)
-        for wave in WAVES:
-            publish(project, plan, wave, now_ns)
-    if not MEASURED.get(project.results.db, "1 limit 1"):
-        raise NotEnoughDataError("no pair has a stack yet")
-
-
-def _forget_outdated(project: Project, plans: list[Plan]) -> None:
-    """Drop what was measured for a profile that is gone, or in another way."""
-    db, current = project.results.db, {plan.stacks.name: plan.identity for plan in plans}
-    with db.writing():
-        for name, identity in db.recall("dispersion_plans", {}).items():
-            if current.get(name) != identity:
-                for table in TABLES:
-                    table.delete(db, "profile = ?", name)
-        db.remember("dispersion_plans", current)
-
-
-def _check(project: Project) -> Iterator[Remark]:
-    settings = project.settings
-    for wave in WAVES:
-        try:
-            reference_of(project, wave)
-        except InputError as error:
-            yield "FAILED", f"dispersion.{wave}_reference: {error}"
-    bands_s = [profile.band_s for profile in settings.profiles.values()]
-    for period_s in settings.dispersion.periods_s or ():
-        if not any(short <= period_s <= long for short, long in bands_s):
-            yield "warning", f"dispersion.periods_s: no profile's band holds {period_s:g} s"
-
-
-JOBS = (
-    Job(
-        "dispersion",
-        "Measure group and phase velocities on the stacks that have changed.",
-        update_dispersion,
-        every_s=6 * 3600,
-        pace=Pace.SLOW,
-    ),
-)
-CHECKS = (_check,)
+DISPERSION_EVERY_S = 6 * HOUR_S
+"""A total stack changes slowly. More runs would follow a young one more closely, and cost more."""
 
 ANALYSIS = Analysis(
-    jobs=JOBS,
-    tables=TABLES,
-    plots=PLOTS,
-    pages=PAGES,
-    checks=CHECKS,
+    jobs=[
+        Job(
+            "dispersion",
+            "Measure group and phase velocities on the stacks that have changed.",
+            update_dispersion,
+            every_s=DISPERSION_EVERY_S,
+            pace=Pace.SLOW,
+        )
+    ],
+    tables=ALL_TABLES,
+    plots=[FTAN_PLOT, CROSSINGS_PLOT, HISTORY_PLOT, NETWORK_PLOT, TRIPLETS_PLOT],
+    pages=[DISPERSION_PAGE],
+    checks=[check_settings],
 )

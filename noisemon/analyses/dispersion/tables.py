@@ -1,18 +1,13 @@
-"""The tables of dispersion measurements, and the best of them for each path."""
+"""The tables of dispersion measurements, and those by which the job knows what has changed."""
 
-from dataclasses import dataclass, fields
 from typing import Any, NamedTuple
 
-import numpy as np
-from numpy.typing import ArrayLike
-
-from noisemon.science.arrays import Array
-from noisemon.store.pairs import read_sites
-from noisemon.store.project import Project
 from noisemon.store.tables import Table, Time
 
 
-class DispersionRow(NamedTuple):
+class DispersionPoint(NamedTuple):
+    """A pair's group or phase velocity at one period, by FTAN or by zero crossings."""
+
     station_a: str
     station_b: str
     wave: str
@@ -22,48 +17,55 @@ class DispersionRow(NamedTuple):
     velocity_km_s: float | None
     sigma_km_s: float | None
     snr: float | None
-    accepted: bool | None
+    accepted: bool
     reason: str | None
-    component: str | None
-    distance_km: float | None
+    """Why the point is rejected."""
+    component: str
+    """That of the stack which it was measured on: ZZ, RR or TT."""
+    distance_km: float
     profile: str
 
 
 DISPERSION = Table(
     "dispersion",
     "Each pair's current group and phase velocities. A rejected point keeps its reason.",
-    DispersionRow,
+    DispersionPoint,
     key=("station_a", "station_b", "wave", "kind", "method", "period_s", "profile"),
 )
 
 
-class DispersionHistoryRow(NamedTuple):
+class CurveStage(NamedTuple):
+    """A pair's curves at one stage of its stack, with None wherever no velocity was accepted."""
+
     station_a: str
     station_b: str
     wave: str
     stage: int
-    time: Time | None
-    stacked_s: float | None
-    period_s: Any
-    group_km_s: Any
-    phase_km_s: Any
+    """How often the stack has grown by half since it held one slot."""
+    time: Time
+    stacked_s: float
+    period_s: list[float]
+    group_km_s: list[float | None]
+    phase_km_s: list[float | None]
     profile: str
 
 
 HISTORY = Table(
     "dispersion_history",
     "Each pair's accepted curves, each time that its stack has grown by half.",
-    DispersionHistoryRow,
+    CurveStage,
     key=("station_a", "station_b", "wave", "profile", "stage"),
     span=("time", "time"),
 )
 
 
-class TripletRow(NamedTuple):
+class TripletTest(NamedTuple):
+    """The figures that `Closure` describes, at one period, or the reason why there are none."""
+
     wave: str
     period_s: float
-    triplets: int | None
-    outliers: int | None
+    triplets: int
+    outliers: int
     mean_s: float | None
     scatter_s: float | None
     sigma_s: float | None
@@ -76,54 +78,51 @@ class TripletRow(NamedTuple):
 TRIPLETS = Table(
     "triplets",
     "Lin's test of phase times along three stations in line: bias, scatter and initial phase.",
-    TripletRow,
+    TripletTest,
     key=("wave", "period_s", "profile"),
 )
 
 
-@dataclass(frozen=True)
-class AcceptedPaths:
-    """Parallel arrays with one entry for each pair, wave, kind and period."""
+class MeasuredStack(NamedTuple):
+    """One component of a pair's total stack, as it was when it was last measured."""
 
-    station_a: Array
-    station_b: Array
-    wave: Array
-    kind: Array
-    period_s: Array
-    velocity_km_s: Array
-    sigma_km_s: Array
-    distance_km: Array
-    lat_a: Array
-    lon_a: Array
-    lat_b: Array
-    lon_b: Array
-
-    def __len__(self) -> int:
-        return len(self.period_s)
-
-    def rows(self, which: ArrayLike | slice) -> "AcceptedPaths":
-        return AcceptedPaths(*(getattr(self, field.name)[which] for field in fields(self)))
+    profile: str
+    component: str
+    pair_id: int
+    stacked_s: float
+    distance_km: float
+    sketch: bytes
+    """The stack's sketch, as float64."""
+    measured: bytes
+    """The (fields, periods) of its `Measured`, as float32."""
 
 
-def accepted_paths(
-    project: Project,
-    wave: str | None = None,
-    kind: str | None = None,
-    period_s: float | None = None,
-) -> AcceptedPaths:
-    """Of the accepted measurements of any method and profile, those with the least sigma."""
-    db, rows = project.results.db, []
-    if DISPERSION.exists(db):
-        rows = db.tuples(
-            "select station_a, station_b, wave, kind, period_s, velocity_km_s, min(sigma_km_s),"
-            " distance_km from dispersion where accepted and wave = coalesce(?, wave)"
-            " and kind = coalesce(?, kind) and period_s = coalesce(?, period_s)"
-            " group by station_a, station_b, wave, kind, period_s",
-            *(wave, kind, period_s),
-        )
-    places: dict[str, tuple[float, float]] = {}
-    for profile in project.settings.profiles:
-        places |= {s.station: (s.lat, s.lon) for s in read_sites(project.stacks(profile).db)}
-    rows = [(*r, *places[r[0]], *places[r[1]]) for r in rows if r[0] in places and r[1] in places]
-    kinds = (str,) * 4 + (float,) * 8
-    return AcceptedPaths(*(np.array([row[k] for row in rows], t) for k, t in enumerate(kinds)))
+MEASURED = Table(
+    "dispersion_measured",
+    "What each stack gave before its cycles were fixed, and a sketch of the stack as it was then.",
+    MeasuredStack,
+    key=("profile", "component", "pair_id"),
+    public=False,
+)
+
+
+class PublishedCurve(NamedTuple):
+    """`digest` is the CRC-32 of the picks from which the pair's rows were last written."""
+
+    profile: str
+    wave: str
+    station_a: str
+    station_b: str
+    digest: int
+
+
+PUBLISHED = Table(
+    "dispersion_published",
+    "A digest of each curve's rows, so that only those that change are written.",
+    PublishedCurve,
+    key=("profile", "wave", "station_a", "station_b"),
+    public=False,
+)
+
+ALL_TABLES: tuple[Table[Any], ...] = (DISPERSION, HISTORY, TRIPLETS, MEASURED, PUBLISHED)
+"""Each has a `profile` column, by which a profile's results can be dropped together."""

@@ -5,66 +5,77 @@ from typing import NamedTuple
 
 import numpy as np
 
-from noisemon.analyses.maps.tables import (
-    MONTH,
-    Version,
-    history,
-    load_version,
-    versions_at,
-)
+from noisemon.analyses.maps.rows import VELOCITY_DECIMALS
+from noisemon.analyses.maps.versions import MONTH, Version, load_version, mapped_times, versions_at
 from noisemon.formats.paths import MapKey
 from noisemon.science.arrays import Array
 from noisemon.science.raster import Raster
 from noisemon.store.project import Project
 from noisemon.store.query import ComputedTable
-from noisemon.store.tables import Row, Time
+from noisemon.store.tables import Time
+
+
+class CellChange(NamedTuple):
+    """A cell's velocity less that in the version of `since`. A positive change is faster."""
+
+    wave: str
+    kind: str
+    period_s: float
+    since: Time
+    lat: float
+    lon: float
+    change_km_s: float
+    sigma_km_s: float
 
 
 def last_month(project: Project, key: MapKey) -> int | None:
-    """The time of the version that was in force 30 days ago, or else of the oldest before now."""
-    times = history(project.results.db, key)
-    if len(times) < 2:
+    """The time of the version that was in force 30 days ago, or else of the oldest.
+
+    It is None while the map has only one version.
+    """
+    times_ns = mapped_times(project, key)
+    if len(times_ns) < 2:
         return None
-    then_ns = max(project.results.through_ns or 0, times[-1]) - MONTH
-    return max((time for time in times if time <= then_ns), default=times[0])
+    now_ns = max(project.results.through_ns or 0, times_ns[-1])
+    old_enough_ns = [time_ns for time_ns in times_ns if time_ns <= now_ns - MONTH]
+    return max(old_enough_ns, default=times_ns[0])
 
 
 def change_km_s(now: Version, then: Version) -> Array:
     """For each of the newer map's cells. NaN unless both resolve it. The grids may differ."""
-    old, new = then.map, now.map
+    old = then.map
+    new = now.map
     raster = Raster.around(old.lat, old.lon, old.cell_deg)
-    before = raster.image(old.lat, old.lon, np.where(old.resolved, old.velocity_km_s, np.nan))
-    return np.where(
-        new.resolved, new.velocity_km_s - before[raster.nearest_cell(new.lat, new.lon)], np.nan
-    )
+    old_image = raster.image(old.lat, old.lon, np.where(old.resolved, old.velocity_km_s, np.nan))
+    before_km_s = old_image[raster.nearest_cell(new.lat, new.lon)]
+    return np.where(new.resolved, new.velocity_km_s - before_km_s, np.nan)
 
 
-def _changes(project: Project) -> Iterator[Row]:
-    db = project.results.db
-    for key, row in versions_at(db).items():
-        if row["reason"] is None and (then_ns := last_month(project, key)) is not None:
-            now = load_version(db, key, row["time"])
-            change = change_km_s(now, load_version(db, key, then_ns))
-            for k in np.flatnonzero(np.isfinite(change)):
-                values = now.map.lat[k], now.map.lon[k], change[k].round(6), now.map.sigma_km_s[k]
-                yield dict(zip(MAP_CHANGES.columns, (*key, then_ns, *values), strict=True))
+def _all_changes(project: Project) -> Iterator[CellChange]:
+    for key, summary in versions_at(project).items():
+        then_ns = last_month(project, key) if summary.has_map else None
+        if then_ns is not None:
+            now = load_version(project, key, summary.time)
+            yield from _cell_changes(key, now, load_version(project, key, then_ns))
 
 
-class MapChangeRow(NamedTuple):
-    wave: str
-    kind: str
-    period_s: float
-    since: Time | None
-    lat: float
-    lon: float
-    change_km_s: float | None
-    sigma_km_s: float | None
+def _cell_changes(key: MapKey, now: Version, then: Version) -> Iterator[CellChange]:
+    changes_km_s = change_km_s(now, then).round(VELOCITY_DECIMALS)
+    for cell in np.flatnonzero(np.isfinite(changes_km_s)):
+        yield CellChange(
+            *key,
+            since=then.time_ns,
+            lat=now.map.lat[cell],
+            lon=now.map.lon[cell],
+            change_km_s=changes_km_s[cell],
+            sigma_km_s=now.map.sigma_km_s[cell],
+        )
 
 
 MAP_CHANGES = ComputedTable(
     "map_changes",
     "The current maps less those of a month ago, or the oldest. Sigma is that of the current map.",
-    MapChangeRow,
+    CellChange,
     key=("wave", "kind", "period_s", "lat", "lon"),
-    compute=_changes,
+    compute=_all_changes,
 )

@@ -44,6 +44,15 @@ class Picks:
             reason=self.reason[which],
         )
 
+    def at_periods(self, which: Array) -> "Picks":
+        """The picks at the periods with these indices."""
+        return Picks(
+            velocity_km_s=self.velocity_km_s[..., which],
+            sigma_km_s=self.sigma_km_s[..., which],
+            snr=self.snr[..., which],
+            reason=self.reason[..., which],
+        )
+
     def rejecting(self, where: Array, reason: Reason) -> "Picks":
         """With these points rejected. One that is rejected already keeps its first reason."""
         return replace(self, reason=np.where(where & self.accepted, np.int8(reason), self.reason))

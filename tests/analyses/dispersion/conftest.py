@@ -1,0 +1,17 @@
+import shutil
+
+import pytest
+
+from tests.analyses.dispersion.support import build
+from tests.support import built_once
+
+
+@pytest.fixture(scope="session")
+def project(tmp_path_factory):
+    return built_once(tmp_path_factory, "dispersion", build) / "project"
+
+
+@pytest.fixture
+def own(project, tmp_path):
+    """A copy that the test may change."""
+    return shutil.copytree(project, tmp_path / "project")
