@@ -15,11 +15,13 @@ import numpy as np
 import psutil
 
 from noisemon.alerts.lifecycle import Finding, update_alerts
+from noisemon.analyses.channels import Mark
 from noisemon.analyses.channels.packing import pack_spectrum
 from noisemon.analyses.channels.tables import CHANNEL_HOURS, ensure_tables
 from noisemon.analyses.convergence.report import write_report
+from noisemon.analyses.diagnosis import CLOCK_VERDICTS, ClockEstimate, ClockVerdict
 from noisemon.analyses.diagnosis.clock.tables import CLOCK
-from noisemon.analyses.registry import public_tables
+from noisemon.analyses.velocity_change.tables import DVV
 from noisemon.science.corrections import Corrections
 from noisemon.science.noise import PowerSpectrum
 from noisemon.science.window_power import slot_sums
@@ -27,11 +29,15 @@ from noisemon.store import pairs
 from noisemon.store.heartbeat import read_heartbeat
 from noisemon.store.stacking import COVERAGE, SlotResult, Stacker
 from noisemon.store.streams import STREAMS, DataClock
-from noisemon.times import DAY, HOUR, parse_time
+from noisemon.times import DAY, HOUR, HOUR_S, SECOND, parse_time
 from noisemon.upkeep.init import create_project
 from noisemon.web.pages import all_pages
 
-STATIONS, PARTNERS, DAYS, ALERTS = 1000, 25, 30, 200
+STATIONS = 1000
+PARTNERS = 25
+DAYS = 30
+ALERTS = 200
+SIGMA_S = 0.02
 NOW_NS = parse_time("2024-03-31")
 CODES = [f"XX.S{k:03}" for k in range(STATIONS)]
 
@@ -51,50 +57,59 @@ def fill_stacks(project, rng):
     stacks.db.run_many(
         "insert or replace into ledger (start, step) values (?, 1)", [(h,) for h in hours]
     )
-    COVERAGE.put_tuples(
-        stacks.db, [(c, h, h + HOUR, "BH", 3600, None) for h in hours for c in CODES]
+    project.table(COVERAGE).put_plain(
+        COVERAGE.row(code, hour, hour + HOUR, "BH", HOUR_S, None)
+        for hour in hours
+        for code in CODES
     )
     write_report(stacks, 10)
 
 
-def fill_results(project, rng):
-    db, channels = project.results.db, [f"{code}..BH{end}" for code in CODES for end in "ZNE"]
-    STREAMS.put(
-        project.streams.db,
-        [{"channel": c, "newest": NOW_NS, "records": 9, "gaps": 0} for c in channels],
+def fill_clocks(project, rng):
+    verdicts = {code: ClockVerdict(rng.normal(0, SIGMA_S), SIGMA_S) for code in CODES}
+    project.results.db.remember(CLOCK_VERDICTS, verdicts)
+    for length_ns in (3 * HOUR, DAY):
+        project.table(CLOCK).put_plain(
+            ClockEstimate(
+                station=code,
+                stack_s=length_ns // SECOND,
+                start=end_ns - length_ns,
+                end=end_ns,
+                error_s=rng.normal(0, SIGMA_S),
+                sigma_s=SIGMA_S,
+                pairs=10,
+                reason=None,
+            )
+            for code in CODES
+            for end_ns in range(NOW_NS, NOW_NS - DAYS * DAY, -length_ns)
+        )
+    project.table(DVV).put_plain(
+        DVV.row(code, end_ns - DAY, end_ns, 0, 1e-4, None, None, 10, None)
+        for code in CODES
+        for end_ns in range(NOW_NS, NOW_NS - DAYS * DAY, -DAY)
     )
+
+
+def fill_channels(project):
+    channels = [(f"{code}..BH{letter}", code) for code in CODES for letter in "ZNE"]
+    project.table(STREAMS).put(STREAMS.row(channel, NOW_NS, records=9) for channel, _ in channels)
+    ensure_tables(project)
+    measured = {
+        "calibrated": True,
+        "spectrum": pack_spectrum(PowerSpectrum(-16, np.full(48, -140.0))),
+    }
+    project.table(CHANNEL_HOURS).put(
+        CHANNEL_HOURS.row(channel, code, start_ns, start_ns + HOUR, Mark.OK, 1, **measured)
+        for channel, code in channels
+        for start_ns in range(NOW_NS - DAY, NOW_NS, HOUR)
+    )
+
+
+def fill_results(project, rng):
     project.streams.set_clock(DataClock(NOW_NS, NOW_NS))
     project.results.advance(NOW_NS)
-    db.remember(
-        "clock_verdicts", {c: {"error_s": rng.normal(0, 0.02), "sigma_s": 0.02} for c in CODES}
-    )
-    for step_ns in (3 * HOUR, DAY):
-        ends = range(NOW_NS, NOW_NS - DAYS * DAY, -step_ns)
-        rows = [
-            (c, step_ns // 10**9, e - step_ns, e, rng.normal(0, 0.02), 0.02, 10, None)
-            for c in CODES
-            for e in ends
-        ]
-        CLOCK.put_tuples(db, rows)
-    days = range(NOW_NS, NOW_NS - DAYS * DAY, -DAY)
-    public_tables()["dvv"].put(
-        db,
-        [
-            {"station": c, "start": e - DAY, "end": e, "dvv": 0, "sigma": 1e-4}
-            for c in CODES
-            for e in days
-        ],
-    )
-    ensure_tables(project)
-    hour = {
-        "spectrum": pack_spectrum(PowerSpectrum(-16, np.full(48, -140.0))),
-        "calibrated": True,
-        "availability": 1,
-    }
-    starts = range(NOW_NS - DAY, NOW_NS, HOUR)
-    CHANNEL_HOURS.put(
-        db, [hour | {"channel": c, "start": s, "end": s + HOUR} for c in channels for s in starts]
-    )
+    fill_clocks(project, rng)
+    fill_channels(project)
     findings = [
         Finding("no_data", code, NOW_NS, None, f"{code} is silent.") for code in CODES[:ALERTS]
     ]

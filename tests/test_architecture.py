@@ -16,7 +16,7 @@ from tests.support import ROOT
 
 PACKAGE = ROOT / "noisemon"
 SQL = re.compile(r"select .* from |insert .*into |delete from |update .* set |create |pragma ")
-SQL_METHODS = {"tuples", "dicts", "run_many", "execute", "executemany"}
+SQL_METHODS = {"tuples", "run_many", "execute", "executemany"}
 
 
 @pytest.fixture(scope="module")

@@ -16,7 +16,7 @@ LONGEST_SILENCE_HOURS = 1e6
 """Over a century, and still within the range of a time in nanoseconds."""
 
 HIGHEST_ID = 2**62
-"""SQLite's integers end at 2**63."""
+"""SQLite's integers end at 2**63. The store is not asked, since `--help` does not import it."""
 
 By = Annotated[str | None, typer.Option(help="Your name. By default, your login.")]
 Comment = Annotated[str, typer.Option(help="A note for the other operators.")]

@@ -1,7 +1,6 @@
 """A versioned SQLite database that one process writes while others read."""
 
 import fcntl
-import json
 import sqlite3
 import time
 from collections.abc import Iterator, Sequence
@@ -128,12 +127,6 @@ class Catalogue(Database):
         """The rows of a query."""
         return self.conn.execute(sql, parameters).fetchall()
 
-    def dicts(self, sql: str, *parameters: Any) -> list[dict[str, Any]]:
-        """The rows of a query, with their columns by name."""
-        cursor = self.conn.execute(sql, parameters)
-        names = [column[0] for column in cursor.description]
-        return [dict(zip(names, row, strict=True)) for row in cursor]
-
     def column(self, sql: str, *parameters: Any) -> list[Any]:
         """The values of a query for one column."""
         return [value for (value,) in self.tuples(sql, *parameters)]
@@ -165,15 +158,10 @@ class Catalogue(Database):
         """The columns that a table has on disk; none if there is no such table."""
         return {name for _, name, *_ in self.tuples(f'pragma table_info("{table}")')}
 
-    def recall(self, state: State[ValueT], default: Any = None) -> ValueT:
+    def recall(self, state: State[ValueT]) -> ValueT:
         """The value that was last remembered, or else the state's default."""
-        if isinstance(state, str):  # TRANSITIONAL, with the argument `default`
-            state = State(state, Any, default)
         return state.from_json(self.value("select value from state where key = ?", state.key))
 
     def remember(self, state: State[ValueT], value: ValueT) -> None:
         """Store a state's value, as part of the transaction that is under way."""
-        if isinstance(state, str):  # TRANSITIONAL
-            self.run("insert or replace into state values (?, ?)", state, json.dumps(value))
-            return
         self.run("insert or replace into state values (?, ?)", state.key, state.to_json(value))

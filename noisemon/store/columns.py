@@ -92,7 +92,8 @@ class Column:
 
     @cached_property
     def _adapter(self) -> TypeAdapter[Any] | None:
-        return TypeAdapter(self.python_type) if is_dataclass(self.python_type) else None
+        is_record: bool = is_dataclass(self.python_type)
+        return TypeAdapter(self.python_type) if is_record else None
 
 
 def columns_of(row_type: type) -> dict[str, Column]:

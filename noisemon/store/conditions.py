@@ -57,7 +57,7 @@ class Operand:
 
     def between(self, least: Any, most: Any) -> Condition:
         """Both bounds are included."""
-        return (self >= least) & (self <= most)
+        return self._compare(">=", least) & self._compare("<=", most)
 
     def among(self, values: Iterable[Any]) -> Condition:
         """The values travel as one JSON list, so SQLite's limit on parameters does not apply."""

@@ -79,7 +79,7 @@ def _all_rows(project: Project, table: Table[RowT], profile: str | None) -> Sele
     rows = list(table.compute(project))
     scratch = Selection(table, project.scratch)
     scratch.delete()
-    scratch.put([tuple(r.get(n) for n in table.columns) for r in rows])  # TRANSITIONAL: put(rows)
+    scratch.put(rows)
     return scratch
 
 

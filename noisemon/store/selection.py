@@ -67,21 +67,17 @@ class Selection(Generic[RowT]):
 
     def values(self, column: str) -> list[Any]:
         """One column of each row."""
-        found = self._fetch(col(column).sql)
-        return _restored(self.table.columns[column], [value for (value,) in found])
+        (values,) = self.columns(column)
+        return values
 
     def columns(self, *names: str) -> list[list[Any]]:
         """The `values` of each of these columns. For many rows, this is faster than `parts`."""
-        found = self._fetch(_listed(names))
-        return [
-            _restored(self.table.columns[name], [row[k] for row in found])
-            for k, name in enumerate(names)
-        ]
+        return self._by_column(names, self._fetch(_listed(names)))
 
     def distinct(self, column: str) -> list[Any]:
         """The different values of a column."""
-        found = self._fetch(f"distinct {col(column).sql}")
-        return _restored(self.table.columns[column], [value for (value,) in found])
+        (values,) = self._by_column([column], self._fetch(f"distinct {col(column).sql}"))
+        return values
 
     def distinct_parts(self, part: type[PartT]) -> list[PartT]:
         """The different combinations of the columns that the fields of `part` name."""
@@ -120,21 +116,13 @@ class Selection(Generic[RowT]):
         """For each value of `column`, the sum of the column `summed`."""
         return dict(self._fetch(f"{col(column).sql}, sum({col(summed).sql})", group=[column]))
 
-    def best_by(self, group: Sequence[str], least: str, part: type[PartT]) -> list[PartT]:
-        """Of each group of rows, part of that in which the column `least` is least."""
-        # Beside min(), SQLite takes the other columns from the row that holds the minimum.
-        wanted = f"{_listed(_fields(part))}, min({col(least).sql})"
-        return self._load(part, [row[:-1] for row in self._fetch(wanted, group)])
-
     def best_columns(
         self, group: Sequence[str], least: str, columns: Sequence[str]
     ) -> dict[str, list[Any]]:
-        """As `best_by`, but a list for each column, which is far quicker for very many rows."""
+        """Of each group of rows, that in which `least` is least, as a list for each column."""
+        # Beside min(), SQLite takes the other columns from the row that holds the minimum.
         found = self._fetch(f"{_listed(columns)}, min({col(least).sql})", group)
-        return {
-            name: _restored(self.table.columns[name], [row[k] for row in found])
-            for k, name in enumerate(columns)
-        }
+        return dict(zip(columns, self._by_column(columns, found), strict=True))
 
     def put(self, rows: Iterable[RowT]) -> None:
         """Insert rows, replacing those with the same key. NaN becomes null."""
@@ -199,11 +187,13 @@ class Selection(Generic[RowT]):
         return [name if name in stored else None for name in names]
 
     def _load(self, part: type[PartT], found: list[tuple[Any, ...]]) -> list[PartT]:
-        if not found:
-            return []
-        columns = [self.table.columns[name] for name in _fields(part)]
-        restored = map(_restored, columns, zip(*found, strict=True))
-        return list(map(part, *restored))
+        return list(map(part, *self._by_column(_fields(part), found)))
+
+    def _by_column(self, names: Sequence[str], found: list[tuple[Any, ...]]) -> list[list[Any]]:
+        return [
+            _restored(self.table.columns[name], [row[k] for row in found])
+            for k, name in enumerate(names)
+        ]
 
     def _insert(self, rows: Sequence[Sequence[Any]]) -> None:
         columns = self.table.columns
@@ -228,8 +218,8 @@ def _listed(names: Iterable[str | None]) -> str:
     return ", ".join(col(name).sql if name else "null" for name in names)
 
 
-def _restored(column: Column, stored: Sequence[Any]) -> list[Any]:
+def _restored(column: Column, stored: list[Any]) -> list[Any]:
     restore = column.from_stored
     if restore is None:
-        return list(stored)
+        return stored
     return [None if value is None else restore(value) for value in stored]

@@ -85,51 +85,6 @@ class Table(Generic[RowT]):
     def _index(self, db: Catalogue, name: str, columns: Sequence[str]) -> None:
         db.run(f'create index if not exists "{name}" on "{self.name}" ({quoted(columns)})')
 
-    # BEGIN TRANSITIONAL: deleted once no caller is left.
-    def __post_init__(self) -> None:
-        allow_subscripts(self.row)
-
-    def put(self, db: Catalogue, rows: Iterable[Any]) -> None:
-        columns = self.columns.items()
-        self.put_tuples(db, [[c.to_stored(row.get(n)) for n, c in columns] for row in rows])
-
-    def put_tuples(self, db: Catalogue, rows: Sequence[Sequence[Any]]) -> None:
-        marks = ", ".join("?" * len(self.columns))
-        with db.writing():
-            self.ensure(db)
-            sql = f'insert or replace into "{self.name}" ({quoted(self.columns)}) values ({marks})'
-            db.run_many(sql, rows)
-
-    def delete(self, db: Catalogue, where: str = "1", *parameters: Any) -> None:
-        if self.exists(db):
-            db.run(f'delete from "{self.name}" where {where}', *parameters)
-
-    def get(self, db: Catalogue, where: str = "1", *parameters: Any) -> list[dict[str, Any]]:
-        if not self.exists(db):
-            return []
-        rows = db.dicts(f'select * from "{self.name}" where {where}', *parameters)
-        return [
-            {
-                n: c.from_stored(row[n]) if c.from_stored and row.get(n) is not None else row.get(n)
-                for n, c in self.columns.items()
-            }
-            for row in rows
-        ]
-
-
-Row = dict[str, Any]
-
-
-def allow_subscripts(row: Any) -> None:
-    row.__getitem__ = lambda s, k: getattr(s, k) if isinstance(k, str) else tuple.__getitem__(s, k)
-    row.keys = lambda s: s._fields
-    row.get = lambda s, k, default=None: getattr(s, k, default)
-    row.__or__ = lambda s, other: s._asdict() | dict(other)
-    row.__ror__ = lambda s, other: dict(other) | s._asdict()
-
-
-# END TRANSITIONAL
-
 
 def quoted(names: Iterable[str]) -> str:
     """Column names for SQL, in which some, such as `end`, are keywords."""

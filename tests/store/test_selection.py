@@ -60,7 +60,7 @@ def test_summaries(readings):
     assert readings.distinct("station") == ["XX.A", "XX.B"]
     assert readings.count_by("station") == {"XX.A": 2, "XX.B": 1}
     assert readings.sum_by("station", "pairs") == {"XX.A": 3, "XX.B": 4}
-    assert readings.best_by(["station"], "value", Value) == [("XX.A", 2), ("XX.B", 1)]
+    assert readings.best_columns(["station"], "value", ["start"]) == {"start": [2, 1]}
 
 
 def test_several_columns_are_read_as_lists_or_as_their_distinct_combinations(readings):

@@ -31,4 +31,4 @@ def test_a_station_service_is_asked_again_and_its_outage_loses_nothing(tmp_path)
         refresh_metadata(project)
     assert paths[0] == "/fdsnws/station/1/query?network=XX&level=response&format=xml"
     assert list(project.metadata.sites()) == ["XX.A", "XX.B"]
-    assert "503" in project.metadata.db.recall("error")
+    assert "503" in project.metadata.error
