@@ -94,10 +94,8 @@ def fill_channels(project):
     channels = [(f"{code}..BH{letter}", code) for code in CODES for letter in "ZNE"]
     project.table(STREAMS).put(STREAMS.row(channel, NOW_NS, records=9) for channel, _ in channels)
     ensure_tables(project)
-    measured = {
-        "calibrated": True,
-        "spectrum": pack_spectrum(PowerSpectrum(-16, np.full(48, -140.0))),
-    }
+    spectrum = pack_spectrum(PowerSpectrum(-16, np.full(48, -140.0)))
+    measured = {"calibrated": True, "spectrum": spectrum}
     project.table(CHANNEL_HOURS).put(
         CHANNEL_HOURS.row(channel, code, start_ns, start_ns + HOUR, Mark.OK, 1, **measured)
         for channel, code in channels

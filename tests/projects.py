@@ -1,7 +1,5 @@
 """Fixtures for any test that needs a whole project."""
 
-import shutil
-
 import numpy as np
 import pytest
 
@@ -9,7 +7,7 @@ from noisemon.simulate.network import START_NS, Network
 from noisemon.simulate.recorder import Fault
 from noisemon.simulate.world import scattered_sites
 from noisemon.times import HOUR
-from tests.support import backfilled, built_once, init
+from tests.support import backfilled, built_once, copied, init
 
 
 def _simulate_and_analyse(folder):
@@ -29,7 +27,7 @@ def simulated(tmp_path_factory):
 @pytest.fixture
 def folder(simulated, tmp_path):
     """A copy of the analysed project, which a test may change."""
-    return shutil.copytree(simulated / "project", tmp_path / "project")
+    return copied(simulated / "project", tmp_path / "project")
 
 
 @pytest.fixture

@@ -7,6 +7,7 @@ import json
 import os
 import shutil
 import socket
+import sqlite3
 import subprocess
 import sys
 import time
@@ -82,10 +83,27 @@ def backfilled(folder, *settings, analysis=True):
     return project
 
 
+def copied(folder, destination):
+    """A copy of a folder with projects in it, whose databases others may have open.
+
+    A database's log comes and goes with its readers, so SQLite itself copies the database.
+    """
+
+    def copy_file(source, target):
+        if not source.endswith(".db"):
+            return shutil.copy2(source, target)
+        original = contextlib.closing(sqlite3.connect(source, timeout=60))
+        with original as old, contextlib.closing(sqlite3.connect(target)) as new:
+            return old.backup(new)
+
+    passing = shutil.ignore_patterns("*.db-wal", "*.db-shm", "*.sock")
+    return shutil.copytree(folder, destination, ignore=passing, copy_function=copy_file)
+
+
 def built_once(tmp_path_factory, name, build):
     """A folder that `build(folder)` fills once in a run, however many processes run the tests.
 
-    Tests only read it, and copy what they would change.
+    Tests only read it, and work on what is `copied` from it.
     """
     own = tmp_path_factory.getbasetemp()
     folder = (own.parent if os.environ.get("PYTEST_XDIST_WORKER") else own) / name

@@ -1,13 +1,11 @@
 """Five days of two stations in noisemon's own archive, as ingest leaves them, and their stacks."""
 
-import shutil
-
 from noisemon.formats.waveforms import index_file, spans_of
 from noisemon.simulate.network import START_NS
 from noisemon.simulate.recorder import write_samples
 from noisemon.store.holdings import Held
 from noisemon.store.project import Project
-from tests.support import built_once, init, noisemon
+from tests.support import built_once, copied, init, noisemon
 from tests.waves import FAST, Signal, describe
 
 SETTINGS = ("profiles.main.slot_s=21600", "retention.slot_days=2", "retention.archive_days=2")
@@ -16,7 +14,7 @@ SETTINGS = ("profiles.main.slot_s=21600", "retention.slot_days=2", "retention.ar
 def archived_project(tmp_path_factory):
     """The folder of a copy of the project, which the caller may change."""
     original = built_once(tmp_path_factory, "archived", _build)
-    return shutil.copytree(original / "copy", tmp_path_factory.mktemp("own") / "project")
+    return copied(original / "copy", tmp_path_factory.mktemp("own") / "project")
 
 
 def _build(folder):

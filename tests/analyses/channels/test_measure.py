@@ -1,12 +1,10 @@
-import shutil
-
 from noisemon.analyses.channels import CHANNEL_HOURS, Mark
 from noisemon.analyses.channels.measure import measure_hours
 from noisemon.analyses.channels.spectra import spectrogram
 from noisemon.store.project import Project
 from tests.analyses.channels.archive import ONE, SITES, THREE, TWO, column
 from tests.analyses.health.support import at, hours_of
-from tests.support import show
+from tests.support import copied, show
 
 
 def test_bad_hours_are_marked_and_have_no_spectrum(troubled):
@@ -25,7 +23,7 @@ def test_headers_give_continuity_and_timing(troubled):
 
 
 def test_only_changed_hours_of_the_named_stations_are_measured_again(troubled, tmp_path):
-    project = Project(shutil.copytree(troubled.root.parent, tmp_path / "copy") / "project")
+    project = Project(copied(troubled.root.parent, tmp_path / "copy") / "project")
     first_hour = project.table(CHANNEL_HOURS).where(start=at(0))
     first_hour.update(mark=Mark.UNREADABLE)
     first_hour.where(channel=TWO).update(signature=b"other")

@@ -1,5 +1,3 @@
-import shutil
-
 import pytest
 
 from noisemon.analyses.channels.revisions import (
@@ -13,11 +11,12 @@ from noisemon.analyses.channels.revisions import (
 )
 from noisemon.store.project import Project
 from tests.analyses.channels.archive import SITES
+from tests.support import copied
 
 
 @pytest.fixture
 def project(troubled, tmp_path):
-    return Project(shutil.copytree(troubled.root, tmp_path / "project"))
+    return Project(copied(troubled.root, tmp_path / "project"))
 
 
 def test_the_first_metadata_are_no_revision(troubled):

@@ -1,9 +1,7 @@
-import shutil
-
 import pytest
 
 from tests.analyses.dispersion.support import build
-from tests.support import built_once
+from tests.support import built_once, copied
 
 
 @pytest.fixture(scope="session")
@@ -14,4 +12,4 @@ def project(tmp_path_factory):
 @pytest.fixture
 def own(project, tmp_path):
     """A copy that the test may change."""
-    return shutil.copytree(project, tmp_path / "project")
+    return copied(project, tmp_path / "project")

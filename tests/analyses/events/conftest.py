@@ -1,6 +1,5 @@
 """Projects on the network of `world`. Each is built once in a run, and tests change copies."""
 
-import shutil
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +11,7 @@ from noisemon.store.project import Project
 from noisemon.times import HOUR
 from tests.analyses.events import world
 from tests.analyses.events.fdsn_service import Service
-from tests.support import backfilled, built_once, noisemon
+from tests.support import backfilled, built_once, copied, noisemon
 
 
 @pytest.fixture(scope="session")
@@ -77,5 +76,4 @@ def service():
 
 
 def copy_of(root, folder):
-    skipped = shutil.ignore_patterns("*.sock")
-    return Project(shutil.copytree(root, folder / "project", ignore=skipped))
+    return Project(copied(root, folder / "project"))

@@ -1,12 +1,10 @@
-import shutil
-
 import pytest
 
 from noisemon.simulate.recorder import write_stationxml
 from noisemon.store.project import Project
 from tests.analyses.health.planted import STATIONS
 from tests.analyses.health.support import network
-from tests.support import init
+from tests.support import copied, init
 
 
 @pytest.fixture(scope="session")
@@ -31,7 +29,7 @@ def make_project(empty_project, tmp_path):
             name: getattr(settings, name).model_copy(update=values)
             for name, values in sections.items()
         }
-        root = shutil.copytree(empty_project.root, tmp_path / "project")
+        root = copied(empty_project.root, tmp_path / "project")
         return Project(root, settings.model_copy(update=changed), live=live)
 
     return make

@@ -1,7 +1,5 @@
 """Simulated networks with planted sources, and projects that have correlated them."""
 
-import shutil
-
 import numpy as np
 
 from noisemon.analyses.registry import find_job
@@ -19,7 +17,7 @@ from noisemon.simulate.sources import Moho, lobe, with_point_source, with_reflec
 from noisemon.simulate.world import Medium, Site, ring_of_sources, scattered_sites
 from noisemon.store.project import Project
 from noisemon.times import HOUR, HOUR_S
-from tests.support import backfilled, noisemon
+from tests.support import backfilled, copied, noisemon
 
 SLOW_JOBS = [job.name for job in of_pace(ANALYSIS.jobs, Pace.SLOW)]
 LONG_PERIODS = {"rate_hz": 1.0, "band_s": (3.0, 30.0)}
@@ -97,7 +95,7 @@ def build_crust(folder):
 
 def copy_of(folder, tmp_path):
     """A project's folder that a test may change."""
-    return shutil.copytree(folder, tmp_path / "copy")
+    return copied(folder, tmp_path / "copy")
 
 
 def empty_project(folder, **sections):
