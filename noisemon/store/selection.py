@@ -187,7 +187,7 @@ class Selection(Generic[RowT]):
         return [name if name in stored else None for name in names]
 
     def _load(self, part: type[PartT], found: list[tuple[Any, ...]]) -> list[PartT]:
-        return list(map(part, *self._by_column(_fields(part), found)))
+        return list(map(part, *self._by_column(_fields(part), found))) if found else []
 
     def _by_column(self, names: Sequence[str], found: list[tuple[Any, ...]]) -> list[list[Any]]:
         return [
