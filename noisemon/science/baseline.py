@@ -12,6 +12,7 @@ import numpy as np
 
 from noisemon.science.arrays import Array
 from noisemon.science.geodesy import unit_vectors
+from noisemon.science.prediction import NORMAL_RANGE_SIGMAS, PREDICTED_SHARE, predicted_scatter_db
 from noisemon.science.robust import bracket_quantile, median, robust_sigma
 from noisemon.times import HOURS_PER_DAY
 
@@ -33,11 +34,9 @@ _ALWAYS_LEARNT_HOURS = 2 * HOURS_PER_DAY
 _SHORT_HISTORY_SHARE = 0.9
 """With under this share of a neighbour's hours, a channel has seen other weather than it."""
 
-_HABITUAL_SHARE = 0.95
-"""The range of a channel's excess leaves out its worst 5% of hours."""
-
-_WIDENING_HOURS = HOURS_PER_DAY
-"""Range and sigma are multiplied by 1 + this / hours learnt, so one day of history doubles them."""
+_GROSS_DB = 17
+"""The uncertainty of a baseline raises no limit beyond this, so that a gross fault is raised even
+in a young project. That is 20 dB, a tenfold amplitude, less 3 dB for the scatter of its hours."""
 
 _LASTING_SHARE = 0.8
 """A change lasts if it holds in this share of the hours, so one odd hour in six decides nothing."""
@@ -140,14 +139,34 @@ def fit_baseline(levels_db: Array, first_hour: int, neighbours: Array) -> Baseli
     usual_db = usual_db + offset_db[:, None]
     excess_db = excess_db - offset_db[:, None]
 
-    widening = 1 + _WIDENING_HOURS / np.maximum(learnt_hours, 1)
-    range_db, _ = bracket_quantile(np.abs(excess_db), _HABITUAL_SHARE, axis=1)
-    sigma_db = robust_sigma(excess_db, axis=1)
+    return _with_scatter(usual_db, excess_db, learnt_hours, neighbours)
+
+
+def _with_scatter(
+    usual_db: Array, excess_db: Array, learnt_hours: Array, neighbours: Array
+) -> Baseline:
+    """The baseline, with the range and sigma that the learnt excess predicts for new hours."""
+    learnt_range_db, _ = bracket_quantile(np.abs(excess_db), PREDICTED_SHARE, axis=1)
+    learnt_sigma_db = robust_sigma(excess_db, axis=1)
+    cycle_sigma_db = _own_cycle_sigma_db(usual_db, neighbours)
+    cycle_range_db = NORMAL_RANGE_SIGMAS * cycle_sigma_db
+    range_db = predicted_scatter_db(
+        learnt_range_db, cycle_range_db, learnt_hours, ceiling_db=_GROSS_DB / _LIMIT_RANGES
+    )
+    sigma_db = predicted_scatter_db(
+        learnt_sigma_db, cycle_sigma_db, learnt_hours, ceiling_db=_GROSS_DB / _LIMIT_SIGMAS
+    )
     return Baseline(
         usual_db=usual_db.astype(np.float32),
-        range_db=(range_db * widening).astype(np.float32),
-        sigma_db=(sigma_db * widening).astype(np.float32),
+        range_db=range_db.astype(np.float32),
+        sigma_db=sigma_db.astype(np.float32),
     )
+
+
+def _own_cycle_sigma_db(usual_db: Array, neighbours: Array) -> Array:
+    """(channels, bands): the standard deviation of the daily cycle that the neighbours lack."""
+    cycle_db = usual_db - usual_db.mean(axis=1, keepdims=True)
+    return np.asarray((cycle_db - neighbour_median(cycle_db, neighbours)).std(axis=1))
 
 
 def _without_newest(levels_db: Array) -> Array:
@@ -202,18 +221,27 @@ def lasting_change(values: Array) -> Array:
 
 
 def excess_share(
-    departure_db: Array, excess_db: Array, limit_db: Array, threshold_db: float
+    departure_db: Array,
+    excess_db: Array,
+    limit_db: Array,
+    threshold_db: float,
+    fall_db: Array | None = None,
 ) -> Array:
     """(channels, bands): the size of the lasting excess as a share of its limit. 1 is an alert.
 
     Departure and excess are (channels, hours, bands), and `limit_db` is one of `excess_limits`. An
     hour counts as min(|excess| / limit, |departure| / threshold), and only if the channel has moved
-    more than its neighbours. So a station that a storm spares is not blamed.
+    more than its neighbours. So a station that a storm spares is not blamed. A negative
+    excess must also reach `fall_db`, which has the shape of `limit_db`.
     """
+    hourly_limit_db = limit_db[:, None]
+    if fall_db is not None:
+        fall_limit_db = np.maximum(limit_db, fall_db)
+        hourly_limit_db = np.where(excess_db < 0, fall_limit_db[:, None], hourly_limit_db)
     neighbours_departure_db = departure_db - excess_db
     same_sign = departure_db * excess_db > 0
     moved_more = np.abs(departure_db) > np.abs(neighbours_departure_db)
-    limit_share = np.abs(excess_db) / limit_db[:, None]
+    limit_share = np.abs(excess_db) / hourly_limit_db
     departure_share = np.abs(departure_db) / threshold_db
     signed_share = np.sign(excess_db) * np.minimum(limit_share, departure_share)
     # Multiplying by the mask, unlike selecting with it, keeps an unknown hour NaN.

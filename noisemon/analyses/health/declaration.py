@@ -6,6 +6,7 @@ A rule that explains what another would find runs before it.
 from noisemon.analyses.analysis import Analysis
 from noisemon.analyses.health.evidence import EVIDENCE_PLOT
 from noisemon.analyses.health.metadata import watch_metadata
+from noisemon.analyses.health.noise.limits import NOISE_LIMITS
 from noisemon.analyses.health.noise.rule import watch_noise
 from noisemon.analyses.health.onl.rule import watch_onl
 from noisemon.analyses.health.onl.table import ONL_CHANGES
@@ -72,7 +73,7 @@ ANALYSIS = Analysis(
             pace=Pace.WALL,
         ),
     ],
-    tables=[ONL_CHANGES],
+    tables=[NOISE_LIMITS, ONL_CHANGES],
     plots=[EVIDENCE_PLOT],
     pages=[ALERTS_PAGE, ALERT_PAGE],
 )

@@ -1,7 +1,7 @@
 """Learn each channel's baseline from the stored spectra, and keep it between runs."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -28,7 +28,7 @@ A larger share would keep more channels on their older baselines.
 
 @dataclass(frozen=True)
 class Baselines:
-    """Parallel arrays, with a row for each `Series`. The last three are those of a `Baseline`."""
+    """Parallel arrays, with a row for each `Series`. Those in dB make up a `Baseline`."""
 
     channels: Array
     calibrated: Array
@@ -38,6 +38,15 @@ class Baselines:
     usual_db: Array
     range_db: Array
     sigma_db: Array
+    known_hours: Array = field(default_factory=lambda: np.empty(0))
+    """(rows, bands): the hours that each had to go by. Empty if the stored fit lacks them."""
+
+    @property
+    def history_hours(self) -> Array:
+        """(rows, bands): the `known_hours`, or NaN if the stored fit lacks them."""
+        if self.known_hours.size:
+            return self.known_hours
+        return np.full_like(self.range_db, np.nan)
 
     @property
     def baseline(self) -> Baseline:
@@ -74,16 +83,22 @@ FITTED_FROM = State[FitInputs | None]("noise_baseline", FitInputs | None, None)
 """The inputs of the last fit."""
 
 
+def stored_baselines(project: Project) -> Baselines | None:
+    """The last fit, unless it was made with other settings."""
+    inputs = project.results.db.recall(FITTED_FROM)
+    if inputs is None or inputs.form != _form(project):
+        return None
+    return project.results.load(BASELINES)
+
+
 def current_baselines(project: Project, end_ns: int) -> Baselines | None:
     """The baselines from the days before `end_ns`, or None without any spectra to learn from."""
     results = project.results
     inputs = _fit_inputs(project, end_ns)
-    earlier_inputs = results.db.recall(FITTED_FROM)
-    same_settings = earlier_inputs is not None and earlier_inputs.form == inputs.form
-    earlier = results.load(BASELINES) if same_settings else None
+    earlier = stored_baselines(project)
     # While every channel is still learning, each hour may be the one that completes a baseline.
     has_learnt = earlier is not None and np.isfinite(earlier.usual_db).any()
-    if has_learnt and earlier_inputs == inputs:
+    if has_learnt and results.db.recall(FITTED_FROM) == inputs:
         return earlier
     baselines = _fit(project, end_ns, earlier)
     if baselines is not None:
@@ -92,10 +107,14 @@ def current_baselines(project: Project, end_ns: int) -> Baselines | None:
     return baselines
 
 
-def _fit_inputs(project: Project, end_ns: int) -> FitInputs:
+def _form(project: Project) -> list[int]:
     settings = project.settings.noise
+    return [*watched_bands(project), settings.neighbours, -settings.baseline_days]
+
+
+def _fit_inputs(project: Project, end_ns: int) -> FitInputs:
     return FitInputs(
-        form=[*watched_bands(project), settings.neighbours, -settings.baseline_days],
+        form=_form(project),
         repairs=repair_count(project),
         period=end_ns // _REFIT_NS,
     )
@@ -115,7 +134,7 @@ def _fit(project: Project, end_ns: int, earlier: Baselines | None) -> Baselines 
     fitted = _from_levels(project, series, levels_db, first_hour=start_ns // HOUR % HOURS_PER_DAY)
     if earlier is None:
         return fitted
-    return carried_over(fitted, earlier, known_hours=np.isfinite(levels_db).sum(axis=1))
+    return carried_over(fitted, earlier, fitted.known_hours)
 
 
 def _recorded_series(project: Project, start_ns: int, end_ns: int) -> list[Series]:
@@ -155,6 +174,7 @@ def _from_levels(
         usual_db=baseline.usual_db,
         range_db=baseline.range_db,
         sigma_db=baseline.sigma_db,
+        known_hours=np.isfinite(levels_db).sum(axis=1).astype(np.float32),
     )
 
 
@@ -192,4 +212,5 @@ def carried_over(fitted: Baselines, earlier: Baselines, known_hours: Array) -> B
         usual_db=np.where(lost[:, None], kept_db, fitted.usual_db),
         range_db=np.where(lost, earlier.range_db[earlier_rows], fitted.range_db),
         sigma_db=np.where(lost, earlier.sigma_db[earlier_rows], fitted.sigma_db),
+        known_hours=np.where(lost, earlier.history_hours[earlier_rows], known_hours),
     )

@@ -5,15 +5,11 @@ from dataclasses import asdict, dataclass
 import numpy as np
 
 from noisemon.alerts.lifecycle import Finding, Kind, LoggedAlert
-from noisemon.analyses.health.noise.levels import describe_band
+from noisemon.analyses.health.noise.levels import MICROSEISM_BAND, describe_band
 from noisemon.analyses.health.noise.windows import Window
 from noisemon.science.arrays import Array
 from noisemon.science.robust import median
 from noisemon.times import DAY, HOUR, iso
-
-MICROSEISM_BAND = 2
-"""4 to 8 s, the peak of the secondary microseism. The oceans set it alike at neighbouring
-stations, so a change at one of them points to its instrument rather than its site."""
 
 _DEAD_DB = -30
 """A channel with a thousandth of the microseism's power is taken to record no ground motion."""

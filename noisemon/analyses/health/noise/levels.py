@@ -21,6 +21,10 @@ from noisemon.store.project import Project
 from noisemon.store.selection import Selection
 from noisemon.times import DAY, HOUR
 
+MICROSEISM_BAND = 2
+"""4 to 8 s, the peak of the secondary microseism. The oceans set it alike at neighbouring
+stations, so a change at one of them points to its instrument rather than its site."""
+
 
 class Series(NamedTuple):
     """A channel's spectra in one unit. Those with a response and those without do not compare."""

@@ -10,8 +10,9 @@ import numpy as np
 from noisemon.analyses.channels import revised_stations
 from noisemon.analyses.health.noise.baselines import Baselines
 from noisemon.analyses.health.noise.levels import read_levels, watched_bands
+from noisemon.analyses.health.noise.limits import band_limits
 from noisemon.science.arrays import Array
-from noisemon.science.baseline import excess_limits, excess_share, neighbour_median
+from noisemon.science.baseline import excess_share, neighbour_median
 from noisemon.store.project import Project
 from noisemon.times import HOUR, HOURS_PER_DAY
 
@@ -56,6 +57,7 @@ def recent_windows(
     # Until a station's spectra follow its changed metadata, they cannot be compared.
     departure_db[np.isin(stations, list(revised_stations(project)))] = np.nan
     excess_db = departure_db - neighbour_median(departure_db, baselines.neighbours, healthy)
+    limits = band_limits(project, baselines)
 
     def window(hours: int, limit_db: Array) -> Window:
         newest = np.s_[:, -hours:]
@@ -67,11 +69,14 @@ def recent_windows(
             departure_db=departure_db[newest],
             excess_db=excess_db[newest],
             share=excess_share(
-                departure_db[newest], excess_db[newest], limit_db, settings.threshold_db
+                departure_db[newest],
+                excess_db[newest],
+                limit_db,
+                settings.threshold_db,
+                limits.fall_db,
             ),
         )
 
-    limits = excess_limits(baselines.baseline, settings.threshold_db)
     return window(settings.window_h, limits.hours_db), window(long_hours, limits.day_db)
 
 
