@@ -234,14 +234,12 @@ def excess_share(
     more than its neighbours. So a station that a storm spares is not blamed. A negative
     excess must also reach `fall_db`, which has the shape of `limit_db`.
     """
-    hourly_limit_db = limit_db[:, None]
-    if fall_db is not None:
-        fall_limit_db = np.maximum(limit_db, fall_db)
-        hourly_limit_db = np.where(excess_db < 0, fall_limit_db[:, None], hourly_limit_db)
+    fall_limit_db = limit_db if fall_db is None else np.maximum(limit_db, fall_db)
     neighbours_departure_db = departure_db - excess_db
     same_sign = departure_db * excess_db > 0
     moved_more = np.abs(departure_db) > np.abs(neighbours_departure_db)
-    limit_share = np.abs(excess_db) / hourly_limit_db
+    # Of the two, the one that fits the sign of the excess is positive.
+    limit_share = np.maximum(excess_db / limit_db[:, None], excess_db / -fall_limit_db[:, None])
     departure_share = np.abs(departure_db) / threshold_db
     signed_share = np.sign(excess_db) * np.minimum(limit_share, departure_share)
     # Multiplying by the mask, unlike selecting with it, keeps an unknown hour NaN.
