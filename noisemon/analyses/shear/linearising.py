@@ -5,8 +5,6 @@ from itertools import takewhile
 
 from noisemon.analyses.maps import current_maps
 from noisemon.analyses.shear.curves import (
-    NodeCurves,
-    Place,
     common_step_km,
     has_changed,
     local_curves,
@@ -54,12 +52,12 @@ def _stale_nodes(project: Project) -> list[NodeTask]:
     """New nodes come first. Those that the maps no longer resolve are forgotten."""
     settings = project.settings.shear
     known = load_inputs(project)
-    curves: dict[Place, NodeCurves] = {}
     try:
         curves = local_curves(current_maps(project), settings)
-    finally:
-        # If no node has a curve, that is raised, and the whole model goes.
-        forget_nodes(project, known.keys() - curves.keys())
+    except NotEnoughDataError:
+        forget_nodes(project, set(known))
+        raise
+    forget_nodes(project, known.keys() - curves.keys())
     step_km = common_step_km(curves.values())
     project.results.db.remember(STEP_KM, step_km)
     places = sorted(curves, key=lambda place: (place in known, scattered_rank(place)))
