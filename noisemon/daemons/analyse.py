@@ -70,14 +70,13 @@ class _Timetable:
         logging.getLogger("apscheduler.scheduler").setLevel(logging.ERROR)
         self._scheduler = BackgroundScheduler(
             timezone=UTC,
-            executors={"default": ThreadPoolExecutor(len(lanes) + len(wall_jobs))},
             # By default, a run that is a second late would be skipped.
             job_defaults={"max_instances": 1, "misfire_grace_time": None},
         )
         for job in wall_jobs:
-            self._repeat(partial(_run_by_wall_clock, runtime, job), job.every_s)
+            self._repeat(f"job {job.name}", partial(_run_by_wall_clock, runtime, job), job.every_s)
         for lane in lanes:
-            self._repeat(partial(run_lane, runtime, lane), LANE_POLL_S)
+            self._repeat(f"lane {lane}", partial(run_lane, runtime, lane), LANE_POLL_S)
         self._clock_offset_s = _wall_clock_offset_s()
         self._scheduler.start()
 
@@ -93,8 +92,11 @@ class _Timetable:
         """Start nothing more. With `wait`, return only once all that runs has ended."""
         self._scheduler.shutdown(wait=wait)
 
-    def _repeat(self, work: Callable[[], None], every_s: float) -> None:
-        self._scheduler.add_job(_tolerantly, _Every(every_s), [work])
+    def _repeat(self, name: str, work: Callable[[], None], every_s: float) -> None:
+        # A thread opens its own connections to the databases that it uses. In a shared pool,
+        # each would in time have opened them all.
+        self._scheduler.add_executor(ThreadPoolExecutor(1), name)
+        self._scheduler.add_job(_tolerantly, _Every(every_s), [work], executor=name)
 
 
 class _Every(BaseTrigger):  # type: ignore[misc]
