@@ -14,7 +14,9 @@ install: $(VENV)/.installed
 demo: install
 	$(BIN)/noisemon demo $(ARGS)
 
+# Many tests start a process, and each would compile the package anew where bytecode is not kept.
 test: install
+	$(BIN)/python -m compileall -q noisemon
 	$(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: install
