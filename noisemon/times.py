@@ -15,6 +15,7 @@ DAY_S = 86_400
 HOURS_PER_DAY = 24
 
 # The same lengths in nanoseconds, for arithmetic on times.
+MICROSECOND = 1000
 SECOND = 1_000_000_000
 MINUTE = MINUTE_S * SECOND
 HOUR = HOUR_S * SECOND
@@ -26,7 +27,6 @@ EARLIEST = -(2**62)
 LATEST = 2**62
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
-_MICROSECOND = 1000
 
 _JULIAN_YEAR_S = 365.25 * DAY_S
 _UNITS_S = {"years": _JULIAN_YEAR_S, "days": DAY_S, "h": HOUR_S, "min": MINUTE_S}
@@ -52,13 +52,13 @@ def from_datetime(moment: datetime) -> int:
     if moment.tzinfo is None:
         moment = moment.replace(tzinfo=UTC)
     microseconds = (moment - _EPOCH) // timedelta(microseconds=1)
-    return microseconds * _MICROSECOND
+    return microseconds * MICROSECOND
 
 
 def to_datetime(time_ns: int) -> datetime:
     """The moment in UTC, rounded down to the microsecond, which is the finest that it holds."""
     # A timedelta refuses numpy's integers.
-    microseconds = int(time_ns) // _MICROSECOND
+    microseconds = int(time_ns) // MICROSECOND
     return _EPOCH + timedelta(microseconds=microseconds)
 
 

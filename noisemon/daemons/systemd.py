@@ -5,10 +5,10 @@ import socket
 import time
 from contextlib import suppress
 
+from noisemon.times import MICROSECOND
+
 SOCKET_VARIABLE = "NOTIFY_SOCKET"
 """The environment variable in which systemd says where it listens."""
-
-_NANOSECONDS_PER_MICROSECOND = 1000
 
 
 def notify_ready() -> None:
@@ -23,7 +23,7 @@ def notify_alive() -> None:
 
 def notify_reloading() -> None:
     """The time lets systemd tell that this answers its own request to reload."""
-    now_us = time.monotonic_ns() // _NANOSECONDS_PER_MICROSECOND
+    now_us = time.monotonic_ns() // MICROSECOND
     _notify(f"RELOADING=1\nMONOTONIC_USEC={now_us}")
 
 

@@ -23,7 +23,7 @@ from noisemon.formats.records import (
     RecordIndex,
 )
 from noisemon.science.arrays import Array
-from noisemon.times import DAY, HOUR_S, HOURS_PER_DAY, MINUTE_S, SECOND
+from noisemon.times import DAY, HOUR_S, HOURS_PER_DAY, MICROSECOND, MINUTE_S, SECOND
 
 _HEAD_BYTES = 128
 """How much of each record is looked at: the fixed header, the usual blockettes and some data."""
@@ -44,7 +44,6 @@ _CODES_BACK = Field(layout.CODES.offset + np.dtype("u8").itemsize, "u4")
 
 _DAYS_IN_LEAP_YEAR = 366
 _MINUTES_PER_HOUR = HOUR_S // MINUTE_S
-_MICROSECOND_NS = 1000
 _TICK_NS = SECOND // layout.TICKS_PER_SECOND
 
 _YEARS = np.arange(str(FIRST_YEAR), str(LAST_YEAR + 1), dtype="datetime64[Y]")
@@ -199,7 +198,7 @@ def _stamps_ns(heads: _Heads) -> Array:
     stamps_ns: Array = days * DAY + seconds * SECOND + ticks * _TICK_NS
     if layout.EXTENSION_BLOCKETTE in heads.blockettes:
         microseconds = heads.blockette_values(layout.EXTENSION_BLOCKETTE, layout.MICROSECONDS)
-        stamps_ns += microseconds.astype(np.int64) * _MICROSECOND_NS
+        stamps_ns += microseconds.astype(np.int64) * MICROSECOND
     return stamps_ns
 
 

@@ -1,6 +1,5 @@
 """Which events are due: the new ones, and those whose result could have changed."""
 
-import hashlib
 import time
 from dataclasses import dataclass
 
@@ -8,6 +7,7 @@ from noisemon.analyses.events.data_time import newest_data_ns, recorded_until_ns
 from noisemon.analyses.events.tables import AGENDA, AgendaEntry, StationFaults
 from noisemon.store.conditions import Condition, col
 from noisemon.store.project import Project
+from noisemon.store.records import digest_of_repr
 from noisemon.store.state import State
 from noisemon.times import DAY, EARLIEST
 
@@ -16,8 +16,6 @@ _RECENT_NS = 60 * DAY
 a limit, the cost of such a change would grow with the catalogue."""
 _CLOCK_ERROR_DECIMALS = 1
 """Every refit nudges a clock error. It counts as changed when its tenths of a second do."""
-_DIGEST_DIGITS = 16
-"""The hexadecimal digits of a stored digest."""
 
 
 @dataclass(frozen=True)
@@ -110,15 +108,10 @@ def _circumstances(project: Project, serials: dict[str, int]) -> Circumstances:
     corrections = sorted(project.results.corrections().by_station.items())
     return Circumstances(
         serials=serials,
-        basis=_digest(basis),
-        corrections=_digest(corrections),
+        basis=digest_of_repr(basis),
+        corrections=digest_of_repr(corrections),
         slots=stacks.slot_count,
     )
-
-
-def _digest(value: object) -> str:
-    """It is of the value's repr, so renaming a class or a field within it counts as a change."""
-    return hashlib.sha256(repr(value).encode()).hexdigest()[:_DIGEST_DIGITS]
 
 
 def _try_afresh(project: Project, which: Condition) -> None:
