@@ -5,7 +5,7 @@ A rule says only what it finds now. `update_alerts` compares that with the rule'
 
 import logging
 from collections.abc import Container, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from typing import Any, Literal, NamedTuple, Protocol, get_args
 
 from noisemon.alerts.events import AlertJson, Event, record_event
@@ -20,6 +20,7 @@ log = logging.getLogger(__name__)
 Kind = Literal[
     "clock_error", "timestamp", "polarity", "orientation", "noise_level", "onl_change",
     "velocity_change", "dead_channel", "no_data", "latency", "metadata", "system",
+    "response_change", "position", "unexplained_change",
 ]  # fmt: skip
 """What is wrong. docs/alerts.md explains each kind, and gives the unit of its value."""
 
@@ -33,10 +34,27 @@ def rank(severity: str | None) -> int:
 
 
 @dataclass(frozen=True)
+class SharedCause:
+    """What several stations' faults have in common, such as a leap second that all have missed.
+
+    `key` is the same for all of them for as long as they last. `summary` is a sentence for people,
+    which need not name the stations.
+    """
+
+    key: str
+    summary: str
+
+
+SHARED_CAUSE = "shared_cause"
+"""The entry of an alert's evidence that holds its SharedCause."""
+
+
+@dataclass(frozen=True)
 class Finding:
     """A condition that holds now. `station` is None where it concerns the whole network.
 
-    `subject` tells apart several findings of one rule at one station, such as bands.
+    `subject` tells apart several findings of one rule at one station, such as bands. Findings
+    with one `shared` cause each have their own alert, and reach people as one message.
     """
 
     kind: Kind
@@ -47,6 +65,7 @@ class Finding:
     severity: Severity = "warning"
     subject: str = ""
     evidence: Mapping[str, Any] = field(default_factory=dict)
+    shared: SharedCause | None = None
 
 
 class LoggedAlert(NamedTuple):
@@ -80,6 +99,12 @@ class LoggedAlert(NamedTuple):
     def to_json(self) -> AlertJson:
         """The alert as an event or a queued message holds it."""
         return self._asdict()
+
+    @property
+    def shared(self) -> SharedCause | None:
+        """The cause that it shares with other alerts, if any."""
+        stored = (self.evidence or {}).get(SHARED_CAUSE)
+        return SharedCause(**stored) if stored else None
 
     def as_announced(self) -> "LoggedAlert":
         """The alert at the severity under which receivers know it."""
@@ -149,7 +174,7 @@ def update_alerts(
     raise_after_s: float = 0,
     clear_after_s: float = 0,
     settle_s: float = 0,
-) -> None:
+) -> list[LoggedAlert]:
     """Bring one rule's alerts in line with everything that it finds now.
 
     A finding is raised once it has lasted `raise_after_s`, and cleared once it has been absent
@@ -159,7 +184,11 @@ def update_alerts(
 
     Only a live project announces alerts. One that a backfill left firing is announced when live
     operation finds it again, and whoever was told of an alert is told of its end.
+
+    Returns the alert of each finding, pending or firing, in the order of the findings.
     """
+    findings = list(findings)
+    current: dict[_Identity, LoggedAlert] = {}
     with project.results.db.writing():
         unconfirmed = {_identity(alert): alert for alert in open_alerts(project, rule)}
         # Of several findings about one thing, the last counts.
@@ -167,10 +196,11 @@ def update_alerts(
         for identity, finding in distinct.items():
             earlier = unconfirmed.pop(identity, None)
             alert = _found(project, rule, finding, earlier, now_ns)
-            _confirm(project, alert, now_ns, raise_after_s)
+            current[identity] = _confirm(project, alert, now_ns, raise_after_s)
         for alert in unconfirmed.values():
             if judged is None or alert.station in judged:
                 _note_absence(project, alert, now_ns, clear_after_s, settle_s)
+    return [current[_identity(finding)] for finding in findings]
 
 
 class _Identity(NamedTuple):
@@ -189,6 +219,9 @@ def _found(
     project: Project, rule: str, finding: Finding, earlier: LoggedAlert | None, now_ns: int
 ) -> LoggedAlert:
     """The finding as an alert, which continues the earlier one or else is new and pending."""
+    evidence = dict(finding.evidence)
+    if finding.shared:
+        evidence[SHARED_CAUSE] = asdict(finding.shared)
     return LoggedAlert(
         id=earlier.id if earlier else _take_id(project),
         rule=rule,
@@ -203,7 +236,7 @@ def _found(
         cleared=None,
         value=finding.value,
         message=finding.message,
-        evidence=dict(finding.evidence),
+        evidence=evidence,
         announced=earlier.announced if earlier else None,
     )
 
@@ -215,7 +248,9 @@ def _take_id(project: Project) -> int:
     return alert_id
 
 
-def _confirm(project: Project, alert: LoggedAlert, now_ns: int, raise_after_s: float) -> None:
+def _confirm(
+    project: Project, alert: LoggedAlert, now_ns: int, raise_after_s: float
+) -> LoggedAlert:
     """Store an alert whose condition holds, and raise and announce it if that is due."""
     if alert.raised is None and now_ns - alert.first_seen >= ns(raise_after_s):
         alert = alert._replace(raised=now_ns)
@@ -227,6 +262,7 @@ def _confirm(project: Project, alert: LoggedAlert, now_ns: int, raise_after_s: f
         record_event(project, event, alert.to_json() | {"onset_ns": alert.onset})
         alert = alert._replace(announced=alert.severity)
     project.table(ALERT_LOG).put([alert])
+    return alert
 
 
 def _note_absence(

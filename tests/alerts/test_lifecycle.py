@@ -1,6 +1,7 @@
 from noisemon.alerts.history import raised_alerts
 from noisemon.alerts.lifecycle import (
     Finding,
+    SharedCause,
     drop_pending,
     firing_stations,
     open_alerts,
@@ -54,3 +55,25 @@ def test_only_pending_alerts_that_were_not_found_again_are_dropped(project):
     find(project, "XX.C", hours=1, judged=[], raise_after_s=60)
     drop_pending(project, "rule", ONSET + HOUR)
     assert [alert.station for alert in open_alerts(project)] == ["XX.A", "XX.C"]
+
+
+def test_the_alert_of_each_finding_is_returned_in_their_order(project):
+    find(project, "XX.A")
+    findings = [Finding("clock_error", station, ONSET, 1.0, "") for station in ("XX.B", "XX.A")]
+    alerts = update_alerts(project, "rule", ONSET, iter([*findings, findings[0]]))
+    assert [(alert.id, alert.station) for alert in alerts] == [
+        (2, "XX.B"),
+        (1, "XX.A"),
+        (2, "XX.B"),
+    ]
+    assert [alert.raised for alert in alerts] == [ONSET] * 3
+
+
+def test_a_shared_cause_is_stored_in_the_evidence(project):
+    cause = SharedCause("leap", "A leap second was missed.")
+    finding = Finding("position", "XX.A", ONSET, 1.0, "", evidence={"pairs": 3}, shared=cause)
+    update_alerts(project, "rule", ONSET, [finding])
+    (alert,) = open_alerts(project)
+    assert alert.shared == cause
+    stored = {"key": "leap", "summary": "A leap second was missed."}
+    assert alert.evidence == {"pairs": 3, "shared_cause": stored}
