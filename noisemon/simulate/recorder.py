@@ -1,7 +1,6 @@
 """Sensors and digitisers, with faults: from ground motion to miniSEED and StationXML."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -12,8 +11,11 @@ from scipy import fft
 from noisemon.formats.miniseed import pack
 from noisemon.formats.sds import day_path
 from noisemon.science.arrays import Array
+from noisemon.simulate.faults import Fault as Fault
+from noisemon.simulate.faults import digitise, samples_during, with_local_noise
+from noisemon.simulate.sensor import Sensor as Sensor
 from noisemon.simulate.world import COMPONENTS, Site, component_count
-from noisemon.times import DAY, EARLIEST, LATEST, SECOND, ns
+from noisemon.times import DAY, SECOND, ns
 
 RESTAMP_S = 600
 """A drifting clock's error grows in steps this far apart: 7 ms each, at a second a day."""
@@ -26,53 +28,6 @@ AZIMUTH_AND_DIP_DEG = {"Z": (0, -90), "N": (0, 0), "E": (90, 0)}
 """In StationXML, a dip is measured downwards from the horizontal."""
 GAIN_FREQUENCY_HZ = 1.0
 """The frequency at which the metadata state a sensor's gain."""
-
-
-@dataclass(frozen=True)
-class Sensor:
-    """A force-balance or moving-coil seismometer: flat in velocity above its corner."""
-
-    corner_s: float = 120.0
-    counts_per_m_s: float = 6e8
-    damping: float = 0.707
-    """As a share of critical damping."""
-
-    @property
-    def poles(self) -> list[complex]:
-        """w (-h +- sqrt(h^2 - 1)) in rad/s, for the corner's angular frequency w and damping h."""
-        corner_rad_s = 2 * np.pi / self.corner_s
-        root = complex(self.damping**2 - 1) ** 0.5
-        return [corner_rad_s * (-self.damping + root), corner_rad_s * (-self.damping - root)]
-
-    def response(self, frequency_hz: Array) -> Array:
-        """The complex counts per m/s: gain * s^2 / (s - pole 1) / (s - pole 2), at s = 2 pi i f."""
-        s = 2j * np.pi * frequency_hz
-        first_pole, second_pole = self.poles
-        return np.asarray(self.counts_per_m_s * s**2 / (s - first_pole) / (s - second_pole))
-
-
-@dataclass(frozen=True)
-class Fault:
-    """What is wrong with a station between two true times. The metadata never show it."""
-
-    station: str
-    start_ns: int = EARLIEST
-    end_ns: int = LATEST
-    offset_s: float = 0.0
-    """Positive if the station stamps its samples late."""
-    drift_s_per_day: float = 0.0
-    """Adds to the offset, from `start_ns` on."""
-    gain: float = 1.0
-    """-1 is a reversal, and 0 a dead sensor."""
-    twist_deg: float = 0.0
-    """Turns the horizontals clockwise."""
-    silent: bool = False
-    """A silent station sends nothing."""
-
-    def clock_error_ns(self, time_ns: int) -> int:
-        """How late the stamp is at a true time while the fault lasts."""
-        drift_s = self.drift_s_per_day * (time_ns - self.start_ns) / DAY
-        return ns(self.offset_s + drift_s)
 
 
 def channels_of(station: str, rate_hz: float, components: int) -> list[str]:
@@ -104,24 +59,66 @@ def record(
 ) -> None:
     """Append (sites, components, samples) of ground velocity in m/s to an SDS tree."""
     faults = list(faults)
-    site_sensors = [_sensor_at(site, sensors) for site in sites]
-    for site, counts in zip(sites, _sensed(motion, site_sensors, rate_hz), strict=True):
+    outputs = _SensorOutputs(sites, motion, start_ns, rate_hz, sensors, faults)
+    for site in sites:
         own_faults = [fault for fault in faults if fault.station == site.station]
+        counts = outputs.received_as(site.station)
         _record_station(folder, site.station, counts, start_ns, rate_hz, own_faults)
 
 
-def _sensed(motion: Array, sensors: Sequence[Sensor], rate_hz: float) -> Iterator[Array]:
-    """What each site's sensor puts out, as (components, samples) of counts not yet rounded."""
-    responses: dict[Sensor, Array] = {}
-    for sensor, velocity in zip(sensors, motion, strict=True):
+class _SensorOutputs:
+    """What the sensors put out, each as (components, samples) of counts not yet rounded."""
+
+    def __init__(
+        self,
+        sites: Sequence[Site],
+        motion: Array,
+        start_ns: int,
+        rate_hz: float,
+        sensors: Mapping[str, Sensor] | None,
+        faults: Sequence[Fault],
+    ) -> None:
+        stations = [site.station for site in sites]
+        self._velocity = dict(zip(stations, motion, strict=True))
+        self._sensors = {site.station: _sensor_at(site, sensors) for site in sites}
+        self._start_ns = start_ns
+        self._rate_hz = rate_hz
+        self._faults = faults
+        self._responses: dict[Sensor, Array] = {}
+
+    def received_as(self, station: str) -> Array:
+        """The output that goes by the station's name: another's, while the two are crossed."""
+        counts = self._output_at(station)
+        for fault in self._faults:
+            if fault.crossed_with and station in (fault.station, fault.crossed_with):
+                other = fault.crossed_with if station == fault.station else fault.station
+                during = samples_during(fault, counts.shape[1], self._start_ns, self._rate_hz)
+                counts[:, during] = self._output_at(other)[:, during]
+        return counts
+
+    def _output_at(self, station: str) -> Array:
+        """The output of whichever sensor stands at the station, with its local noise."""
+        velocity = self._velocity[station]
+        counts = self._sensed(velocity, self._sensors[station])
+        for fault in self._faults:
+            during = samples_during(fault, counts.shape[1], self._start_ns, self._rate_hz)
+            if fault.station != station or during.start >= during.stop:
+                continue
+            if fault.sensor:
+                counts[:, during] = self._sensed(velocity, fault.sensor)[:, during]
+            if fault.local_noise:
+                counts[:, during] = with_local_noise(counts[:, during], fault.local_noise)
+        return counts
+
+    def _sensed(self, velocity: Array, sensor: Sensor) -> Array:
         samples = velocity.shape[1]
         size = fft.next_fast_len(samples, real=True)
         # A response takes about as long as the transforms, and most sites have the same one.
-        if sensor not in responses:
-            frequency_hz = fft.rfftfreq(size, 1 / rate_hz)
-            responses[sensor] = sensor.response(frequency_hz).astype(np.complex64)
-        spectra = fft.rfft(velocity, size) * responses[sensor]
-        yield fft.irfft(spectra, size)[:, :samples]
+        if sensor not in self._responses:
+            frequency_hz = fft.rfftfreq(size, 1 / self._rate_hz)
+            self._responses[sensor] = sensor.response(frequency_hz).astype(np.complex64)
+        spectra = fft.rfft(velocity, size) * self._responses[sensor]
+        return np.asarray(fft.irfft(spectra, size)[:, :samples])
 
 
 def _record_station(
@@ -140,7 +137,7 @@ def _record_station(
         if any(fault.silent for fault in active):
             continue
         stamp_ns = time_ns + sum(fault.clock_error_ns(time_ns) for fault in active)
-        digitised = _digitise(counts[:, first:stop], active)
+        digitised = digitise(counts[:, first:stop], active)
         for channel, samples in zip(channels, digitised, strict=True):
             write_samples(folder, channel, samples, rate_hz, stamp_ns)
 
@@ -149,24 +146,11 @@ def _stretch_edges(count: int, start_ns: int, rate_hz: float, faults: Sequence[F
     """The samples that bound the stretches within which no fault begins, ends or grows."""
     edges = {0, count}
     for fault in faults:
-        for time_ns in (fault.start_ns, fault.end_ns):
-            next_sample = np.ceil((time_ns - start_ns) / SECOND * rate_hz)
-            edges.add(int(np.clip(next_sample, 0, count)))
+        during = samples_during(fault, count, start_ns, rate_hz)
+        edges.update((during.start, during.stop))
     if any(fault.drift_s_per_day for fault in faults):
         edges.update(range(0, count, round(RESTAMP_S * rate_hz)))
     return sorted(edges)
-
-
-def _digitise(counts: Array, faults: Sequence[Fault]) -> Array:
-    """Whole counts, (components, samples), with the faults' gains and twists."""
-    counts = counts.copy()
-    for fault in faults:
-        counts *= fault.gain
-        if fault.twist_deg and len(counts) == len(COMPONENTS):
-            cos = np.cos(np.radians(fault.twist_deg))
-            sin = np.sin(np.radians(fault.twist_deg))
-            counts[1:] = np.array([[cos, sin], [-sin, cos]]) @ counts[1:]
-    return np.rint(counts).astype(np.int32)
 
 
 def write_samples(

@@ -76,6 +76,34 @@ def test_a_reversed_sensor_turned_clockwise_points_its_north_to_the_west(tmp_pat
     assert np.array_equal(east[0].data, healthy[1])
 
 
+def test_another_sensor_records_from_the_start_of_its_fault(tmp_path):
+    corner_s = 20
+    time_s = np.arange(1800)
+    motion = 1e-5 * np.cos(2 * np.pi * time_s / corner_s).reshape(1, 1, -1)
+    fault = Fault("XX.A", START_NS + 600 * SECOND, sensor=Sensor(corner_s, 1e8, damping=0.5))
+    record(tmp_path, [SITE], motion, START_NS, 1, faults=[fault])
+    before, after = np.split(read(next(tmp_path.rglob("XX.A*")), "MSEED").merge()[0].data, [600])
+    assert before.max() == pytest.approx(6000, rel=0.02)
+    # At its corner a sensor leads by a quarter cycle, and its gain is divided by twice the damping.
+    assert after == pytest.approx(-1000 * np.sin(2 * np.pi * time_s[600:] / corner_s), abs=1)
+
+
+def test_local_noise_adds_its_power_only_while_it_lasts(tmp_path, healthy):
+    up, _, _ = recorded(tmp_path, Fault("XX.A", START_NS + 600 * SECOND, local_noise=4))
+    added = up.merge()[0].data - healthy[0]
+    assert not added[:600].any()
+    assert added[600:].var() == pytest.approx(4 * healthy[0, 600:].var(), rel=0.01)
+
+
+def test_crossed_stations_record_under_each_others_names(tmp_path, healthy):
+    sites = [SITE, Site("XX.B", 46.0, 9.1)]
+    fault = Fault("XX.A", START_NS + 600 * SECOND, crossed_with="XX.B")
+    record(tmp_path, sites, MOTION[0, :2, None], START_NS, 1, faults=[fault])
+    first, second = (read(file, "MSEED").merge()[0].data for file in sorted(tmp_path.rglob("XX.*")))
+    assert np.array_equal(first, np.r_[healthy[0, :600], healthy[1, 600:]])
+    assert np.array_equal(second, np.r_[healthy[1, :600], healthy[0, 600:]])
+
+
 def test_the_sample_at_midnight_starts_a_new_file(tmp_path):
     write_samples(tmp_path, "XX.A..BHZ", np.arange(50), 10, START_NS - 3 * SECOND)
     before, after = (read(file, "MSEED")[0] for file in sorted(tmp_path.rglob("XX.A*")))
