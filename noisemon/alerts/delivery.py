@@ -9,8 +9,10 @@ import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import chain
 
 from noisemon.alerts import outbox, renewal
+from noisemon.alerts.batches import Bundle, batches
 from noisemon.alerts.events import Event
 from noisemon.alerts.lifecycle import LoggedAlert
 from noisemon.alerts.message import Message, RefusedError, UnreachableError
@@ -175,15 +177,15 @@ class _Round:
     def _send_all_due(self) -> None:
         """An alert's next message comes due only once the one before it is sent."""
         while due := outbox.due(self.project, self.name, self.now_ns, self.insist):
-            taken = [self._send(batch) for batch in _batches(due, self.receiver.batch_size)]
+            taken = [self._send(batch) for batch in batches(due, self.receiver.batch_size)]
             if not any(taken):
                 return
 
-    def _send(self, batch: Sequence[QueuedMessage]) -> bool:
+    def _send(self, batch: Sequence[Bundle]) -> bool:
         """Returns whether the receiver took the batch. Raises if it cannot be reached."""
-        tried = [queued._replace(attempts=queued.attempts + 1) for queued in batch]
+        tried = [each._replace(attempts=each.attempts + 1) for each in chain.from_iterable(batch)]
         try:
-            self.receiver.send([self._message(queued) for queued in tried])
+            self.receiver.send([self._message(bundle) for bundle in batch])
         except RefusedError as error:
             self._note_refusal(tried, str(error))
             return False
@@ -193,11 +195,12 @@ class _Round:
         outbox.finish(self.project, tried, self.now_ns)
         return True
 
-    def _message(self, queued: QueuedMessage) -> Message:
+    def _message(self, bundle: Bundle) -> Message:
+        first = bundle[0]
         # Alertmanager's leases run from the time of sending.
-        time_ns = self.now_ns if isinstance(self.receiver, Alertmanager) else queued.queued
-        alert = LoggedAlert.from_json(queued.alert)
-        return Message(network_name(self.project), queued.event, alert, time_ns)
+        time_ns = self.now_ns if isinstance(self.receiver, Alertmanager) else first.queued
+        alerts = [LoggedAlert.from_json(queued.alert) for queued in bundle]
+        return Message.about(network_name(self.project), first.event, alerts, time_ns)
 
     def _note_refusal(self, batch: Sequence[QueuedMessage], reason: str) -> None:
         first = batch[0]
@@ -215,16 +218,6 @@ class _Round:
         renewal.copy_silences(self.project, self.name, self.receiver, network, self.now_ns)
         if after_outage or renewal.is_renewal_due(self.project, self.name, self.now_ns):
             renewal.renew_alerts(self.project, self.name, self.receiver, network, self.now_ns)
-
-
-def _batches(messages: Sequence[QueuedMessage], size: int) -> Iterator[list[QueuedMessage]]:
-    """A message that has been refused goes alone, so that it cannot take others with it."""
-    fresh = [message for message in messages if message.next_attempt is None]
-    for first in range(0, len(fresh), size):
-        yield fresh[first : first + size]
-    for message in messages:
-        if message.next_attempt is not None:
-            yield [message]
 
 
 def _test_alert(now_ns: int) -> LoggedAlert:

@@ -1,9 +1,9 @@
-"""One alert for many stations that fail in the same way."""
+"""One alert, or one message, for many stations that fail in the same way."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
 
-from noisemon.alerts.lifecycle import Finding, rank
+from noisemon.alerts.lifecycle import SHARED_CAUSE, Finding, LoggedAlert, rank, stations_of
 
 MOST_NAMED = 8
 """A message with more names would not fit a line of chat. The evidence lists them all."""
@@ -37,3 +37,22 @@ def gathered(findings: Sequence[Finding], size: int, subject: str, what: str) ->
         evidence={"stations": stations},
     )
     return [shared]
+
+
+def as_one(alerts: Sequence[LoggedAlert]) -> LoggedAlert:
+    """What a message says of several alerts that share a cause. It is never stored.
+
+    It is the gravest of them, with the earliest onset, and with the cause and all their stations
+    in place of its own message and evidence.
+    """
+    gravest = max(alerts, key=lambda alert: rank(alert.severity))
+    cause = gravest.shared
+    assert cause is not None
+    stations = sorted({station for alert in alerts for station in stations_of(alert)})
+    sentence = cause.summary.rstrip(".")
+    return gravest._replace(
+        station=None,
+        onset=min(alert.onset for alert in alerts),
+        message=f"{sentence}. Stations: {listed(stations)}.",
+        evidence={"stations": stations, SHARED_CAUSE: asdict(cause)},
+    )

@@ -60,7 +60,7 @@ def _shown(alert: LoggedAlert, note: Acknowledgement | None, silenced: bool) -> 
         cleared=alert.cleared,
         value=alert.value,
         message=alert.message,
-        evidence=alert.evidence,
+        evidence=alert.shown_evidence,
         acknowledged=note.acknowledged if note else None,
         acknowledged_by=note.acknowledged_by if note else None,
         comment=note.comment if note else None,

@@ -48,6 +48,9 @@ class SharedCause:
 SHARED_CAUSE = "shared_cause"
 """The entry of an alert's evidence that holds its SharedCause."""
 
+_ANNOUNCED_CAUSE = "announced_cause"
+"""The entry that holds the key of the cause under which receivers know it. It is not shown."""
+
 
 @dataclass(frozen=True)
 class Finding:
@@ -106,9 +109,28 @@ class LoggedAlert(NamedTuple):
         stored = (self.evidence or {}).get(SHARED_CAUSE)
         return SharedCause(**stored) if stored else None
 
+    @property
+    def announced_cause(self) -> str | None:
+        """The key of the cause that it shared when it was last raised or escalated, if any."""
+        return (self.evidence or {}).get(_ANNOUNCED_CAUSE)
+
+    @property
+    def shown_evidence(self) -> dict[str, Any]:
+        """The evidence as users see it, which is the same live and in a backfill."""
+        return _announced_under(None, self.evidence)
+
     def as_announced(self) -> "LoggedAlert":
         """The alert at the severity under which receivers know it."""
         return self._replace(severity=self.announced or self.severity)
+
+
+def _announced_under(cause_key: str | None, evidence: dict[str, Any]) -> dict[str, Any]:
+    """A copy of the evidence with this `announced_cause`."""
+    marked = dict(evidence or {})
+    marked.pop(_ANNOUNCED_CAUSE, None)
+    if cause_key is not None:
+        marked[_ANNOUNCED_CAUSE] = cause_key
+    return marked
 
 
 ALERT_LOG = Table(
@@ -236,7 +258,7 @@ def _found(
         cleared=None,
         value=finding.value,
         message=finding.message,
-        evidence=evidence,
+        evidence=_announced_under(earlier.announced_cause if earlier else None, evidence),
         announced=earlier.announced if earlier else None,
     )
 
@@ -260,7 +282,8 @@ def _confirm(
         event = Event.ESCALATED if alert.announced else Event.RAISED
         # In the public outbox table, these two events give the onset under both of its names.
         record_event(project, event, alert.to_json() | {"onset_ns": alert.onset})
-        alert = alert._replace(announced=alert.severity)
+        evidence = _announced_under(alert.shared.key if alert.shared else None, alert.evidence)
+        alert = alert._replace(announced=alert.severity, evidence=evidence)
     project.table(ALERT_LOG).put([alert])
     return alert
 

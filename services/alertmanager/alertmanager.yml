@@ -11,6 +11,13 @@ route:
   group_interval: 30m
   repeat_interval: 24h
   routes:
+    # Alerts that share a cause, such as a missed leap second, make one mail whatever their kinds.
+    - matchers: [cause=~".+"]
+      group_by: [network, cause]
+      routes:
+        - matchers: [severity="critical"]
+          receiver: on-duty
+          repeat_interval: 4h
     - matchers: [severity="critical"]
       receiver: on-duty
       repeat_interval: 4h

@@ -8,7 +8,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 from noisemon.alerts.delivery import deliver
 from noisemon.alerts.events import Event
-from noisemon.alerts.lifecycle import Finding, LoggedAlert, update_alerts
+from noisemon.alerts.lifecycle import Finding, LoggedAlert, SharedCause, update_alerts
 from noisemon.alerts.message import Message
 from noisemon.settings import FILE_NAME
 from noisemon.settings.file import render, validate
@@ -27,6 +27,18 @@ def find(project, *stations, severity="warning", message="is 58 s early", hours=
     """The rule now finds exactly these stations at fault."""
     findings = [Finding("clock_error", s, ONSET, -58.0, message, severity) for s in stations]
     update_alerts(project, "rule", ONSET + hours * HOUR, findings, **waits)
+
+
+LEAP = SharedCause("leap-2015", "The leap second was missed.")
+
+
+def find_shared(project, cause=LEAP, **severities):
+    """The rule finds exactly these stations of the network XX at fault, all for one cause."""
+    findings = [
+        Finding("clock_error", f"XX.{name}", ONSET, 1.0, f"{name} is late.", severity, shared=cause)
+        for name, severity in severities.items()
+    ]
+    update_alerts(project, "rule", ONSET, findings)
 
 
 def send(project, later_ns=0):

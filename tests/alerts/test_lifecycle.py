@@ -76,4 +76,4 @@ def test_a_shared_cause_is_stored_in_the_evidence(project):
     (alert,) = open_alerts(project)
     assert alert.shared == cause
     stored = {"key": "leap", "summary": "A leap second was missed."}
-    assert alert.evidence == {"pairs": 3, "shared_cause": stored}
+    assert alert.shown_evidence == {"pairs": 3, "shared_cause": stored}

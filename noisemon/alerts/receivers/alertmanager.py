@@ -7,7 +7,7 @@ The time until then is called its lease here.
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 from urllib.parse import quote, urlsplit
 
@@ -43,14 +43,15 @@ class Alertmanager:
     """A whole network's alerts take few posts, and each post stays small."""
 
     def send(self, messages: Sequence[Message]) -> None:
-        """Post the messages together."""
+        """Post the messages together.
+
+        Alerts that share a cause stay apart, so that each is routed and silenced by its own labels.
+        They have the label `cause` in common, by which Alertmanager can group them.
+        """
         posts = []
         for message in messages:
-            lease_ns = _LEASES_NS.get(message.event, FIRING_LEASE_NS)
-            posts.append(_postable_alert(message, message.alert.severity, lease_ns))
-            if message.event is Event.ESCALATED:
-                # The severity is a label, so the milder alert is another one, and must be ended.
-                posts.append(_postable_alert(message, message.alert.announced, lease_ns=0))
+            for alert in message.members or [message.alert]:
+                posts += _posts(replace(message, alert=alert, members=()))
         self._call("POST", "alerts", posts)
 
     def silence(self, network: str, silence: Silence) -> str:
@@ -81,7 +82,26 @@ class Alertmanager:
         return call(method, url, body, self.timeout_s, read=True)
 
 
-def _postable_alert(message: Message, severity: Severity | None, lease_ns: int) -> dict[str, Any]:
+def _posts(message: Message) -> list[dict[str, Any]]:
+    """What brings Alertmanager up to date with one alert.
+
+    The severity and the cause are labels, and other labels would make another alert there. So
+    they change only with an escalation, which ends the alert that had the old ones.
+    """
+    alert = message.alert
+    lease_ns = _LEASES_NS.get(message.event, FIRING_LEASE_NS)
+    cause_key = alert.announced_cause
+    if message.event in (Event.RAISED, Event.ESCALATED):
+        cause_key = alert.shared.key if alert.shared else None
+    posts = [_postable_alert(message, alert.severity, cause_key, lease_ns)]
+    if message.event is Event.ESCALATED:
+        posts.append(_postable_alert(message, alert.announced, alert.announced_cause, lease_ns=0))
+    return posts
+
+
+def _postable_alert(
+    message: Message, severity: Severity | None, cause_key: str | None, lease_ns: int
+) -> dict[str, Any]:
     """The JSON that the API's schema calls a `postableAlert`."""
     alert = message.alert
     labels = {
@@ -91,9 +111,10 @@ def _postable_alert(message: Message, severity: Severity | None, lease_ns: int) 
         "network": message.network,
         "alert_id": alert.id,
         "source": "noisemon",
+        "cause": cause_key,
     }
     annotations = {
-        "summary": f"{alert.kind}, {message.place}",
+        "summary": alert.shared.summary if alert.shared else f"{alert.kind}, {message.place}",
         "description": alert.message,
         "onset": iso(alert.onset),
         "value": alert.value,

@@ -136,4 +136,6 @@ def _paragraph(message: Message) -> str:
             continue
         text = json.dumps(value) if name == "evidence" else one_line(str(value))
         lines.append(f"  {name}: {text}")
+    for member in message.members:
+        lines += ["", f"  Alert {member.id}, {member.severity}: {one_line(member.message)}"]
     return "\n".join(lines)

@@ -31,4 +31,6 @@ class Webhook:
                 "text": message.text,
                 **message.fields,
             }
+            if message.members:
+                body["alerts"] = message.member_fields
             call("POST", self.url.get_secret_value(), body, self.timeout_s)

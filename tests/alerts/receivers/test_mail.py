@@ -10,7 +10,7 @@ from aiosmtpd.controller import Controller
 from aiosmtpd.smtp import AuthResult
 
 from noisemon.alerts.delivery import deliver
-from tests.alerts.support import find, project_with
+from tests.alerts.support import find, find_shared, project_with
 from tests.support import free_port, noisemon, program
 
 TO = ["duty@example.org", "lead@example.org"]
@@ -52,6 +52,17 @@ def test_mail_waits_for_the_server_and_text_stays_text(tmp_path):
     assert mail["Subject"].endswith("X-Extra: 1] WARNING: clock_error, XX.A (and 1 more)")
     assert mail.get_content_type() == "text/plain"
     assert mail.get_content().count("first line . second <b>line</b>") == 2
+
+
+def test_more_stations_than_fit_a_batch_make_one_mail_if_they_share_a_cause(tmp_path):
+    project = mailing(tmp_path, port := free_port(), name="Net")
+    find_shared(project, **{f"S{number:02}": "warning" for number in range(60)})
+    with mail_server(port) as inbox:
+        deliver(project, time.time_ns())
+    ((_, mail),) = inbox
+    assert mail["Subject"] == "[Net] WARNING: clock_error, 60 stations"
+    assert "The leap second was missed. Stations: XX.S00, " in mail.get_content()
+    assert "Alert 60, warning: S59 is late." in mail.get_content()
 
 
 @pytest.fixture(scope="module")
