@@ -1,5 +1,6 @@
 """Each channel's noise spectrum, continuity and timing, hour by hour."""
 
+from noisemon.analyses.channels.faint import DEAD_DB
 from noisemon.analyses.channels.gaps import Gap, station_gaps
 from noisemon.analyses.channels.packing import OCTAVES, octave_steps, unpack_spectra
 from noisemon.analyses.channels.revisions import repair_count, revised_stations
@@ -7,6 +8,7 @@ from noisemon.analyses.channels.tables import CHANNEL_HOURS, NOISE, ChannelHour,
 
 __all__ = [
     "CHANNEL_HOURS",
+    "DEAD_DB",
     "NOISE",
     "OCTAVES",
     "ChannelHour",

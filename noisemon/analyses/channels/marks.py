@@ -1,6 +1,9 @@
 """Judge an hour's samples, and take the spectrum of those that are fit for one."""
 
+import math
 from typing import NamedTuple
+
+import numpy as np
 
 from noisemon.analyses.channels.packing import pack_spectrum
 from noisemon.analyses.channels.tables import Mark
@@ -27,6 +30,8 @@ class Signal(NamedTuple):
 
     mark: Mark
     spectrum: bytes | None = None
+    sigma_counts: float = math.inf
+    """The standard deviation of the samples behind the spectrum. Infinite if they are no counts."""
 
 
 def judge_samples(runs: list[Run], availability: float, response: Response | None) -> Signal:
@@ -44,7 +49,14 @@ def judge_samples(runs: list[Run], availability: float, response: Response | Non
     except NotEnoughDataError:
         # If one unbroken run gives no spectrum, the channel is too slow for one, but not faulty.
         return Signal(Mark.GAPPY if len(screened.runs) > 1 else Mark.OK)
-    return Signal(Mark.OK, pack_spectrum(spectrum))
+    return Signal(Mark.OK, pack_spectrum(spectrum), max(map(_sigma_counts, screened.runs)))
+
+
+def _sigma_counts(run: Run) -> float:
+    """Samples that are not whole numbers are in some other unit, and their size says nothing."""
+    samples = run.samples
+    are_counts = samples.dtype.kind == "i" or np.array_equal(samples, np.rint(samples))
+    return float(samples.std(dtype=float)) if are_counts else math.inf
 
 
 def _only_flickers(run: Run) -> bool:

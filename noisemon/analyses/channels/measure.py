@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Container, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from noisemon.analyses.channels.faint import MeasuredHour, mark_faint_hours
 from noisemon.analyses.channels.marks import Signal, judge_samples
 from noisemon.analyses.channels.tables import CHANNEL_HOURS, ChannelHour, Mark
 from noisemon.formats.records import LOCKED, NO_QUALITY, ends_ns
@@ -47,14 +48,16 @@ def measure_hours(
     start_ns = hours[0]
     end_ns = hours[-1] + HOUR
     stored = _stored_signatures(project, start_ns, end_ns)
-    rows: list[ChannelHour] = []
+    measured: list[MeasuredHour] = []
     # The hour before is read too, for the record that the first hour's records follow on from.
     for station in stations_between(project, project.stacks(), start_ns - HOUR, end_ns):
         if only is not None and station.code not in only:
             continue
         for channel, epochs in _epochs_by_channel(station, hours).items():
-            rows.extend(_changed_rows(project, station, channel, epochs, stored))
-    project.table(CHANNEL_HOURS).put(rows)
+            measured.extend(_changed_rows(project, station, channel, epochs, stored))
+    with project.results.db.writing():
+        project.table(CHANNEL_HOURS).put([each.row for each in measured])
+        mark_faint_hours(project, measured)
 
 
 def _stored_signatures(project: Project, start_ns: int, end_ns: int) -> Signatures:
@@ -79,7 +82,7 @@ def _changed_rows(
     channel: str,
     epochs: Mapping[int, Epoch],
     stored: Signatures,
-) -> Iterator[ChannelHour]:
+) -> Iterator[MeasuredHour]:
     """The rows that differ from those stored. A channel has none before its first data."""
     first_ns = min(epochs)
     paths = sorted({held.path for held in station.files.get(channel, ())})
@@ -109,14 +112,14 @@ def _signature(recording: Recording, epoch: Epoch, hour_ns: int) -> bytes:
 
 def _describe(
     recording: Recording, epoch: Epoch, hour_ns: int, reports_lock: bool, signature: bytes
-) -> ChannelHour:
+) -> MeasuredHour:
     end_ns = hour_ns + HOUR
     headers = recording.headers(hour_ns - HOUR, end_ns)
     record_ends_ns = ends_ns(headers)
     flow = continuity(headers["start_ns"], record_ends_ns, headers["rate_hz"], hour_ns, end_ns)
     own_headers = headers[record_ends_ns > hour_ns]
     signal = _read_signal(recording, epoch, hour_ns, flow.availability)
-    return ChannelHour(
+    row = ChannelHour(
         channel=epoch.channel,
         station=epoch.station,
         start=hour_ns,
@@ -136,6 +139,7 @@ def _describe(
         spectrum=signal.spectrum,
         signature=signature,
     )
+    return MeasuredHour(row, signal.sigma_counts)
 
 
 def _is_locked(headers: Array) -> Array:

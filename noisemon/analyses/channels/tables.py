@@ -22,6 +22,8 @@ class Mark(StrEnum):
     """A few samples swing far more than is typical of the hour."""
     GAPPY = "gappy"
     """Too much is missing, or the unbroken stretches are too short for a spectrum."""
+    FAINT = "faint"
+    """Only a few counts, far below the channel's past or the sensor's other channels."""
     OK = "ok"
 
 
@@ -70,8 +72,8 @@ class ChannelHour(NamedTuple):
 CHANNEL_HOURS = Table(
     "channel_hours",
     (
-        "Each channel's continuity and timing by the hour, marked ok, gappy, constant, spike, "
-        "unreadable or no data."
+        "Each channel's continuity and timing by the hour, marked ok, gappy, constant, faint, "
+        "spike, unreadable or no data."
     ),
     ChannelHour,
     key=("channel", "start"),

@@ -7,6 +7,7 @@ from itertools import takewhile
 
 from noisemon.alerts.lifecycle import Finding, LoggedAlert, open_alerts, update_alerts
 from noisemon.analyses.channels import CHANNEL_HOURS, Mark
+from noisemon.analyses.health.faults import NOISE_RULE
 from noisemon.science.sensors import station_of
 from noisemon.store.conditions import col
 from noisemon.store.project import Project
@@ -16,14 +17,18 @@ _RULE = "dead_channel"
 
 _UNUSABLE = {
     Mark.CONSTANT: "constant counts",
+    Mark.FAINT: "only a few counts of noise",
     Mark.SPIKE: "spikes",
     Mark.UNREADABLE: "unreadable records",
 }
 """The marks of hours without usable signal, each with the words that a message has for it."""
 
+_LIFELESS = (Mark.CONSTANT, Mark.FAINT)
+"""The marks of hours in which no sensor drives the digitiser."""
+
 _MIXED_FACTOR = 2
 """Spikes and unreadable records may pass by themselves, so they must last this many times as long
-as constant counts."""
+as lifeless hours."""
 
 _CLEAR_AFTER_S = 2 * HOUR_S
 """One good hour does not show that a channel has recovered."""
@@ -43,7 +48,7 @@ def watch_dead_channels(
     Hours without data, or with little, neither raise an alert nor clear one.
     """
     alerts = {alert.station: alert for alert in open_alerts(project, _RULE)}
-    dead = _dead_channels(project, marks, end_ns, alerted=alerts)
+    dead = _dead_channels(project, _unreported(project, marks), end_ns, alerted=alerts)
     findings = [
         _finding(station, runs, alerts.get(station), end_ns) for station, runs in dead.items()
     ]
@@ -59,20 +64,28 @@ def watch_dead_channels(
     )
 
 
+def _unreported(project: Project, marks: Mapping[str, Mark]) -> dict[str, Mark]:
+    """Without the channels that the noise rule has called dead, as they faded."""
+    noise_alerts = open_alerts(project, NOISE_RULE)
+    reported = {each.evidence["channel"] for each in noise_alerts if each.kind == "dead_channel"}
+    return {channel: mark for channel, mark in marks.items() if channel not in reported}
+
+
 def _dead_channels(
     project: Project, marks: Mapping[str, Mark], end_ns: int, alerted: Container[str | None]
 ) -> dict[str, _Runs]:
-    """By station. At one that is `alerted` already, a single hour of constant counts is enough."""
-    constant_hours = math.ceil(ns(project.settings.alerts.dead_s) / HOUR)
-    mixed_hours = _MIXED_FACTOR * constant_hours
+    """By station. At one that is `alerted` already, a single lifeless hour is enough."""
+    dead_hours = math.ceil(ns(project.settings.alerts.dead_s) / HOUR)
+    mixed_hours = _MIXED_FACTOR * dead_hours
     dead: dict[str, _Runs] = defaultdict(dict)
     for channel, mark in marks.items():
         if mark not in _UNUSABLE:
             continue
         station = station_of(channel)
         run = _unusable_run(project, channel, end_ns, most_hours=mixed_hours)
-        goes_on = station in alerted and mark is Mark.CONSTANT
-        if goes_on or run.count(Mark.CONSTANT) >= constant_hours or len(run) == mixed_hours:
+        goes_on = station in alerted and mark in _LIFELESS
+        lifeless_hours = sum(each in _LIFELESS for each in run)
+        if goes_on or lifeless_hours >= dead_hours or len(run) == mixed_hours:
             dead[station][channel] = run
     return dead
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from noisemon.analyses.channels.marks import judge_samples
+from noisemon.analyses.channels.marks import Signal, judge_samples
 from noisemon.analyses.channels.tables import Mark
 from noisemon.science.runs import Run
 from noisemon.times import HOUR_S, SECOND
@@ -49,10 +49,19 @@ def test_a_spike_comes_before_a_gap():
 
 def test_an_hour_in_short_pieces_is_gappy():
     pieces = [run_of(piece) for piece in np.split(counts(1), 12)]
-    assert judge_samples(pieces, 0.99, response=None) == (Mark.GAPPY, None)
+    assert judge_samples(pieces, 0.99, response=None) == Signal(Mark.GAPPY, None)
 
 
 def test_a_channel_that_is_too_slow_for_a_spectrum_is_still_ok():
     rate_hz = 0.01
     run = run_of(counts(1)[: round(HOUR_S * rate_hz)], rate_hz)
-    assert judge_samples([run], 1.0, response=None) == (Mark.OK, None)
+    assert judge_samples([run], 1.0, response=None) == Signal(Mark.OK, None)
+
+
+def test_only_whole_numbers_have_a_spread_in_counts():
+    def sigma_counts(samples):
+        return judge_samples([run_of(samples)], 1.0, response=None).sigma_counts
+
+    assert sigma_counts(5000 + counts(1) // 20) == pytest.approx(5, rel=0.05)
+    assert sigma_counts(np.float32(counts(1))) == pytest.approx(100, rel=0.05)
+    assert sigma_counts(counts(1) * 1e-9) == np.inf

@@ -5,14 +5,12 @@ from dataclasses import asdict, dataclass
 import numpy as np
 
 from noisemon.alerts.lifecycle import Finding, Kind, LoggedAlert
+from noisemon.analyses.channels import DEAD_DB
 from noisemon.analyses.health.noise.levels import MICROSEISM_BAND, describe_band
 from noisemon.analyses.health.noise.windows import Window
 from noisemon.science.arrays import Array
 from noisemon.science.robust import median
 from noisemon.times import DAY, HOUR, iso
-
-_DEAD_DB = -30
-"""A channel with a thousandth of the microseism's power is taken to record no ground motion."""
 
 _GAIN_SPREAD = 0.2
 """A band has moved like the blamed one if it is within this share of that one's excess."""
@@ -56,7 +54,7 @@ class _Blamed:
     @property
     def is_dead(self) -> bool:
         """Whether the channel has lost the microseism."""
-        return self.excess_by_band_db.get(MICROSEISM_BAND, 0) <= _DEAD_DB
+        return self.excess_by_band_db.get(MICROSEISM_BAND, 0) <= DEAD_DB
 
 
 def station_finding(window: Window, station: str, alert: LoggedAlert | None) -> Finding:
