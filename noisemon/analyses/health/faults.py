@@ -1,4 +1,4 @@
-"""The times that a station spent under a noise alert, which must not be learnt as normal."""
+"""The times that a station spent under an alert on its levels, which are not learnt as normal."""
 
 from typing import NamedTuple
 
@@ -32,8 +32,7 @@ def faulty_spans(project: Project, start_ns: int, end_ns: int) -> list[FaultySpa
 
     An alert that has been acknowledged and has lasted a whole baseline is accepted as normal.
     """
-    learning_rules = (NOISE_RULE, ONL_RULE)
-    alerts = [alert for alert in alerts_since(project, start_ns) if alert.rule in learning_rules]
+    alerts = [alert for alert in alerts_since(project, start_ns) if _is_about_levels(alert)]
     if not alerts:
         return []
     acknowledged = set(project.table(ACKNOWLEDGEMENTS).values("id"))
@@ -44,3 +43,13 @@ def faulty_spans(project: Project, start_ns: int, end_ns: int) -> list[FaultySpa
         if alert.station and not accepted:
             spans.append(FaultySpan(alert.station, alert.onset, alert.cleared or end_ns))
     return spans
+
+
+def is_response_change(alert: LoggedAlert) -> bool:
+    """Whether it is a raised `response_change`, which takes the place of an alert on the levels."""
+    return alert.kind == "response_change" and alert.raised is not None
+
+
+def _is_about_levels(alert: LoggedAlert) -> bool:
+    """If a wrong gain were learnt, its repair would be taken for a change of the noise."""
+    return alert.rule in (NOISE_RULE, ONL_RULE) or is_response_change(alert)

@@ -8,6 +8,7 @@ from noisemon.alerts.lifecycle import Finding, LoggedAlert, open_alerts, update_
 from noisemon.analyses.health.faults import NOISE_RULE
 from noisemon.analyses.health.hysteresis import KEEPING_SHARE
 from noisemon.analyses.health.noise.baselines import current_baselines
+from noisemon.analyses.health.noise.explained import explained_excess_db, response_changes
 from noisemon.analyses.health.noise.findings import Evidence, station_finding
 from noisemon.analyses.health.noise.levels import watched_bands
 from noisemon.analyses.health.noise.network import watch_network
@@ -58,8 +59,10 @@ def _judge_hour(project: Project, end_ns: int, now_ns: int) -> bool:
     if baselines is None:
         return False
     alerts = _newest_alerts(project)
-    healthy = ~np.isin(baselines.stations, list(alerts))
-    short, long = recent_windows(project, baselines, healthy, end_ns)
+    changes = response_changes(project, end_ns)
+    healthy = ~np.isin(baselines.stations, [*alerts, *changes])
+    known_db = explained_excess_db(project, baselines, healthy, changes, alerts.values(), end_ns)
+    short, long = recent_windows(project, baselines, healthy, end_ns, explained_db=known_db)
 
     judged = set(short.stations[short.judged].tolist())
     findings = _findings([short, long], alerts)

@@ -46,38 +46,62 @@ class Window:
         return np.asarray((self.share >= 1).any(axis=1))
 
 
+def long_window_ns(project: Project) -> int:
+    """How far back the hours reach that a verdict rests on."""
+    return _WINDOWS_IN_LONG * project.settings.noise.window_h * HOUR
+
+
 def recent_windows(
-    project: Project, baselines: Baselines, healthy: Array, end_ns: int
+    project: Project,
+    baselines: Baselines,
+    healthy: Array,
+    end_ns: int,
+    explained_db: Array | None = None,
 ) -> tuple[Window, Window]:
-    """The short window and the long one. `healthy` marks the rows that make good neighbours."""
+    """The short window and the long one. `healthy` marks the rows that make good neighbours.
+
+    `explained_db` is (rows, bands): an excess that another alert tells of. A band must be over
+    its limit both with it and without it.
+    """
     settings = project.settings.noise
-    stations = baselines.stations
-    long_hours = _WINDOWS_IN_LONG * settings.window_h
-    departure_db = _departure_db(project, baselines, end_ns - long_hours * HOUR, end_ns)
-    # Until a station's spectra follow its changed metadata, they cannot be compared.
-    departure_db[np.isin(stations, list(revised_stations(project)))] = np.nan
-    excess_db = departure_db - neighbour_median(departure_db, baselines.neighbours, healthy)
+    start_ns = end_ns - long_window_ns(project)
+    departure_db, excess_db = departure_and_excess_db(project, baselines, healthy, start_ns, end_ns)
     limits = band_limits(project, baselines)
 
-    def window(hours: int, limit_db: Array) -> Window:
-        newest = np.s_[:, -hours:]
-        return Window(
-            channels=baselines.channels,
-            stations=stations,
-            bands=watched_bands(project),
-            end_ns=end_ns,
-            departure_db=departure_db[newest],
-            excess_db=excess_db[newest],
-            share=excess_share(
-                departure_db[newest],
-                excess_db[newest],
-                limit_db,
-                settings.threshold_db,
-                limits.fall_db,
-            ),
+    def share(hours: int, limit_db: Array, less_db: Array | float) -> Array:
+        newest_departure_db = departure_db[:, -hours:] - less_db
+        newest_excess_db = excess_db[:, -hours:] - less_db
+        return excess_share(
+            newest_departure_db, newest_excess_db, limit_db, settings.threshold_db, limits.fall_db
         )
 
+    def window(hours: int, limit_db: Array) -> Window:
+        least_share = share(hours, limit_db, less_db=0)
+        if explained_db is not None:
+            least_share = np.minimum(least_share, share(hours, limit_db, explained_db[:, None]))
+        return Window(
+            channels=baselines.channels,
+            stations=baselines.stations,
+            bands=watched_bands(project),
+            end_ns=end_ns,
+            departure_db=departure_db[:, -hours:],
+            excess_db=excess_db[:, -hours:],
+            share=least_share,
+        )
+
+    long_hours = (end_ns - start_ns) // HOUR
     return window(settings.window_h, limits.hours_db), window(long_hours, limits.day_db)
+
+
+def departure_and_excess_db(
+    project: Project, baselines: Baselines, healthy: Array, start_ns: int, end_ns: int
+) -> tuple[Array, Array]:
+    """Both are (rows, hours, bands), for a span of whole hours."""
+    departure_db = _departure_db(project, baselines, start_ns, end_ns)
+    # Until a station's spectra follow its changed metadata, they cannot be compared.
+    departure_db[np.isin(baselines.stations, list(revised_stations(project)))] = np.nan
+    excess_db = departure_db - neighbour_median(departure_db, baselines.neighbours, healthy)
+    return departure_db, excess_db
 
 
 def _departure_db(project: Project, baselines: Baselines, start_ns: int, end_ns: int) -> Array:

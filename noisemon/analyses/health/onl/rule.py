@@ -32,7 +32,7 @@ _LIMIT_SIGMAS = 4
 _SETTLE_S = 3 * DAY_S
 """An alert that has come back must be absent from this many daily verdicts before it clears."""
 
-_CAUSES = ("noise_level", "dead_channel", "clock_error", "timestamp", "polarity")
+_CAUSES = ("noise_level", "dead_channel", "clock_error", "timestamp", "polarity", "response_change")
 """The kinds of alert that explain a change of ONL, and so take its place."""
 
 
