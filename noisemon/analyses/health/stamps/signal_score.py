@@ -3,6 +3,7 @@
 import numpy as np
 
 from noisemon.analyses.health.nearest_pairs import nearest_pairs
+from noisemon.pipeline.correlation.again import correlate_restamped
 from noisemon.science.arrays import Array
 from noisemon.science.robust import robust_sigma
 from noisemon.store.project import Project
@@ -23,12 +24,18 @@ _LEAST_DEVIATION = 1e-300
 
 
 def signal_score(
-    project: Project, station: str, end_ns: int, length_ns: int, reference_end_ns: int
+    project: Project,
+    station: str,
+    end_ns: int,
+    length_ns: int,
+    reference_end_ns: int,
+    error_ns: int = 0,
 ) -> float:
     """The `match_score` of a stack of the station's nearest pairs, or NaN if it has no data.
 
     The stack is `length_ns` long and ends at `end_ns`. It is compared with the surface waves of
-    the days before `reference_end_ns`.
+    the days before `reference_end_ns`. With `error_ns`, the stack is made again from the archive,
+    as if the station stamped its samples that much too late.
     """
     stacks = project.stacks()
     own_pairs = stacks.pairs.rows(stacks.pairs.touching([station]))
@@ -37,7 +44,13 @@ def signal_score(
         return np.nan
     corrections = project.results.corrections()
     reference_start_ns = reference_end_ns - _REFERENCE_NS
-    recent = stacks.stack(end_ns - length_ns, end_ns, ids, corrections).aligned(ids)
+    start_ns = end_ns - length_ns
+    if error_ns:
+        pairs = stacks.pairs.of(ids)
+        sums = correlate_restamped(project, pairs, {station: error_ns}, start_ns, end_ns, end_ns)
+    else:
+        sums = stacks.stack(start_ns, end_ns, ids, corrections)
+    recent = sums.aligned(ids)
     reference = stacks.stack(reference_start_ns, reference_end_ns, ids, corrections).aligned(ids)
 
     zz = stacks.components.index("ZZ")

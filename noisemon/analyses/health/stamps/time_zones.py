@@ -1,7 +1,9 @@
 """The `timestamp` rule for a clock that has stepped by a time-zone offset.
 
-Such a step is a gap or an overlap of whole half-hours, but so is a missing or repeated file. What
-tells them apart is whether the station still correlates with its neighbours afterwards.
+Such a step is a gap or an overlap of whole half-hours, but so is an outage or a repeated file.
+After a true step, the station stops correlating with its neighbours. It may also do so after an
+outage in which it was moved or rewired, so a gap must pass a second test: with the step taken
+out of the stamps, the signal is back.
 """
 
 from collections.abc import Mapping
@@ -96,10 +98,10 @@ def _judge(
                 findings.append(_finding(station, step))
         elif station not in explained:
             step = _scored(project, station, step, now_ns)
-            signal = _signal_since(project, station, step, now_ns)
-            if signal is _Signal.LOST:
+            is_clock_step = _is_clock_step(project, station, step, now_ns)
+            if is_clock_step:
                 findings.append(_finding(station, step))
-            elif signal is _Signal.UNKNOWN and now_ns - step.after < _PATIENCE_NS:
+            elif is_clock_step is None and now_ns - step.after < _PATIENCE_NS:
                 waiting[station] = step
     return findings, waiting
 
@@ -117,11 +119,30 @@ def _scored(project: Project, station: str, step: Step, now_ns: int) -> Step:
     return step
 
 
-def _signal_since(project: Project, station: str, step: Step, now_ns: int) -> _Signal:
-    """What the newest stack says. Without data its score is NaN, which passes neither test."""
+def _is_clock_step(project: Project, station: str, step: Step, now_ns: int) -> bool | None:
+    """Whether the clock made the step, or None while the correlations cannot tell."""
+    as_stamped = _signal_since(project, station, step, now_ns)
+    if as_stamped is _Signal.UNKNOWN:
+        return None
+    if as_stamped is _Signal.KEPT:
+        return False
+    # No outage leaves an overlap.
+    if step.offset_s < 0:
+        return True
+    restamped = _signal_since(project, station, step, now_ns, error_ns=step.offset_s * SECOND)
+    return None if restamped is _Signal.UNKNOWN else restamped is _Signal.KEPT
+
+
+def _signal_since(
+    project: Project, station: str, step: Step, now_ns: int, error_ns: int = 0
+) -> _Signal:
+    """What the newest stack says, once `error_ns` is taken out of the station's stamps.
+
+    Without data its score is NaN, which passes neither test.
+    """
     if not isinstance(step, ScoredStep):
         return _Signal.UNKNOWN
-    share = _score(project, station, step, step.length, end_ns=now_ns) / step.score_before
+    share = _score(project, station, step, step.length, now_ns, error_ns) / step.score_before
     if share > _KEPT_SHARE:
         return _Signal.KEPT
     if share < _LOST_SHARE:
@@ -129,10 +150,12 @@ def _signal_since(project: Project, station: str, step: Step, now_ns: int) -> _S
     return _Signal.UNKNOWN
 
 
-def _score(project: Project, station: str, step: Step, length_ns: int, end_ns: int) -> float:
+def _score(
+    project: Project, station: str, step: Step, length_ns: int, end_ns: int, error_ns: int = 0
+) -> float:
     # The reference ends where the stack before the step begins. Shared noise would match itself.
     reference_end_ns = step.before - length_ns
-    return signal_score(project, station, end_ns, length_ns, reference_end_ns)
+    return signal_score(project, station, end_ns, length_ns, reference_end_ns, error_ns)
 
 
 def _finding(station: str, step: Step) -> Finding:

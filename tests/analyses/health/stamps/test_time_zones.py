@@ -1,6 +1,8 @@
+from noisemon.analyses.health.stamps.signal_score import signal_score
 from noisemon.analyses.health.stamps.steps import Step
 from noisemon.analyses.health.stamps.time_zones import SUSPECTS, ScoredStep, watch_time_zones
 from noisemon.simulate.recorder import Fault
+from noisemon.times import HOUR
 from tests.analyses.health.planted import put_marks, run_hourly
 from tests.analyses.health.support import at, hours_of, project_on, record, summary, watched
 
@@ -18,6 +20,22 @@ def test_a_time_zone_offset_is_told_from_a_missing_hour(tmp_path):
     assert (ahead["value"], hours_of(ahead["onset"])) == (3600, 12)
     assert (behind["value"], hours_of(behind["onset"]), behind["cleared"]) == (-7200, 18, None)
     assert hours_of(ahead["cleared"]) > 20
+
+
+def test_an_outage_of_whole_hours_is_no_time_zone_even_if_the_signal_is_lost_in_it(tmp_path):
+    faults = [
+        Fault("XX.S01", at(12), at(16), silent=True),
+        Fault("XX.S01", at(16), moved_east_km=25, moved_north_km=25),
+        Fault("XX.S02", at(12.5), offset_s=4 * 3600),
+    ]
+    record(tmp_path, 7, 22, *faults, local_noise=0.2)
+    project = project_on(tmp_path)
+    stamps = [alert for alert in watched(project, at(22)) if alert["kind"] == "timestamp"]
+    assert [(alert["station"], alert["value"]) for alert in stamps] == [("XX.S02", 4 * 3600)]
+    before, after = (signal_score(project, "XX.S01", at(h), 3 * HOUR, at(9)) for h in (12, 19))
+    assert before > 7
+    assert after < 0.3 * before
+    assert project.results.db.recall(SUSPECTS) == {}
 
 
 def test_a_step_without_a_verdict_is_forgotten_after_three_days(project):
