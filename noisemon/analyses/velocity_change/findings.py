@@ -29,6 +29,10 @@ SHARED_BY = 0.7
 """A change is the network's when more than this share of the stations follow it. This trades a
 flood of alerts with one cause against overlooking that only a part of the network has changed."""
 
+OWN_SHARE = 0.5
+"""Beside the network's alert, a station has its own if it departs by this share of the network's
+change. No medium changes evenly, so a lower share would split a large change into many alerts."""
+
 LASTING_S = DAY_S
 """A change must last this long, and be gone for as long. Days this far apart share no data."""
 
@@ -51,12 +55,15 @@ def raise_alerts(
     threshold = project.settings.clock.velocity_change
     changes = find_changes(codes, means, measured, threshold, onsets_ns)
     findings = [finding_of(each, onsets_ns.get(each.station, day.start_ns)) for each in changes]
+    judged: set[str | None] = {codes[i] for i in np.flatnonzero(measured).tolist()}
+    if judged:
+        judged.add(None)
     update_alerts(
         project,
         RULE,
         day.end_ns,
         findings,
-        judged={None, *(codes[i] for i in np.flatnonzero(measured).tolist())},
+        judged=judged,
         raise_after_s=LASTING_S,
         clear_after_s=LASTING_S,
     )
@@ -82,7 +89,8 @@ def find_changes(
     if shared is not None:
         changes.append(shared)
         # A station then has an alert of its own only if it clearly departs from the network.
-        changed &= np.abs(means.mean - shared.dvv) > threshold + ALERT_SIGMAS * means.sigma
+        least_departure = max(threshold, OWN_SHARE * abs(shared.dvv))
+        changed &= np.abs(means.mean - shared.dvv) > least_departure + ALERT_SIGMAS * means.sigma
     for i in np.flatnonzero(changed).tolist():
         basis = f"{means.pairs[i]} pairs"
         changes.append(Change(codes[i], float(means.mean[i]), float(means.sigma[i]), basis))

@@ -28,7 +28,8 @@ first estimates, which their sigma reflects, against the wait for them."""
 
 ALERT_REFERENCE_DAYS = 3
 """Alerts wait for a reference this long. Against a shorter one, a passing change in the sources is
-easily taken for a change in the medium."""
+easily taken for a change in the medium. Nor is a change taken out of the data until then: a false
+one would stretch much of the reference, and so confirm itself."""
 
 
 def track_velocity(project: Project, now_ns: int) -> None:
@@ -50,9 +51,8 @@ def track_velocity(project: Project, now_ns: int) -> None:
     record_stations(project, day, watch.codes, stretching, mwcs)
     if references.weight.max() >= ALERT_REFERENCE_DAYS * watch.day_ticks:
         raise_alerts(project, day, watch.codes, stretching, pair_count=len(watch.pairs))
-
-    believed_dvv = believed_changes(stretching)
-    references.known_dvv = (believed_dvv[layout.a] + believed_dvv[layout.b]) / 2
+        believed_dvv = believed_changes(stretching)
+        references.believe((believed_dvv[layout.a] + believed_dvv[layout.b]) / 2)
     save_references(watch, references)
 
 

@@ -24,6 +24,7 @@ class SavedReferences:
     """References as they are stored, with the store and the pairs that they belong to.
 
     `signs` is each pair's polarity at the time, and `until` the time up to which they had grown.
+    `known` and `newest` are `known_dvv` and `newest_dvv`.
     """
 
     store: Array
@@ -33,6 +34,7 @@ class SavedReferences:
     known: Array
     signs: Array
     until: Array
+    newest: Array | None = None
 
 
 SAVED_REFERENCES = ArrayState("dvv", SavedReferences)
@@ -43,13 +45,14 @@ SAVED_REFERENCES = ArrayState("dvv", SavedReferences)
 class References:
     """`traces` is (pairs, lags), and each is the sum of `weight` ticks of unit rms.
 
-    `known_dvv` is the change that each pair is believed to have at present. Ticks that began
-    before `until_ns` have had their turn to join.
+    `known_dvv` is the change that each pair is believed to have in the ticks that join next, and
+    `newest_dvv` that of the last run. Ticks that began before `until_ns` have had their turn.
     """
 
     traces: Array
     weight: Array
     known_dvv: Array
+    newest_dvv: Array
     until_ns: int
 
     @classmethod
@@ -59,8 +62,18 @@ class References:
             traces=np.zeros((pair_count, lag_count), np.float32),
             weight=np.zeros(pair_count, np.float32),
             known_dvv=np.zeros(pair_count, np.float32),
+            newest_dvv=np.zeros(pair_count, np.float32),
             until_ns=0,
         )
+
+    def believe(self, dvv: Array) -> None:
+        """Note the (pairs,) changes that a run has found, for use after the next run.
+
+        The ticks that join next are the oldest of this run's day, and so nearer to the middle of
+        the day of the run before. The newest change would be taken out of data that precede it.
+        """
+        self.known_dvv = self.newest_dvv
+        self.newest_dvv = dvv
 
     def add(self, rows: Array, traces: Array, share: Array) -> None:
         """Add one tick's (rows, lags) traces. `share` is the part of the tick that each covers."""
@@ -100,10 +113,12 @@ def load_references(watch: Watch) -> References:
     # Once the clock job finds that a station was always reversed, it negates that station's data.
     signs_then = watch.for_present_pairs(saved.signs, saved.pair_ids)
     traces *= (_pair_signs(watch) * signs_then)[:, None]
+    newest = saved.known if saved.newest is None else saved.newest
     return References(
         traces=traces,
         weight=watch.for_present_pairs(saved.weight, saved.pair_ids),
         known_dvv=watch.for_present_pairs(saved.known, saved.pair_ids),
+        newest_dvv=watch.for_present_pairs(newest, saved.pair_ids),
         until_ns=int(saved.until),
     )
 
@@ -118,6 +133,7 @@ def save_references(watch: Watch, references: References) -> None:
         known=references.known_dvv,
         signs=_pair_signs(watch),
         until=np.array(references.until_ns),
+        newest=references.newest_dvv,
     )
     watch.project.results.save(SAVED_REFERENCES, saved)
 

@@ -1,5 +1,6 @@
 """Each pair's dv/v by both methods, with a floor under its sigma for changing sources."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,8 +10,10 @@ from noisemon.science.clock.layout import Layout
 from noisemon.science.clock.solve import exposure
 from noisemon.science.clock.templates import denoised
 from noisemon.science.velocity_change.comparison import Comparison
+from noisemon.science.velocity_change.search import LARGEST_CHANGE, match_on_grid
+from noisemon.science.velocity_change.shifts import explain
 from noisemon.science.velocity_change.slope import rms_lag_s
-from noisemon.science.velocity_change.stretching import by_stretching
+from noisemon.science.velocity_change.stretching import by_stretching, stretched_references
 from noisemon.science.velocity_change.windows import by_moving_windows
 
 _PAIRS_PER_BLOCK = 128
@@ -26,7 +29,10 @@ _LEAST_LAG_S = 1e-6
 
 @dataclass(frozen=True)
 class VelocityChanges:
-    """Per pair, as fractions; NaN where the stacks do not match. `match` is their SNR."""
+    """Per pair, as fractions; NaN where the stacks do not match. `match` is their SNR.
+
+    Pairs that are shifted rather than stretched are NaN too.
+    """
 
     stretching: Array
     stretching_sigma: Array
@@ -46,12 +52,17 @@ def velocity_changes(
     arrival.
     """
     pair_count = len(current)
-    blocks = []
-    for rows in np.array_split(np.arange(pair_count), pair_count // _PAIRS_PER_BLOCK + 1):
+    block_rows = np.array_split(np.arange(pair_count), pair_count // _PAIRS_PER_BLOCK + 1)
+    comparisons = []
+    for rows in block_rows:
         mean = reference[rows] / np.maximum(weight[rows, None], _LEAST_WEIGHT)
         template = denoised(layout, rows, reference[rows], weight[rows], colour, coda=True)
-        traces = Comparison.of(layout, current[rows], mean, template)
-        blocks.append(_measure(layout, traces, floor_rad))
+        comparisons.append(Comparison.of(layout, current[rows], mean, template))
+    coarse, usable = _search(layout, comparisons)
+    blocks = [
+        _refine(layout, traces, coarse[rows], usable[rows], floor_rad)
+        for rows, traces in zip(block_rows, comparisons, strict=True)
+    ]
     return VelocityChanges(
         stretching=np.concatenate([block.stretching for block in blocks]),
         stretching_sigma=np.concatenate([block.stretching_sigma for block in blocks]),
@@ -61,19 +72,38 @@ def velocity_changes(
     )
 
 
-def _measure(layout: Layout, traces: Comparison, floor_rad: float) -> VelocityChanges:
+def _search(layout: Layout, comparisons: Sequence[Comparison]) -> tuple[Array, Array]:
+    """Each pair's coarse dv/v, and whether it is usable: inside the grid, and not a shift."""
+    matches = match_on_grid(layout, comparisons)
+    explanation = explain(layout, comparisons, matches)
+    best = matches.best_near(explanation.common_change)
+    is_inside = np.abs(matches.grid[best]) < LARGEST_CHANGE
+    coarse = matches.starting_changes(matches.grid[best], explanation.common_change)
+    return coarse, is_inside & explanation.usable_pairs(layout, matches, best)
+
+
+def _refine(
+    layout: Layout, traces: Comparison, coarse: Array, usable: Array, floor_rad: float
+) -> VelocityChanges:
+    """Both methods measure what the coarse dv/v leaves, which is too little to skip a cycle."""
+    traces = stretched_references(traces, coarse)
     stretching = by_stretching(layout, traces)
     windows = by_moving_windows(layout.lag_windows, traces, stretching.lag_weight)
     lag_s = rms_lag_s(layout.lag_windows.lags_s, stretching.lag_weight)
     floor = _source_floor(floor_rad, traces.omega, lag_s)
-    known = (stretching.match > _MIN_MATCH_SNR) & stretching.within_grid
+    known = (stretching.match > _MIN_MATCH_SNR) & usable
     return VelocityChanges(
-        stretching=np.where(known, stretching.slope.change, np.nan),
+        stretching=np.where(known, _in_turn(coarse, stretching.slope.change), np.nan),
         stretching_sigma=np.where(known, np.hypot(stretching.slope.sigma, floor), np.nan),
-        windows=np.where(known, windows.change, np.nan),
+        windows=np.where(known, _in_turn(coarse, windows.change), np.nan),
         windows_sigma=np.where(known, np.hypot(windows.sigma, floor), np.nan),
         match=stretching.match.astype(float),
     )
+
+
+def _in_turn(first: Array, second: Array) -> Array:
+    """The dv/v of one change after another."""
+    return np.asarray((1 + first) * (1 + second) - 1)
 
 
 def _source_floor(floor_rad: float, omega: Array, lag_s: Array) -> Array:

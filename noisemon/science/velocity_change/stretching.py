@@ -1,4 +1,4 @@
-"""dv/v by stretching: search a grid for the best match, then refine it by least squares."""
+"""dv/v by stretching: match stretched references, and refine a coarse change by least squares."""
 
 from dataclasses import dataclass
 
@@ -9,17 +9,6 @@ from noisemon.science.arrays import TINY, Array
 from noisemon.science.clock.layout import Layout
 from noisemon.science.velocity_change.comparison import Comparison
 from noisemon.science.velocity_change.slope import Slope, normal_equation, rms_lag_s
-
-LARGEST_CHANGE = 0.03
-"""The grid reaches this dv/v each way. A wider one costs more, and can lock onto the next cycle."""
-
-_GRID_STEP_RAD = 0.7
-"""A step of the grid turns the arrivals by under an eighth of a cycle, which is little enough for
-the refinement to be linear."""
-
-_MIN_GRID_STEPS = 2
-_MAX_GRID_STEPS = 40
-"""On each side of zero. The upper limit bounds the time that late, short-period coda can take."""
 
 _OVERSAMPLING = 8
 """Between samples this much finer, a straight line errs by under 2% even at Nyquist."""
@@ -36,13 +25,11 @@ class Stretching:
     """What stretching finds for each pair.
 
     `match` is the signal-to-noise ratio of the current stack's match with the template.
-    `within_grid` is false where the best match is at an end of the grid. `lag_weight` is
-    (pairs, lags): the inverse variance of the advance that each lag gives, in 1/s^2.
+    `lag_weight` is (pairs, lags): the inverse variance of each lag's advance, in 1/s^2.
     """
 
     slope: Slope
     match: Array
-    within_grid: Array
     lag_weight: Array
 
 
@@ -51,7 +38,35 @@ def stretch(traces: Array, change: Array) -> Array:
 
     `change` is (pairs,) fractions. A positive one moves the arrivals towards zero lag.
     """
-    return _stretched(_oversampled(traces), traces.shape[1] // 2, change[:, None])
+    stretched = traces.astype(np.float32)
+    rows = np.flatnonzero(change)
+    if len(rows):
+        oversampled = _oversampled(traces[rows])
+        stretched[rows] = _stretched(oversampled, traces.shape[1] // 2, change[rows, None])
+    return stretched
+
+
+def stretched_matches(traces: Comparison, changes: Array) -> Array:
+    """(pairs, changes): the current stacks' products with stretched templates of unit length."""
+    max_lag = traces.template.shape[1] // 2
+    # With the lag as the first axis, a trial copies whole rows. The nearest of the fine samples is
+    # close enough to find a peak.
+    oversampled = np.ascontiguousarray(_oversampled(traces.template).T)
+    current = np.ascontiguousarray(traces.current.T)
+    matches = np.empty((len(traces.current), len(changes)), np.float32)
+    for i, change in enumerate(changes):
+        positions = _fine_positions(max_lag, change, len(oversampled))
+        trial = oversampled.take(np.rint(positions).astype(int), axis=0)
+        energy = np.einsum("lp,lp->p", trial, trial)
+        matches[:, i] = np.einsum("lp,lp->p", trial, current) / np.sqrt(energy + TINY)
+    return matches
+
+
+def stretched_references(traces: Comparison, change: Array) -> Comparison:
+    """The same comparison, with references and templates as after the (pairs,) changes."""
+    reference = stretch(traces.reference, change)
+    template = stretch(traces.template, change)
+    return Comparison(traces.current, reference, template, traces.omega * (1 + change))
 
 
 def _oversampled(traces: Array) -> Array:
@@ -60,29 +75,40 @@ def _oversampled(traces: Array) -> Array:
     return np.asarray(fft.irfft(spectra, _OVERSAMPLING * size) * _OVERSAMPLING)
 
 
-def _stretched(oversampled: Array, max_lag: int, change: Array | float) -> Array:
-    """Interpolate oversampled traces linearly at stretched lags. `change` is one, or (pairs, 1)."""
+def _fine_positions(max_lag: int, change: Array | float, fine_samples: int) -> Array:
+    """Where the stretched lags fall in an oversampled trace. Beyond its ends, that is on a zero."""
     positions = max_lag + np.arange(-max_lag, max_lag + 1) * (1 + change)
-    fine_positions = np.clip(positions * _OVERSAMPLING, 0, oversampled.shape[1] - 2)
-    whole, fraction = np.divmod(fine_positions, 1)
-    index = np.broadcast_to(whole.astype(int), (len(oversampled), whole.shape[-1]))
-    before = np.take_along_axis(oversampled, index, axis=1)
-    after = np.take_along_axis(oversampled, index + 1, axis=1)
+    is_inside = (positions >= 0) & (positions <= 2 * max_lag)
+    # The padding follows the trace, and passes through zero at each original sample.
+    return np.where(is_inside, positions * _OVERSAMPLING, fine_samples - _OVERSAMPLING)
+
+
+def _stretched(oversampled: Array, max_lag: int, change: Array) -> Array:
+    """Interpolate oversampled traces linearly at the lags that (pairs, 1) changes stretch."""
+    fine_positions = _fine_positions(max_lag, change, oversampled.shape[1])
+    index = fine_positions.astype(int)
+    fraction = (fine_positions - index).astype(np.float32)
+    # Indexing the flattened traces is several times quicker than indexing along an axis.
+    index += oversampled.shape[1] * np.arange(len(oversampled))[:, None]
+    before = oversampled.take(index)
+    after = oversampled.take(index + 1)
     return np.asarray(before + (after - before) * fraction, np.float32)
 
 
 def by_stretching(layout: Layout, traces: Comparison) -> Stretching:
-    """dv/v of the current stacks against the references, and how well the two match."""
+    """dv/v of the current stacks against the references, and how well the two match.
+
+    The fit is linear, so the references must already be stretched to a small part of a cycle.
+    """
     lags_s = layout.lag_windows.lags_s
-    coarse_change = _search_grid(layout, traces)
-    template = stretch(traces.template, coarse_change)
-    reference = stretch(traces.reference, coarse_change)
+    template = traces.template
+    reference = traces.reference
 
     # The plain reference is what is subtracted, since the filter has changed the template's shape.
     projection = _dot(traces.current, template)
     scale = projection / (_dot(reference, template) + TINY)
     residual = traces.current - scale[:, None] * reference
-    variance = _noise_variance(layout, residual, traces.template)
+    variance = noise_variance(layout, residual, template)
     match = projection / np.sqrt(variance * _dot(template, template) + TINY)
 
     # A small advance a leaves residual = a * derivative, so each lag measures a with the weight
@@ -92,30 +118,14 @@ def by_stretching(layout: Layout, traces: Comparison) -> Stretching:
     weighted_advance = residual * derivative / (variance[:, None] + TINY)
     equation = normal_equation(lags_s, lag_weight, weighted_advance, traces.omega)
     information = np.maximum(equation.information, _LEAST_INFORMATION)
-    refinement = equation._replace(information=information).solve()
-    return Stretching(
-        slope=Slope(coarse_change + refinement.change, refinement.sigma),
-        match=match,
-        within_grid=np.abs(coarse_change) < LARGEST_CHANGE,
-        lag_weight=lag_weight,
-    )
+    slope = equation._replace(information=information).solve()
+    # A phase p shrinks `scale` by cos(p) and leaves a residual of sin(p), so the fit finds tan(p).
+    travel_phase_rad = traces.omega * rms_lag_s(lags_s, lag_weight) + TINY
+    change = np.arctan(slope.change * travel_phase_rad) / travel_phase_rad
+    return Stretching(Slope(change, slope.sigma), match, lag_weight)
 
 
-def _search_grid(layout: Layout, traces: Comparison) -> Array:
-    """(pairs,): the dv/v on a grid at which the template correlates best with the current stack."""
-    travel_phase_rad = traces.omega * rms_lag_s(layout.lag_windows.lags_s, traces.template**2)
-    steps_needed = np.ceil(LARGEST_CHANGE * travel_phase_rad.max() / _GRID_STEP_RAD)
-    steps = int(np.clip(steps_needed, _MIN_GRID_STEPS, _MAX_GRID_STEPS))
-    grid = np.linspace(-LARGEST_CHANGE, LARGEST_CHANGE, 2 * steps + 1)
-    oversampled = _oversampled(traces.template)
-    scores = []
-    for change in grid:
-        trial = _stretched(oversampled, layout.lag_windows.max_lag_samples, change)
-        scores.append(_dot(trial, traces.current) / np.sqrt(_dot(trial, trial) + TINY))
-    return np.asarray(grid[np.argmax(scores, axis=0)])
-
-
-def _noise_variance(layout: Layout, residual: Array, template: Array) -> Array:
+def noise_variance(layout: Layout, residual: Array, template: Array) -> Array:
     """(pairs,): the variance of white noise that would disturb a match as the residual does.
 
     It is the scatter of the match over all shifts of the residual, so only the noise at the

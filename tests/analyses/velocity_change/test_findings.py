@@ -45,6 +45,15 @@ def test_a_shared_change_is_the_networks_and_only_a_station_that_departs_has_its
     assert changed(means(0.002, 0.002, 0.002, 0.002, 0.006)) == [None, "XX.E"]
 
 
+def test_a_large_change_that_is_uneven_is_still_only_the_networks():
+    assert changed(means(-0.04, -0.035, -0.03, -0.045, -0.05)) == [None]
+
+
+def test_the_networks_alert_outlasts_days_on_which_nothing_is_measured(project):
+    (alert,) = alerts_after(project, [means(*[-0.04] * 5)] * 5 + [means(pairs=0)] * 8)
+    assert alert.cleared is None
+
+
 def test_a_change_of_three_stations_in_five_is_not_the_networks():
     assert changed(means(0.002, 0.002, 0.002)) == ["XX.A", "XX.B", "XX.C"]
 

@@ -38,3 +38,11 @@ def test_a_known_change_is_taken_out_of_a_tick_before_it_joins():
     references.add(np.array([0]), arrivals(dvv=0.01), share=np.array([1.0]))
     assert np.corrcoef(arrivals(dvv=0.01), arrivals())[0, 1] < 0.85
     assert np.corrcoef(references.traces, arrivals())[0, 1] > 0.9999
+
+
+def test_a_change_is_taken_out_only_from_the_run_after_the_one_that_found_it():
+    references = References.blank(1, len(LAGS_S))
+    references.believe(np.array([0.01]))
+    assert references.known_dvv == 0
+    references.believe(np.array([0.02]))
+    assert references.known_dvv == 0.01

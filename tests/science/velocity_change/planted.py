@@ -17,10 +17,10 @@ def separate_pairs(count):
     return Layout(2 * count, a, a + 1, np.full(count, 180.0), np.ones(count), LAG_WINDOWS)
 
 
-def correlations(change, clock_s=0.0):
-    """(pairs, lags), with arrivals near 60 s on both sides, after each pair's dv/v."""
+def correlations(change, clock_s=0.0, travel_s=60):
+    """(pairs, lags), with arrivals near `travel_s` on both sides, after each pair's dv/v."""
     lag_s = (LAG_WINDOWS.lags_s - clock_s) * (1 + np.array(change)[:, None])
-    time_s = np.abs(lag_s) - 60
+    time_s = np.abs(lag_s) - travel_s
     traces = np.exp(-((time_s / 12) ** 2)) * np.cos(2 * np.pi * time_s / PERIOD_S)
     return traces.astype(np.float32)
 

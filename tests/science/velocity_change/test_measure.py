@@ -28,8 +28,21 @@ def test_both_methods_recover_each_of_more_pairs_than_one_block_holds():
     assert np.polyfit(change, found.windows, 1)[0] == pytest.approx(1, abs=0.03)
 
 
+def test_changes_between_the_points_of_the_grid_are_recovered():
+    change = [-0.021, -0.002, 0.0, 0.002, 0.013]
+    found = measured(correlations(change) + noise(5, 0.001))
+    assert found.stretching == pytest.approx(change, rel=0.01, abs=1e-4)
+
+
+@pytest.mark.parametrize("change", [-0.1, -0.04, 0.04, 0.1])
+def test_both_methods_read_a_change_of_a_cycle_or_more_at_its_size(change):
+    found = measured(correlations([change] * 6) + noise(6, 0.05))
+    assert found.stretching == pytest.approx(change, abs=6e-4)
+    assert found.windows == pytest.approx(change, abs=6e-4)
+
+
 def test_noise_an_empty_stack_and_too_large_a_change_give_no_answer():
-    current = np.concatenate([noise(1, 1.0), noise(1, 0.0), correlations([0.032])])
+    current = np.concatenate([noise(1, 1.0), noise(1, 0.0), correlations([0.122])])
     found = measured(current)
     assert np.isnan([found.stretching, found.stretching_sigma]).all()
     assert np.isnan([found.windows, found.windows_sigma]).all()

@@ -11,11 +11,9 @@ def test_a_stretched_trace_is_that_of_the_changed_medium():
     np.testing.assert_allclose(found, correlations(change), atol=0.002)
 
 
-def test_changes_between_the_points_of_the_grid_are_recovered():
-    change = [-0.021, -0.002, 0.0, 0.002, 0.013]
-    found = by_stretching(*against_a_perfect_reference(correlations(change) + noise(5, 0.001)))
-    assert found.slope.change == pytest.approx(change, rel=0.01, abs=1e-4)
-    assert found.within_grid.all()
+def test_lags_that_a_stretch_brings_in_from_beyond_the_ends_are_empty():
+    found = stretch(np.ones((1, 101), np.float32), np.array([0.1]))[0]
+    assert found[[0, 3, -4, -1]] == pytest.approx(0, abs=1e-6)
 
 
 def test_a_clock_error_is_not_a_change():
