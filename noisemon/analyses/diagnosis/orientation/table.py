@@ -13,7 +13,7 @@ class Orientation(NamedTuple):
     """The true minus the stated azimuth of a station's horizontals, clockwise.
 
     It rests on the data of `pairs` pairs from `start` to `end`. Without an error, `reason` says
-    why there is none.
+    why there is none, such as exchanged channels. Beside one, it says what else would give it.
     """
 
     station: str

@@ -1,22 +1,69 @@
-import pytest
+import shutil
 
-from noisemon.analyses.diagnosis.orientation.job import without_reversal_deg
-from tests.analyses.diagnosis.support import alerts, analysed, fault, network
+import pytest
+from obspy import read, read_inventory
+
+from noisemon.simulate.recorder import write_samples
+from tests.analyses.diagnosis.support import alerts, analyse, fault, network, project_on
 from tests.support import show
 
+FAULTS = (
+    fault(2, -9, twist_deg=25),
+    fault(4, 24, twist_deg=-110),
+    fault(3, -9, twist_deg=30),
+    fault(3, 24, reversed_channels="E"),
+    fault(5, -9, exchanged=True),
+    fault(6, 24, reversed_channels="N"),
+    fault(8, 24, oblique=True),
+)
 
-def test_a_twist_is_recovered_with_its_sign(tmp_path):
-    twists = fault(2, -9, twist_deg=25), fault(4, 24, twist_deg=-110)
-    simulated = network(6, *twists, horizontals=True)
-    project = analysed(tmp_path, simulated, 72, jobs=("clock", "orientation"))
+
+def rename_horizontals(folder, code, azimuth_deg):
+    """Call a station's horizontals 1 and 2, and state the azimuth of the first."""
+    inventory = read_inventory(folder / "stations.xml", "STATIONXML")
+    (station,) = (each for each in inventory[0] if each.code == code)
+    for channel, letter in zip(station.channels[1:], "12", strict=True):
+        (old_folder,) = folder.glob(f"sds/*/XX/{code}/{channel.code}.D")
+        channel.code = f"LH{letter}"
+        channel.azimuth = channel.azimuth + azimuth_deg
+        for trace in read(old_folder / "*", "MSEED").sort():
+            name = f"XX.{code}..{channel.code}"
+            write_samples(folder / "sds", name, trace.data, 1.0, trace.stats.starttime.ns)
+        shutil.rmtree(old_folder)
+    inventory.write(str(folder / "stations.xml"), "STATIONXML")
+
+
+@pytest.fixture(scope="module")
+def project(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("miswired")
+    simulated = network(8, *FAULTS, size_km=240, horizontals=True)
+    simulated.write(folder, simulated.motion(60))
+    rename_horizontals(folder, "S03", azimuth_deg=30)
+    return analyse(project_on(folder), "clock", "orientation")
+
+
+def test_a_twist_is_recovered_with_its_sign_and_other_faults_get_no_heading(project):
     errors_deg = [row["error_deg"] for row in show(project, "orientation")]
-    assert errors_deg == pytest.approx([0, 25, 0, -110, 0, 0], abs=2)
-    assert [(alert["kind"], alert["station"]) for alert in alerts(project)] == [
-        ("orientation", "XX.S02"),
-        ("orientation", "XX.S04"),
-    ]
+    assert errors_deg == pytest.approx([0, 25, None, -110, None, None, 0, None], abs=2)
 
 
-@pytest.mark.parametrize(("seen_deg", "true_deg"), [(178, -2), (-160, 20), (30, 30), (-89, -89)])
-def test_the_half_turn_that_a_reversed_vertical_adds_is_taken_off(seen_deg, true_deg):
-    assert without_reversal_deg(seen_deg) == true_deg
+def test_each_fault_has_one_alert_that_says_which_it_is(project):
+    expected = {
+        "XX.S02": "degrees clockwise",
+        "XX.S03": "2 is reversed. ",
+        "XX.S04": "degrees anticlockwise",
+        "XX.S05": "N and E are exchanged. ",
+        "XX.S06": "N is reversed. ",
+        "XX.S08": "the vertical is not vertical",
+    }
+    found = [alert for alert in alerts(project) if alert["kind"] == "orientation"]
+    assert sorted(alert["station"] for alert in found) == list(expected)
+    for alert in found:
+        assert expected[alert["station"]] in alert["message"]
+        assert "also turned" not in alert["message"]
+        assert alert["cleared"] is None
+
+
+def test_faults_of_the_horizontals_raise_no_other_alert(project):
+    others = [alert for alert in alerts(project) if alert["kind"] != "orientation"]
+    assert [alert for alert in others if alert["station"] != "XX.S08"] == []
