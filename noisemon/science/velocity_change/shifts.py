@@ -59,12 +59,12 @@ class Explanation(NamedTuple):
 def explain(layout: Layout, blocks: Sequence[Comparison], matches: GridMatches) -> Explanation:
     """The dv/v that suits the network best, once stations may also be shifted.
 
-    One shifted station holds half of the pairs of a network of four, and can draw the best dv/v to
-    a false cycle. So a large change must also be better than none with some stations shifted.
+    One shifted station holds half of the pairs of a network of four, and can draw the best dv/v
+    along. So a change must also be better than none with some stations shifted.
     """
     best_index = int(np.argmax(matches.network_scores(layout.trust)))
     best = _explain_at(layout, blocks, matches, best_index)
-    if abs(matches.grid[best_index]) * matches.travel_phase_rad.mean() < _MIN_PHASE_RAD:
+    if matches.grid[best_index] == 0:
         return best
     unchanged = _explain_at(layout, blocks, matches, index=len(matches.grid) // 2)
     chosen = unchanged if unchanged.score > best.score else best
