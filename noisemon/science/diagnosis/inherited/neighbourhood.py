@@ -6,9 +6,8 @@ import numpy as np
 
 from noisemon.science.arrays import Array
 from noisemon.science.clock.layout import Layout
-from noisemon.science.diagnosis.inherited.arrivals import Arrivals
-from noisemon.science.diagnosis.inherited.evidence import Evidence, PairSet, gather_evidence
-from noisemon.science.diagnosis.inherited.peaks import Peaks, find_peaks
+from noisemon.science.diagnosis.inherited.evidence import Evidence, gather_evidence
+from noisemon.science.diagnosis.inherited.peaks import PairSet, Peaks, find_peaks
 from noisemon.science.geodesy import geodesics, heading
 
 MAX_OTHER_PAIRS = 20
@@ -64,13 +63,12 @@ class Neighbourhoods:
         return gather_evidence(
             self._pair_set(own, mirrored=layout.a[own] == station),
             self._pair_set(others, mirrored=np.zeros(len(others), bool)),
-            layout.lag_windows.velocity_km_s,
         )
 
     def _pair_set(self, rows: Array, mirrored: Array) -> PairSet:
-        distance_km = self.layout.distance_km[rows]
-        typical_s_km = float(1 / np.sqrt(np.prod(self.layout.lag_windows.velocity_km_s)))
-        arrivals = Arrivals(self.peaks.of(rows, mirrored), distance_km, typical_s_km)
+        layout = self.layout
         # The direction is taken at the pair's second station, which is the one that may be moved.
         backwards = np.where(mirrored[:, None], self.from_a[rows], self.from_b[rows])
-        return PairSet(arrivals, -backwards * distance_km[:, None], self.layout.trust[rows])
+        separation_km = -backwards * layout.distance_km[rows, None]
+        peaks = self.peaks.of(rows, mirrored)
+        return PairSet(peaks, separation_km, layout.trust[rows], layout.lag_windows.velocity_km_s)

@@ -4,6 +4,7 @@ They are sought over all lags and without a velocity, so a clock error only adds
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import fft
@@ -42,6 +43,11 @@ class Peaks:
     snr: Array
     """The envelope over the rms envelope of noise and coda. It is 0 where there is no peak."""
 
+    @property
+    def middle_period_s(self) -> float:
+        """The geometric middle of the whole band."""
+        return float(2 * np.pi / self.band_omega[BANDS // 2])
+
     def of(self, rows: Array, mirrored: Array | None = None) -> "Peaks":
         """Those of some pairs. Where `mirrored` is true, the pair's stations change places."""
         sign = np.ones((len(rows), 1, 1), np.float32)
@@ -55,6 +61,33 @@ class Peaks:
             self.omega[rows],
             self.snr[rows],
         )
+
+
+@dataclass(frozen=True)
+class PairSet:
+    """Some pairs, with what is known of them besides their peaks."""
+
+    peaks: Peaks
+    separation_km: Array
+    """(pairs, 2), east and north from A to B, as the metadata have it."""
+    trust: Array
+    velocity_km_s: tuple[float, float]
+    """Of the slowest and of the fastest surface wave."""
+
+    @cached_property
+    def distance_km(self) -> Array:
+        """The length of each pair."""
+        return np.asarray(np.linalg.norm(self.separation_km, axis=-1), np.float32)
+
+    @cached_property
+    def typical_s_km(self) -> float:
+        """A middling slowness, which sets the scale of errors and of wavelengths."""
+        return float(1 / np.sqrt(np.prod(self.velocity_km_s)))
+
+    def only(self, rows: Array) -> "PairSet":
+        """Some of these pairs."""
+        peaks = self.peaks.of(rows)
+        return PairSet(peaks, self.separation_km[rows], self.trust[rows], self.velocity_km_s)
 
 
 def find_peaks(lag_windows: LagWindows, stack: Array) -> Peaks:

@@ -4,6 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 
+PROBABLE = 0.5
+"""A cause above this probability outweighs all others together."""
+
 
 class Cause(StrEnum):
     """The explanations that compete for a station's pairs."""
