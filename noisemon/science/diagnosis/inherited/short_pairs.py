@@ -32,6 +32,10 @@ AZIMUTHS = 32
 SLOWNESSES = 10
 """How many of each are tried. Neighbours differ by about a radian on the longest pair."""
 
+INDEPENDENT_PAIRS = 3
+"""However many pairs a station has, they count as this many in a band. They differ only in its own
+phase and the two components of that phase's gradient."""
+
 KEPT_FIELDS = 24
 """The posterior is carried by this many draws from it, to save time."""
 
@@ -77,10 +81,11 @@ class ShortPairs:
         """
         peaks = self.own.peaks
         phasors = self.fields.phasors(self.own.separation_km + moved_km, peaks.bandwidth)
-        predicted = sign * self.credence * phasors.mean(axis=-1)
-        log_ratios = _log_ratios(_observed(peaks, self.band, shift_s), predicted)
-        # The pairs share the station's own ground and sensor, so they are not independent.
-        return np.asarray(log_ratios.sum(axis=-1) / np.sqrt(len(self.own.trust)))
+        observed = sign * _observed(peaks, self.band, shift_s)
+        weight = min(INDEPENDENT_PAIRS / len(self.own.trust), 1)
+        by_field = weight * _log_ratios(observed[..., None], phasors).sum(axis=1)
+        ratio = np.exp(by_field).mean(axis=-1)
+        return np.asarray(np.log(1 - self.credence + self.credence * ratio + TINY))
 
 
 def learn_short_pairs(own: PairSet, others: PairSet) -> list[ShortPairs]:
