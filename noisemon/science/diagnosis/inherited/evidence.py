@@ -7,10 +7,10 @@ import numpy as np
 
 from noisemon.science.angles import HALF_TURN_DEG
 from noisemon.science.arrays import Array
-from noisemon.science.diagnosis.inherited.arrivals import Arrivals, Slowness
+from noisemon.science.diagnosis.inherited.arrivals import ONE_SIDE, Arrivals, Slowness
 from noisemon.science.diagnosis.inherited.densities import normalised
 from noisemon.science.diagnosis.inherited.medium import Medium, learn_medium
-from noisemon.science.diagnosis.inherited.peaks import PairSet
+from noisemon.science.diagnosis.inherited.peaks import PEAKS, PairSet
 from noisemon.science.diagnosis.inherited.short_pairs import ShortPairs, learn_short_pairs
 from noisemon.science.geodesy import heading
 
@@ -31,6 +31,9 @@ FITTING_SHARES = np.linspace(0.025, 0.975, 20)
 
 BEAM_STEP_DEG = 2
 """The spacing of a plane wave's trial azimuths. It changes a path by 3.5% of its length at most."""
+
+STRETCHES = np.geomspace(1 / 3, 3, 25, dtype=np.float32)
+"""Factors on a pair's length, about GROUND_SCATTER apart, with 1 in the middle."""
 
 _CELL_SIGMA = 1 / np.sqrt(12)
 """The standard deviation of an even spread over a cell of unit width."""
@@ -74,8 +77,8 @@ class Evidence:
         packets = self._of_packets(_NO_SHIFT_S, distance_km, blur_s, self._unshifted_sides, 0)
         return np.asarray(packets + self._of_short_pairs(np.zeros(1), moved_km, 1))
 
-    def of_beam(self) -> float:
-        """The same for a healthy station whose peaks are one plane wave, from any azimuth.
+    def of_beam(self, error_s: float = 0, step_s: float = 0) -> float:
+        """The same for one error, if the peaks are all one plane wave from an unknown azimuth.
 
         Such a wave crosses each pair in r cos(angle) / U, which a move or a clock error can mimic.
         """
@@ -83,11 +86,26 @@ class Evidence:
         azimuths_deg = np.arange(0, HALF_TURN_DEG, BEAM_STEP_DEG)
         along_km = np.abs(heading(azimuths_deg) @ pairs.separation_km.T)
         step_km = np.radians(BEAM_STEP_DEG) * pairs.distance_km[:, None, None]
-        blur_s = (step_km * _CELL_SIGMA * pairs.typical_s_km).astype(np.float32)
+        blur_s = (_CELL_SIGMA * np.hypot(step_km * pairs.typical_s_km, step_s)).astype(np.float32)
+        errors_s = np.array([error_s])
+        # It is scored as a lone surface wave is, since it has no image on the other side.
+        sides = np.full(PEAKS, ONE_SIDE / 2, np.float32)
         # One plane wave lacks the eighth of a cycle that a spread of them gives.
-        packets = self._of_packets(_NO_SHIFT_S, along_km, blur_s, self._unshifted_sides, np.pi / 4)
+        packets = self._of_packets(_by_trial(errors_s), along_km, blur_s, sides, np.pi / 4)
         mean = np.logaddexp.reduce(packets) - np.log(len(packets))
-        return float(mean + np.sum(self._of_short_pairs(np.zeros(1), _UNMOVED_KM, 1)))
+        return float(mean + np.sum(self._of_short_pairs(errors_s, _UNMOVED_KM, 1)))
+
+    def gain_from_other_lengths(self) -> float:
+        """How much the log ratio would rise if each pair could have any length: a move's limit."""
+        path_km = STRETCHES[:, None, None, None] * self.own.pairs.distance_km[:, None, None]
+        waves = self.own.on_time(self._ground(1), _NO_SHIFT_S, path_km, _NO_SHIFT_S)
+        band_ratios = self.own.band_ratios(waves, self._unshifted_sides)
+        by_pair = _pair_log_ratios(band_ratios, self.fitting_share)
+        return float((by_pair.max(axis=0) - by_pair[len(STRETCHES) // 2]).sum())
+
+    def _ground(self, factor: float) -> Slowness:
+        group = self.medium.group
+        return Slowness(factor * group.s_km, np.hypot(group.scatter, GROUND_SCATTER))
 
     @cached_property
     def _unshifted_sides(self) -> Array:
@@ -98,13 +116,11 @@ class Evidence:
     ) -> Array:
         """Summed over the grounds that the station may stand on."""
         path_km = path_km[..., None, None].astype(np.float32)
-        group = self.medium.group
         in_phase = self.own.in_phase(self.medium.phase, shift_s, path_km, blur_s, turn_rad)
-        waves = self.own.on_time(group, shift_s, path_km, blur_s) * in_phase
+        waves = self.own.on_time(self.medium.group, shift_s, path_km, blur_s) * in_phase
         log_ratio = self._over_pairs(waves, sides) + np.log(1 - GROUND_PRIOR.sum())
         for factor, prior in zip(GROUND_FACTORS, GROUND_PRIOR, strict=True):
-            ground = Slowness(factor * group.s_km, np.hypot(group.scatter, GROUND_SCATTER))
-            waves = self.own.on_time(ground, shift_s, path_km, blur_s)
+            waves = self.own.on_time(self._ground(factor), shift_s, path_km, blur_s)
             log_ratio = np.logaddexp(log_ratio, self._over_pairs(waves, sides) + np.log(prior))
         return np.asarray(log_ratio)
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from noisemon.science.arrays import Array
+from noisemon.science.arrays import TINY, Array
 from noisemon.science.diagnosis.inherited.arrivals import NEITHER_SIDE, Arrivals, Slowness
 from noisemon.science.diagnosis.inherited.densities import concentration, normalised, phase_ratio
 
@@ -20,6 +20,13 @@ SCATTERS = np.array([0.01, 0.025, 0.06, 0.15], np.float32)
 SCATTER_PRIOR = np.array([0.1, 0.3, 0.4, 0.2])
 """The shares by which the slownesses of nearby paths may differ, from a craton to a basin's edge,
 and how often each is expected."""
+
+GROUP_STEP = 0.1
+SCATTER_STEP = 0.5
+"""How much the logarithms of the group slowness and of the scatter change from band to band."""
+
+INTEGRAL_ERROR = 0.03
+"""The share by which the mean of two bands' group slownesses misses the mean between them."""
 
 _ZERO_S = np.zeros((), np.float32)
 
@@ -53,9 +60,9 @@ def _learn_group(others: Arrivals, sides: Array) -> Slowness:
     slowest_km_s, fastest_km_s = others.pairs.velocity_km_s
     trials_s_km = np.geomspace(1 / fastest_km_s, 1 / slowest_km_s, GROUP_TRIALS, dtype=np.float32)
     by_slowness = log_likelihood(Slowness(trials_s_km[:, None, None, None], SEARCH_SCATTER))
-    mean = _posterior(trials_s_km[:, None], normalised(by_slowness))
-    by_scatter = log_likelihood(Slowness(mean.s_km, SCATTERS[:, None, None, None]))
-    return _with_scatter(mean, normalised(by_scatter + np.log(SCATTER_PRIOR)[:, None]))
+    steps = _bell(np.log(trials_s_km / trials_s_km[:, None]), GROUP_STEP)
+    mean = _posterior(trials_s_km[:, None], _chained(by_slowness, steps))
+    return _with_scatter(mean, log_likelihood(Slowness(mean.s_km, SCATTERS[:, None, None, None])))
 
 
 def _learn_phase(others: Arrivals, group: Slowness, on_time: Array) -> Slowness:
@@ -71,10 +78,45 @@ def _learn_phase(others: Arrivals, group: Slowness, on_time: Array) -> Slowness:
     cosine = np.cos(observed_rad - PHASE_RATIOS[:, None, None] * group_rad)
     rho = concentration(variance + (SCATTERS[:, None, None, None] * group_rad) ** 2)
     ratios = 1 - is_wave + is_wave * phase_ratio(cosine, rho)
-    log_posterior = np.log(ratios).sum(axis=2) + np.log(SCATTER_PRIOR)[:, None, None]
-    weights = normalised(log_posterior.reshape(-1, len(group.s_km))).reshape(log_posterior.shape)
-    mean = _posterior(PHASE_RATIOS[:, None] * group.s_km.T, weights.sum(axis=0))
-    return _with_scatter(mean, weights.sum(axis=1))
+    log_likelihood = np.log(ratios).sum(axis=2, dtype=float)
+    likelihood = np.exp(log_likelihood - log_likelihood.max(axis=(0, 1)))
+    trials_s_km = PHASE_RATIOS[:, None] * group.s_km.T
+    steps = _phase_steps(trials_s_km, group, others.pairs.peaks.band_omega)
+    weights = _chained(np.log(np.tensordot(SCATTER_PRIOR, likelihood, 1) + TINY), steps)
+    by_scatter = np.log((likelihood * weights).sum(axis=1) + TINY)
+    return _with_scatter(_posterior(trials_s_km, weights), by_scatter)
+
+
+def _phase_steps(trials_s_km: Array, group: Slowness, omega: Array) -> Array:
+    """How well each trial leads to each of the next band, by dk / d omega = the group slowness."""
+    gained = np.diff(omega) * (group.s_km[:-1, 0] + group.s_km[1:, 0]) / 2
+    sigma = gained * np.hypot(INTEGRAL_ERROR, group.scatter[1:, 0])
+    wavenumber = (trials_s_km * omega).T
+    missed = wavenumber[1:, None, :] - wavenumber[:-1, :, None] - gained[:, None, None]
+    return _bell(missed, sigma[:, None, None])
+
+
+def _bell(step: Array, sigma: Array | float) -> Array:
+    """A weight like a normal one, with tails that let one band disagree with its neighbours."""
+    return np.asarray(1 / (1 + (step / sigma) ** 2 / 3) ** 2)
+
+
+def _chained(log_likelihood: Array, steps: Array) -> Array:
+    """The posterior of (trials, bands), when each band's trial depends on the last band's.
+
+    `steps` broadcasts to (bands - 1, trials, trials), and weighs going from a row to a column.
+    This is the forward and backward pass of a hidden Markov chain.
+    """
+    likelihood = normalised(log_likelihood.astype(float)).T
+    bands, trials = likelihood.shape
+    steps = np.broadcast_to(steps, (bands - 1, trials, trials))
+    from_longer = np.ones_like(likelihood)
+    from_shorter = np.ones_like(likelihood)
+    for band in range(1, bands):
+        from_longer[band] = (from_longer[band - 1] * likelihood[band - 1]) @ steps[band - 1]
+        from_shorter[-band - 1] = steps[-band] @ (from_shorter[-band] * likelihood[-band])
+    posterior = (from_longer * likelihood * from_shorter).T
+    return np.asarray(posterior / posterior.sum(axis=0))
 
 
 def _posterior(trials_s_km: Array, weights: Array) -> Slowness:
@@ -84,7 +126,10 @@ def _posterior(trials_s_km: Array, weights: Array) -> Slowness:
     return Slowness(mean_s_km[:, None].astype(np.float32), (sigma_s_km / mean_s_km)[:, None])
 
 
-def _with_scatter(mean: Slowness, weights: Array) -> Slowness:
-    """Add the scatter between paths, given the (scatters, bands) weights of SCATTERS."""
+def _with_scatter(mean: Slowness, log_likelihood: Array) -> Slowness:
+    """Add the scatter between paths, given the (scatters, bands) likelihood of SCATTERS."""
+    steps = _bell(np.log(SCATTERS / SCATTERS[:, None]), SCATTER_STEP)
+    log_prior = np.log(SCATTER_PRIOR)[:, None] / len(mean.s_km)
+    weights = _chained(log_likelihood + log_prior, steps / steps.sum(axis=1, keepdims=True))
     variance = (SCATTERS**2 @ weights)[:, None] + mean.scatter**2
     return Slowness(mean.s_km, np.sqrt(variance).astype(np.float32))

@@ -10,7 +10,7 @@ from noisemon.science.diagnosis.inherited.densities import normalised
 from noisemon.science.diagnosis.inherited.evidence import Evidence
 from noisemon.science.geodesy import heading
 
-BIAS_SHARES = 0.01, 0.04
+BIAS_SHARES = 0.015, 0.04
 """The ground around a healthy station seems to move it by a share of its median path. The sigma of
 that share is the scatter of the paths around it, but within these limits."""
 

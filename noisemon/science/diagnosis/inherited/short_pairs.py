@@ -21,12 +21,12 @@ LONGEST_PATH_RAD = 8.0
 SITE_PHASE_RAD = 0.08
 """How much sensors, and the ground beneath them, may differ in phase: about five degrees."""
 
-FIELD_ERROR = 0.05
-"""The error of the predicted correlation for each radian of k r, from ground that is not uniform
-and sources that are not one smooth lobe. The correlation is 1 at zero distance."""
-
-CONCENTRATIONS = np.array([0.3, 1.0, 2.5, 8.0, 40.0])
+CONCENTRATIONS = np.array([0.3, 1.0, 2.5, 8.0, 40.0, 0.5, 2.5, 15.0])
 """The lobes exp(concentration cos(azimuth)) that are tried, from nearly even to 9 degrees wide."""
+
+LOBE_ERRORS = np.array([0.05, 0.05, 0.05, 0.05, 0.05, 0.2, 0.2, 0.2])
+"""The error of each lobe's correlation, which is 1 at zero distance, for each radian of k r. The
+smaller is for ground that is not uniform, and the larger for sources that are not one lobe."""
 
 AZIMUTHS = 32
 SLOWNESSES = 10
@@ -156,7 +156,7 @@ def _phasor_table(bandwidth: float) -> Array:
     power = np.exp(CONCENTRATIONS[:, None, None] * np.cos(angle_rad[:, None] - angle_rad))
     correlation = waves @ (power / power.sum(axis=1, keepdims=True))
     size = np.abs(correlation) + TINY
-    rho = concentration(SITE_PHASE_RAD**2 + (FIELD_ERROR * path_rad / size) ** 2)
+    rho = concentration(SITE_PHASE_RAD**2 + (LOBE_ERRORS[:, None, None] * path_rad / size) ** 2)
     # The last row stands for all longer paths, of which nothing is predicted.
     rho[:, -1] = 0
     return np.asarray(rho * correlation / size, np.complex64)

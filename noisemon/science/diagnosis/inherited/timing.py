@@ -29,6 +29,9 @@ STEPS_PER_CELL = 15
 FINE_CELLS = 6
 """How many of the most probable cells are then tried finely."""
 
+BEAM_TRIALS = 40
+"""Each costs a search of all azimuths. Fewer would blur the fit more."""
+
 CLEAR_FALL = 4.5
 """The log of a normal density falls by this much at three sigmas."""
 
@@ -118,6 +121,15 @@ def scan_all(evidence: Evidence, max_lag_s: float) -> Scan:
     log_ratio = np.concatenate([fine.log_ratio, coarse.log_ratio[~refined]])
     order = np.argsort(error_s)
     return Scan(period_s, error_s[order], width_s[order], log_ratio[order])
+
+
+def scan_in_beam(evidence: Evidence, reach_s: float) -> Scan:
+    """Errors up to `reach_s`, coarsely, if the peaks are all one plane wave."""
+    error_s = np.linspace(-reach_s, reach_s, BEAM_TRIALS)
+    step_s = error_s[1] - error_s[0]
+    log_ratio = np.array([evidence.of_beam(each_s, step_s) for each_s in error_s])
+    period_s = evidence.own.pairs.peaks.middle_period_s
+    return Scan(period_s, error_s, np.full(BEAM_TRIALS, step_s), log_ratio)
 
 
 def _fine_scan(evidence: Evidence, centres_s: Array, sign: int) -> Scan:
