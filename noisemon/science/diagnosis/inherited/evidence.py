@@ -16,15 +16,16 @@ from noisemon.science.geodesy import heading
 
 BAND_WEIGHT = 0.6
 """What a band counts for. The bands overlap, and one source or one path misleads several. More
-finds faults sooner, and gives false ones in simulations with a narrow beam of noise."""
+finds faults sooner, but 0.8 gave false ones in a healthy Californian network."""
 
-GROUND_FACTORS = np.array([0.85, 1.0, 1.2, 1.45], np.float32)
-GROUND_PRIOR = np.array([0.02, 0.05, 0.04, 0.02])
+GROUND_FACTORS = np.array([0.85, 1.0, 1.2, 1.45, 1.75], np.float32)
+GROUND_PRIOR = np.array([0.02, 0.05, 0.04, 0.02, 0.01])
 GROUND_SCATTER = 0.1
 """A station may stand on other ground than its partners, so that all its paths are slower or faster
 by such a factor, with this probability and this scatter, and their phases cannot be predicted.
 With noise from one side that looks like a clock error. The paths from TA.BNLO across California's
-Central Valley, up to half as slow again as the others, shaped these numbers."""
+Central Valley, up to half as slow again as the others, shaped these numbers. The last is for
+days when a wave that crosses the other pairs obliquely makes the medium seem too fast."""
 
 FITTING_SHARES = np.linspace(0.025, 0.975, 20)
 """The trial shares of pairs that the model explains. All are equally probable beforehand."""

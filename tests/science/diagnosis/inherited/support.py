@@ -1,12 +1,14 @@
 """Stacks that plane waves from a known spread of azimuths would give, with noise."""
 
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 from scipy import fft
 
 from noisemon.science.clock.layout import Layout, nearest_pairs
 from noisemon.science.diagnosis.inherited import Cause, inherited_faults
+from noisemon.science.diagnosis.inherited.neighbourhood import Neighbourhoods
 from noisemon.science.filters import band_gain
 from noisemon.science.geodesy import Point, geodesics
 from noisemon.science.lag_windows import LagWindows
@@ -98,3 +100,14 @@ def claims(found, least=0.95):
         for cause, probability in each.probabilities.items()
         if cause != Cause.HEALTHY and probability >= least
     }
+
+
+def evidence_of(stacks, station):
+    around = Neighbourhoods.of(stacks.layout, stacks.stack, stacks.hours, stacks.lat, stacks.lon)
+    return around.evidence(station, np.zeros(stacks.layout.stations, bool))
+
+
+@cache
+def nine():
+    """Nine stations 200 km across, after half a day of even noise."""
+    return simulated(9, hours=12)
