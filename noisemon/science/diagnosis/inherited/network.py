@@ -12,13 +12,14 @@ from noisemon.science.diagnosis.inherited.result import PROBABLE, Cause, Inherit
 from noisemon.science.diagnosis.inherited.trusted import against_trusted
 
 MAX_SIGMA_PERIODS = 0.25
-"""Beyond this share of the band's middle period a sigma leaves the cycle in doubt, and the error
-is given only if the clock is probably wrong."""
+"""Beyond this share of the band's middle period a sigma leaves the cycle in doubt. The error then
+rests on one side's travel times, which odd ground can spoil by far more, so it is not given."""
 
 NO_PAIRS = "None of its pairs has data yet."
 ONLY_SUSPECTS = "All of its partners are themselves suspected of a fault."
 NO_FIT = "Its pairs show no waves that fit the distances to its partners."
 TOO_WEAK = "Its pairs are too weak, or too one-sided, to fix the error."
+SIZE_UNKNOWN = "Its clock seems wrong, but its pairs are too one-sided to say by how much."
 UNDECIDED = "Something seems wrong, but its pairs cannot tell what, or at which of their stations."
 REVERSED = "Its polarity seems reversed, so its clock is not judged."
 MISPLACED = "Its coordinates seem wrong, so its clock is not judged."
@@ -55,9 +56,9 @@ def _report(around: Neighbourhoods, station: int, case: Case) -> Inherited:
         )
     if found.probabilities[Cause.POLARITY] > PROBABLE:
         return replace(found, reason=REVERSED)
-    if found.probabilities[Cause.CLOCK] <= PROBABLE:
-        if found.probabilities[Cause.HEALTHY] + found.probabilities[Cause.CLOCK] <= PROBABLE:
-            return replace(found, reason=UNDECIDED if case.log_odds > 0 else NO_FIT)
-        if verdict.sigma_s > MAX_SIGMA_PERIODS * around.peaks.middle_period_s:
-            return replace(found, reason=TOO_WEAK)
+    if found.probabilities[Cause.HEALTHY] + found.probabilities[Cause.CLOCK] <= PROBABLE:
+        return replace(found, reason=UNDECIDED if case.log_odds > 0 else NO_FIT)
+    if verdict.sigma_s > MAX_SIGMA_PERIODS * around.peaks.middle_period_s:
+        wrong = found.probabilities[Cause.CLOCK] > PROBABLE
+        return replace(found, reason=SIZE_UNKNOWN if wrong else TOO_WEAK)
     return replace(found, error_s=verdict.error_s, sigma_s=verdict.sigma_s)
