@@ -2,7 +2,7 @@
 
 from noisemon.analyses.analysis import Analysis
 from noisemon.analyses.diagnosis.clock.job import check_clocks
-from noisemon.analyses.diagnosis.clock.tables import CLOCK, SEGMENTS, STATIC
+from noisemon.analyses.diagnosis.clock.tables import CLOCK, DIAGNOSES, SEGMENTS, STATIC
 from noisemon.analyses.diagnosis.clock_plots import NETWORK_CLOCKS_PLOT, STATION_CLOCK_PLOT
 from noisemon.analyses.diagnosis.orientation.job import check_orientation
 from noisemon.analyses.diagnosis.orientation.table import ORIENTATION, RUN_EVERY_S
@@ -14,7 +14,7 @@ ANALYSIS = Analysis(
     jobs=[
         Job(
             "clock",
-            "Measure clock errors and polarity, and alert on them.",
+            "Measure clock errors, diagnose faults of stations, and alert on them.",
             check_clocks,
             every_s=HOUR_S,
             after=("channels", "sources"),
@@ -27,7 +27,7 @@ ANALYSIS = Analysis(
             after=("clock", "dvv"),
         ),
     ],
-    tables=[CLOCK, SEGMENTS, STATIC, ORIENTATION],
+    tables=[CLOCK, SEGMENTS, STATIC, DIAGNOSES, ORIENTATION],
     plots=[STATION_CLOCK_PLOT, NETWORK_CLOCKS_PLOT, ORIENTATION_PLOT],
     metrics=[orientation_metrics],
 )

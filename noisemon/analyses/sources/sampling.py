@@ -3,7 +3,7 @@
 import numpy as np
 
 from noisemon.science.arrays import Array
-from noisemon.science.clock.layout import nearest_pairs
+from noisemon.science.diagnosis.layout import nearest_pairs
 from noisemon.science.sampling import fixed_sample
 from noisemon.store.stacks import Stacks
 

@@ -14,7 +14,6 @@ from noisemon.analyses.velocity_change.reference import (
 )
 from noisemon.errors import NotEnoughDataError
 from noisemon.science.arrays import Array
-from noisemon.science.clock.estimate import source_floor_rad
 from noisemon.science.velocity_change import VelocityChanges, station_means, velocity_changes
 from noisemon.store.project import Project
 from noisemon.times import HOUR_S
@@ -43,7 +42,7 @@ def track_velocity(project: Project, now_ns: int) -> None:
         save_references(watch, references)
         raise NotEnoughDataError("dv/v needs a day of data, and a reference from before that day")
 
-    layout = watch.monitor.layout
+    layout = watch.layout
     changes = _measure(watch, day, references, measurable)
     stretching = station_means(layout, changes.stretching, changes.stretching_sigma)
     mwcs = station_means(layout, changes.windows, changes.windows_sigma)
@@ -58,14 +57,13 @@ def track_velocity(project: Project, now_ns: int) -> None:
 
 def _measure(watch: Watch, day: Day, references: References, measurable: Array) -> VelocityChanges:
     """Each pair's change. One that is not measurable is given an empty day, and so gets NaN."""
-    monitor = watch.monitor
     traces, _ = watch.aligned(day.start_ns, day.end_ns)
     current = traces[:, 0] * measurable[:, np.newaxis]
     return velocity_changes(
-        monitor.layout,
+        watch.layout,
         current,
         references.traces,
         references.weight,
-        monitor.memory.colour,
-        source_floor_rad(monitor),
+        watch.history.memory.colour,
+        watch.source_floor_rad,
     )

@@ -11,19 +11,21 @@ import numpy as np
 
 from noisemon.analyses.diagnosis import Watch
 from noisemon.science.arrays import TINY, Array
-from noisemon.science.velocity_change import stretch
+from noisemon.science.diagnosis.alignment import Distortion, undone
+from noisemon.science.stretch import stretch
 from noisemon.store.state import ArrayState
 from noisemon.times import DAY, SECOND
 
 LONGEST_CATCH_UP_NS = 2 * DAY
-"""The clock monitor knows each tick's error for three days, of which the last is being measured."""
+"""No more than this joins in one run, which bounds its time after a long stop."""
 
 
 @dataclass(frozen=True)
 class SavedReferences:
     """References as they are stored, with the store and the pairs that they belong to.
 
-    `signs` is each pair's polarity at the time, and `until` the time up to which they had grown.
+    `signs` and `shifts` are what had been taken out of each pair for faults as old as the data.
+    `until` is the time up to which they had grown.
     `known` and `newest` are `known_dvv` and `newest_dvv`.
     """
 
@@ -35,6 +37,7 @@ class SavedReferences:
     signs: Array
     until: Array
     newest: Array | None = None
+    shifts: Array | None = None
 
 
 SAVED_REFERENCES = ArrayState("dvv", SavedReferences)
@@ -96,8 +99,8 @@ def grow_references(watch: Watch, references: References, until_ns: int) -> None
     tick_ns = watch.tick_ns
     since_ns = max(references.until_ns, until_ns - LONGEST_CATCH_UP_NS)
     for tick in range(since_ns // tick_ns, until_ns // tick_ns):
-        growing = np.flatnonzero(references.weight < watch.monitor.reference_ticks)
-        if len(growing) and watch.monitor.holds(tick):
+        growing = np.flatnonzero(references.weight < watch.network.reference_ticks)
+        if len(growing):
             traces, seconds = watch.aligned(tick * tick_ns, (tick + 1) * tick_ns)
             share = seconds[growing, 0] * SECOND / tick_ns
             references.add(growing, traces[growing, 0], share)
@@ -110,9 +113,13 @@ def load_references(watch: Watch) -> References:
     if saved is None or saved.store != watch.store:
         return References.blank(len(watch.pairs), len(watch.stacks.lag_windows.lags_s))
     traces = watch.for_present_pairs(saved.reference, saved.pair_ids)
-    # Once the clock job finds that a station was always reversed, it negates that station's data.
-    signs_then = watch.for_present_pairs(saved.signs, saved.pair_ids)
-    traces *= (_pair_signs(watch) * signs_then)[:, None]
+    # A fault that turns out to be as old as the data is taken out of the newer ticks from then on,
+    # so it is taken out of the references too.
+    shifts_s, signs = watch.inherited_distortion()
+    signs = signs * watch.for_present_pairs(saved.signs, saved.pair_ids)
+    if saved.shifts is not None:
+        shifts_s = shifts_s - watch.for_present_pairs(saved.shifts, saved.pair_ids)
+    traces = undone(watch.layout, traces, Distortion(shifts_s, signs, np.zeros(len(signs))))
     newest = saved.known if saved.newest is None else saved.newest
     return References(
         traces=traces,
@@ -125,21 +132,16 @@ def load_references(watch: Watch) -> References:
 
 def save_references(watch: Watch, references: References) -> None:
     """Keep the references for the next run."""
+    shifts_s, signs = watch.inherited_distortion()
     saved = SavedReferences(
         store=watch.store,
         pair_ids=watch.pairs.ids,
         reference=references.traces,
         weight=references.weight,
         known=references.known_dvv,
-        signs=_pair_signs(watch),
+        signs=signs,
+        shifts=shifts_s,
         until=np.array(references.until_ns),
         newest=references.newest_dvv,
     )
     watch.project.results.save(SAVED_REFERENCES, saved)
-
-
-def _pair_signs(watch: Watch) -> Array:
-    """-1 for a pair of which one station is known to have always been reversed, and else 1."""
-    layout = watch.monitor.layout
-    station_signs = watch.monitor.memory.inverted
-    return np.asarray(station_signs[layout.a] * station_signs[layout.b])

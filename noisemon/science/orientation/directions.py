@@ -6,7 +6,7 @@ import numpy as np
 
 from noisemon.science.angles import wrap_signed_deg
 from noisemon.science.arrays import Array
-from noisemon.science.clock.layout import Layout
+from noisemon.science.diagnosis.layout import Layout
 
 OFF_PATH_RAD = np.radians(5)
 """How far a wave is taken to stray from the great circle. No pair is more precise than this,

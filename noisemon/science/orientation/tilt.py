@@ -17,7 +17,7 @@ import numpy as np
 
 from noisemon.science.angles import FULL_TURN_DEG
 from noisemon.science.arrays import TINY, Array
-from noisemon.science.clock.layout import Layout
+from noisemon.science.diagnosis.layout import Layout
 from noisemon.science.geodesy import heading
 from noisemon.science.orientation.directions import by_station, vote_weights
 from noisemon.science.orientation.votes import IN_PHASE, QUADRATURE, path_wavelengths

@@ -11,7 +11,7 @@ from enum import StrEnum, auto
 import numpy as np
 
 from noisemon.science.arrays import Array
-from noisemon.science.clock.layout import Layout
+from noisemon.science.diagnosis.layout import Layout
 from noisemon.science.orientation.directions import MeanDirections, at_ends, mean_directions
 from noisemon.science.orientation.tilt import Tilts, tilts
 from noisemon.science.orientation.votes import QUADRATURE

@@ -12,8 +12,8 @@ unless the vertical and the horizontals share some of the motion.
 import numpy as np
 
 from noisemon.science.arrays import TINY, Array
-from noisemon.science.clock.layout import Layout
 from noisemon.science.correlate import NINE_COMPONENTS
+from noisemon.science.diagnosis.layout import Layout
 from noisemon.science.filters import analytic
 
 QUADRATURE, IN_PHASE = range(2)

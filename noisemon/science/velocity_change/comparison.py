@@ -6,7 +6,7 @@ import numpy as np
 from scipy import fft
 
 from noisemon.science.arrays import TINY, Array
-from noisemon.science.clock.layout import Layout
+from noisemon.science.diagnosis.layout import Layout
 
 
 @dataclass(frozen=True)

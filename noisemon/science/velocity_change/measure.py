@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from noisemon.science.arrays import Array
-from noisemon.science.clock.layout import Layout
-from noisemon.science.clock.solve import exposure
-from noisemon.science.clock.templates import denoised
+from noisemon.science.diagnosis.layout import Layout
+from noisemon.science.diagnosis.solution import exposure
+from noisemon.science.diagnosis.templates import denoised
 from noisemon.science.velocity_change.comparison import Comparison
 from noisemon.science.velocity_change.search import LARGEST_CHANGE, match_on_grid
 from noisemon.science.velocity_change.shifts import explain

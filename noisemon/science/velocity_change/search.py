@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from noisemon.science.arrays import TINY, Array
-from noisemon.science.clock.layout import Layout
+from noisemon.science.diagnosis.layout import Layout
 from noisemon.science.velocity_change.comparison import Comparison
 from noisemon.science.velocity_change.slope import rms_lag_s
 from noisemon.science.velocity_change.stretching import noise_variance, stretched_matches

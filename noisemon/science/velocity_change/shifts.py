@@ -12,10 +12,10 @@ import numpy as np
 from scipy import fft
 
 from noisemon.science.arrays import TINY, Array
-from noisemon.science.clock.layout import Layout
+from noisemon.science.diagnosis.layout import Layout
+from noisemon.science.stretch import stretch
 from noisemon.science.velocity_change.comparison import Comparison
 from noisemon.science.velocity_change.search import LARGEST_CHANGE, GridMatches
-from noisemon.science.velocity_change.stretching import stretch
 
 _MIN_GAIN = 9
 """A shift must raise the match's squared signal-to-noise ratio by this much: three sigma."""

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from noisemon.science.arrays import Array
-from noisemon.science.clock.layout import Layout
+from noisemon.science.diagnosis.layout import Layout
 
 
 class StationMeans(NamedTuple):

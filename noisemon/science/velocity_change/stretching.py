@@ -6,15 +6,10 @@ import numpy as np
 from scipy import fft
 
 from noisemon.science.arrays import TINY, Array
-from noisemon.science.clock.layout import Layout
+from noisemon.science.diagnosis.layout import Layout
+from noisemon.science.stretch import oversample, stretch, stretched_positions
 from noisemon.science.velocity_change.comparison import Comparison
 from noisemon.science.velocity_change.slope import Slope, normal_equation, rms_lag_s
-
-_OVERSAMPLING = 8
-"""Between samples this much finer, a straight line errs by under 2% even at Nyquist."""
-
-_PADDING_SAMPLES = 32
-"""Zeros that keep the two ends of a trace apart while it is oversampled by FFT."""
 
 _LEAST_INFORMATION = 1e-12
 """Gives a pair without signal a huge sigma rather than an infinite one."""
@@ -33,29 +28,16 @@ class Stretching:
     lag_weight: Array
 
 
-def stretch(traces: Array, change: Array) -> Array:
-    """(pairs, lags) traces as they would be after a velocity change: u(t (1 + dv/v)), in float32.
-
-    `change` is (pairs,) fractions. A positive one moves the arrivals towards zero lag.
-    """
-    stretched = traces.astype(np.float32)
-    rows = np.flatnonzero(change)
-    if len(rows):
-        oversampled = _oversampled(traces[rows])
-        stretched[rows] = _stretched(oversampled, traces.shape[1] // 2, change[rows, None])
-    return stretched
-
-
 def stretched_matches(traces: Comparison, changes: Array) -> Array:
     """(pairs, changes): the current stacks' products with stretched templates of unit length."""
     max_lag = traces.template.shape[1] // 2
     # With the lag as the first axis, a trial copies whole rows. The nearest of the fine samples is
     # close enough to find a peak.
-    oversampled = np.ascontiguousarray(_oversampled(traces.template).T)
+    oversampled = np.ascontiguousarray(oversample(traces.template).T)
     current = np.ascontiguousarray(traces.current.T)
     matches = np.empty((len(traces.current), len(changes)), np.float32)
     for i, change in enumerate(changes):
-        positions = _fine_positions(max_lag, change, len(oversampled))
+        positions = stretched_positions(max_lag, change, len(oversampled))
         trial = oversampled.take(np.rint(positions).astype(int), axis=0)
         energy = np.einsum("lp,lp->p", trial, trial)
         matches[:, i] = np.einsum("lp,lp->p", trial, current) / np.sqrt(energy + TINY)
@@ -67,32 +49,6 @@ def stretched_references(traces: Comparison, change: Array) -> Comparison:
     reference = stretch(traces.reference, change)
     template = stretch(traces.template, change)
     return Comparison(traces.current, reference, template, traces.omega * (1 + change))
-
-
-def _oversampled(traces: Array) -> Array:
-    size = fft.next_fast_len(traces.shape[1] + _PADDING_SAMPLES, real=True)
-    spectra = fft.rfft(traces, size)
-    return np.asarray(fft.irfft(spectra, _OVERSAMPLING * size) * _OVERSAMPLING)
-
-
-def _fine_positions(max_lag: int, change: Array | float, fine_samples: int) -> Array:
-    """Where the stretched lags fall in an oversampled trace. Beyond its ends, that is on a zero."""
-    positions = max_lag + np.arange(-max_lag, max_lag + 1) * (1 + change)
-    is_inside = (positions >= 0) & (positions <= 2 * max_lag)
-    # The padding follows the trace, and passes through zero at each original sample.
-    return np.where(is_inside, positions * _OVERSAMPLING, fine_samples - _OVERSAMPLING)
-
-
-def _stretched(oversampled: Array, max_lag: int, change: Array) -> Array:
-    """Interpolate oversampled traces linearly at the lags that (pairs, 1) changes stretch."""
-    fine_positions = _fine_positions(max_lag, change, oversampled.shape[1])
-    index = fine_positions.astype(int)
-    fraction = (fine_positions - index).astype(np.float32)
-    # Indexing the flattened traces is several times quicker than indexing along an axis.
-    index += oversampled.shape[1] * np.arange(len(oversampled))[:, None]
-    before = oversampled.take(index)
-    after = oversampled.take(index + 1)
-    return np.asarray(before + (after - before) * fraction, np.float32)
 
 
 def by_stretching(layout: Layout, traces: Comparison) -> Stretching:

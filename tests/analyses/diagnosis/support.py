@@ -8,7 +8,7 @@ import numpy as np
 from noisemon.analyses.registry import find_job
 from noisemon.daemons.backfill import backfill
 from noisemon.pipeline.metadata import refresh_metadata
-from noisemon.science.clock.layout import Layout
+from noisemon.science.diagnosis.layout import Layout
 from noisemon.science.lag_windows import LagWindows
 from noisemon.simulate.network import START_NS, Network
 from noisemon.simulate.recorder import Fault

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from noisemon.science.clock.layout import Layout
+from noisemon.science.diagnosis.layout import Layout
 from noisemon.science.lag_windows import LagWindows
 from noisemon.science.velocity_change.comparison import Comparison
 

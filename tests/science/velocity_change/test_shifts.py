@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from noisemon.science.clock.layout import Layout
+from noisemon.science.diagnosis.layout import Layout
 from noisemon.science.velocity_change.comparison import Comparison
 from noisemon.science.velocity_change.search import match_on_grid
 from noisemon.science.velocity_change.shifts import explain

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from noisemon.science.clock.layout import Layout
+from noisemon.science.diagnosis.layout import Layout
 from noisemon.science.velocity_change import station_means
 from tests.science.velocity_change.planted import LAG_WINDOWS
 

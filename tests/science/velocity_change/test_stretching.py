@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from noisemon.science.velocity_change.stretching import by_stretching, stretch
+from noisemon.science.stretch import stretch
+from noisemon.science.velocity_change.stretching import by_stretching
 from tests.science.velocity_change.planted import against_a_perfect_reference, correlations, noise
 
 

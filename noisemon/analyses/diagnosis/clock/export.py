@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from pymseed import MiniSEEDError
 
-from noisemon.analyses.diagnosis.clock.history import corrections_of
+from noisemon.analyses.diagnosis.clock.corrections import corrections_of
 from noisemon.analyses.diagnosis.clock.tables import SEGMENTS, SegmentKind
 from noisemon.errors import InputError
 from noisemon.formats.output import write_csv

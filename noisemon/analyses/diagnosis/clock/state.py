@@ -1,28 +1,32 @@
-"""What the clock job keeps between its steps, besides the monitor's arrays."""
+"""What the clock job keeps between its steps, besides the arrays of its memory."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
-from noisemon.analyses.diagnosis.clock.verdicts import Episode
+from noisemon.science.diagnosis.incident import Incident
+from noisemon.science.diagnosis.timeline import Segment
 from noisemon.store.state import State
 
 
-class StaticOffset(NamedTuple):
-    """A significant clock error that is older than the station's references."""
+@dataclass(frozen=True)
+class StoredIncident:
+    """An incident with its stations by name, since their numbers belong to one profile's store."""
 
-    error_s: float
-    sigma_s: float
+    station: str
+    others: list[str]
+    incident: Incident
 
 
-NO_STATIC_OFFSET = StaticOffset(error_s=0.0, sigma_s=0.0)
+TIMELINE = State[dict[str, list[Segment]] | None](
+    "diagnosis_timeline", dict[str, list[Segment]] | None, None
+)
+"""Each station's segments. It is None until the job's first step, also after an upgrade."""
 
-STATIC_OFFSETS = State[dict[str, StaticOffset]]("clock_static", dict[str, StaticOffset], {})
-"""By station, what is added to every error that is measured against the references."""
+INCIDENTS = State[list[StoredIncident]]("diagnosis_incidents", list[StoredIncident], [])
+"""Those that are not over."""
 
-STATIC_STAGE = State[int]("clock_static_stage", int, 0)
-"""How often the references had doubled in length, over all pairs, when those were measured."""
-
-EPISODES = State[dict[str, Episode]]("clock_episodes", dict[str, Episode], {})
-"""By station, the clock error that is suspected or confirmed at present."""
+METADATA_VERSION = State[str | None]("diagnosis_metadata_version", str | None, None)
+METADATA_DIGESTS = State[dict[str, str]]("diagnosis_metadata", dict[str, str], {})
+"""The version of the metadata that was last seen, and a digest of each station's part of it."""
 
 LAST_DAY = State[int | None]("clock_day", int | None, None)
 """The day of the last step, counted from 1970."""

@@ -9,9 +9,13 @@ from typing import Annotated, NamedTuple
 
 from pydantic import PlainSerializer
 
+from noisemon.science.diagnosis.causes import Cause
 from noisemon.store.project import Project
 from noisemon.store.state import State
 from noisemon.store.tables import Table, Time
+
+RULE = "clock"
+"""The rule under which the job's alerts are kept."""
 
 
 class ClockEstimate(NamedTuple):
@@ -88,20 +92,71 @@ def segments_of(project: Project, station: str) -> list[ClockSegment]:
 
 
 class StaticEstimate(NamedTuple):
-    """A clock error that is older than the station's references, as it was measured at `time`."""
+    """A clock error that is older than the station's references, as it was measured at `time`.
+
+    Without an error, `reason` says why there is none.
+    """
 
     station: str
     error_s: float | None
     sigma_s: float | None
     pairs: int
     time: Time
+    reason: str | None = None
 
 
 STATIC = Table(
     "clock_static",
-    "Each station's clock error within its reference, from the symmetry of the two sides.",
+    "Each station's clock error at its first data, from when its waves arrive.",
     StaticEstimate,
     key=("station",),
+)
+
+
+class Diagnosis(NamedTuple):
+    """A fault that was alerted. `end` is None while it lasts.
+
+    `value` and `sigma` are in the unit of the alert's value. `probability` is that of this cause at
+    this station, and `runner_up` the cause that came nearest.
+    """
+
+    station: str
+    onset: Time
+    end: Time | None
+    cause: Cause
+    probability: float | None
+    value: float | None
+    sigma: float | None
+    runner_up: Cause | None
+    alert_id: int
+
+
+DIAGNOSES = Table(
+    "diagnoses",
+    "Each fault that the correlations have shown, with its cause and the cause that came nearest.",
+    Diagnosis,
+    key=("station", "alert_id", "cause"),
+    span=("onset", "end"),
+)
+
+
+class Examination(NamedTuple):
+    """The last time that the causes competed for a station's data from `start` to `end`."""
+
+    station: str
+    start: Time
+    end: Time
+    cause: Cause
+    probability: float
+    runner_up: Cause
+
+
+EXAMINATIONS = Table(
+    "examinations",
+    "The cause that won when each station was last examined.",
+    Examination,
+    key=("station",),
+    public=False,
 )
 
 

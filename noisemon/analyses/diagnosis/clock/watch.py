@@ -1,118 +1,74 @@
-"""The clock monitor of a project: its pairs, its memory between runs, and its view of the slots."""
+"""A project's diagnosis between two steps: its pairs, its history and its open incidents."""
 
-from dataclasses import fields
+from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 
-from noisemon.analyses.diagnosis.clock.state import ABSORBED_SLOTS, LAST_RECORDED_NS
+from noisemon.analyses.diagnosis.clock.days import PAIR_DAYS, StoredDays
+from noisemon.analyses.diagnosis.clock.recordings import ProjectRecordings
+from noisemon.analyses.diagnosis.clock.state import (
+    ABSORBED_SLOTS,
+    INCIDENTS,
+    LAST_RECORDED_NS,
+    METADATA_DIGESTS,
+    METADATA_VERSION,
+    TIMELINE,
+    StoredIncident,
+)
+from noisemon.analyses.diagnosis.clock.upgrade import is_format_1, take_over_format_1
 from noisemon.analyses.sources import pair_weights
 from noisemon.errors import NotEnoughDataError
 from noisemon.science.arrays import Array
-from noisemon.science.clock.layout import Layout, nearest_pairs
-from noisemon.science.clock.memory import NEVER, Memory
-from noisemon.science.clock.monitor import SCALES, Monitor
-from noisemon.science.filters import delay
-from noisemon.science.stack import Sums, combine
-from noisemon.store.pairs import Pairs, read_sites
+from noisemon.science.diagnosis.alignment import Distortion, undone
+from noisemon.science.diagnosis.casebook import Casebook
+from noisemon.science.diagnosis.causes import Cause
+from noisemon.science.diagnosis.history import History
+from noisemon.science.diagnosis.layout import Layout, nearest_pairs
+from noisemon.science.diagnosis.memory import NEVER, Memory
+from noisemon.science.diagnosis.network import SHORT_HOURS, Network
+from noisemon.science.diagnosis.scatter import Scatter
+from noisemon.science.diagnosis.timeline import Timeline
+from noisemon.store.pairs import Pairs, Site, read_sites
 from noisemon.store.project import Project
-from noisemon.store.stacks import Stacks
-from noisemon.times import DAY, HOUR, SECOND, floor_to
-
-_LOOKBACK_NS = 3 * DAY
+from noisemon.store.records import digest_of_repr
+from noisemon.times import DAY, DAY_S, HOUR, HOUR_S, ceil_to, floor_to
 
 _MEMORY_KEY = "clock"
-"""The name under which the results keep the monitor's arrays."""
+"""The name under which the results keep the memory's arrays."""
 
-
-class _Ticks:
-    """The slots of each tick, summed. Apart from Watch, so that no cycle keeps its arrays alive."""
-
-    def __init__(self, stacks: Stacks, pair_ids: Array, tick_ns: int) -> None:
-        self.stacks, self.pair_ids, self.tick_ns = stacks, pair_ids, tick_ns
-        self._slots: dict[int, list[Sums]] = {}
-
-    def sums(self, tick: int, rows: Array, components: int) -> Sums:
-        if tick not in self._slots:
-            slots = self.stacks.pieces("slot", tick * self.tick_ns, (tick + 1) * self.tick_ns)
-            self._slots[tick] = [self.stacks.empty, *(slot.sums for slot in slots)]
-        ids = self.pair_ids[rows]
-        own = (slot.only(ids) for slot in self._slots[tick])
-        cut = [Sums(s.pair_ids, *(p[:, :components] for p in s.additive_parts)) for s in own]
-        return combine(cut).aligned(ids)
-
-    def vertical(self, tick: int, rows: Array) -> tuple[Array, Array]:
-        sums = self.sums(tick, rows, 1)
-        return sums.traces[:, 0], sums.seconds[:, 0] * SECOND / self.tick_ns
+_ALIVE_DAYS = 3
+"""A station counts as recording if it had data at the end of one of so many days."""
 
 
 class Watch:
     """Stations are numbered by their ids in the main profile's store, and `codes` names them."""
 
     def __init__(self, project: Project) -> None:
-        self.project, self.stacks, settings = project, project.stacks(), project.settings
-        stacks, pairs = self.stacks, self.stacks.pairs
-        pairs = pairs.rows(pairs.active & stacks.lag_windows.holds_signal(pairs.distance_km))
-        if not len(pairs):
-            raise NotEnoughDataError("there is no pair of stations within the lag range")
-        self.codes = [site.station for site in read_sites(stacks.db)]
-        self.pairs = pairs.rows(self._witnesses(pairs))
-        self.trusted = np.isin(self.codes, settings.clock.trusted)
-        self.tick_ns = -(-HOUR // stacks.slot_ns) * stacks.slot_ns
-        lengths_s = {3 * 3600, 86400, *settings.stacks.rolling_s}
-        self.lengths = sorted({max(round(s * SECOND / self.tick_ns), 1) for s in lengths_s})
-        self.day_ticks = max(round(DAY / self.tick_ns), 1)
-        own = self.pairs
-        trust = pair_weights(project, own.ids)
-        layout = Layout(len(self.codes), own.a, own.b, own.distance_km, trust, stacks.lag_windows)
-        reference_ticks = settings.stacks.reference_days * self.day_ticks
-        self._ticks = _Ticks(stacks, self.pairs.ids, self.tick_ns)
-        self.monitor = Monitor(
-            layout, self._recall(layout), self._ticks.vertical, reference_ticks, self.day_ticks
+        self.project = project
+        self.stacks = project.stacks()
+        sites = read_sites(self.stacks.db)
+        self.codes = [site.station for site in sites]
+        self.pairs = self._chosen_pairs()
+        self.network = self._network(sites)
+        self.layout = self.network.layout
+        self.tick_ns = self.network.tick_ns
+        self.day_ticks = self.network.day_ticks
+        lengths_s = {SHORT_HOURS * HOUR_S, DAY_S, *project.settings.stacks.rolling_s}
+        self.lengths = sorted({self.network.ticks(length_s / HOUR_S) for length_s in lengths_s})
+        """The rolling stacks, in ticks."""
+        sensors = [site.sensors for site in sites]
+        self.recordings = ProjectRecordings(project, self.network, self.pairs, sensors)
+        self.history = History(
+            self.network,
+            Memory.blank(self.network, days=self.lengths[-1] // self.day_ticks),
+            Timeline(len(sites)),
+            self.recordings,
+            StoredDays(project, self.pairs.ids, self.layout.lags),
         )
-
-    def _witnesses(self, pairs: Pairs) -> Array:
-        """Each station's nearest pairs, and also its nearest among stations that still record."""
-        count, db = self.project.settings.clock.neighbours, self.project.results.db
-        chosen = nearest_pairs(pairs.a, pairs.b, pairs.distance_km, count)
-        day_ns, alive = (
-            floor_to(db.recall(LAST_RECORDED_NS), DAY),
-            np.zeros(len(self.codes), bool),
-        )
-        for days in (0, 1, 2) if not chosen.all() else ():
-            signatures, _ = self.stacks.signatures(day_ns - days * DAY - self.stacks.slot_ns)
-            alive[np.flatnonzero(signatures)] = True
-        if (both := alive[pairs.a] & alive[pairs.b]).any():
-            chosen[both] |= nearest_pairs(
-                pairs.a[both], pairs.b[both], pairs.distance_km[both], count
-            )
-        return chosen
-
-    def _recall(self, layout: Layout) -> Memory:
-        memory = Memory.blank(
-            {
-                "pair": len(layout.a),
-                "station": layout.stations,
-                "side": 2,
-                "lag": len(layout.lag_windows.lags_s),
-                "frequency": len(layout.omega),
-                "shift": layout.size,
-                "scale": len(SCALES),
-                "window": len(self.lengths),
-                "ring": max(_LOOKBACK_NS // self.tick_ns, 6),
-                "day": self.lengths[-1] // self.day_ticks + 1,
-            }
-        )
-        saved = self.project.results.load_arrays(_MEMORY_KEY)
-        if saved and saved["store"] == self.store:
-            moves = {}
-            if not np.array_equal(saved["pair_ids"], self.pairs.ids):
-                moves["pair"] = np.intersect1d(
-                    self.pairs.ids, saved["pair_ids"], return_indices=True
-                )[1:]
-            if len(saved["track_s"]) != layout.stations:
-                moves["station"] = (np.arange(len(saved["track_s"])),) * 2
-            memory.take_over(saved, moves)
-        return memory
+        self.casebook = Casebook(self.history)
+        self._recall()
+        self.recordings.now_ns = self.end_ns
 
     @property
     def store(self) -> Array:
@@ -121,8 +77,32 @@ class Watch:
 
     @property
     def end_ns(self) -> int:
-        """The end of the newest tick that the monitor has taken in."""
-        return (self.monitor.now + 1) * self.tick_ns
+        """The end of the newest tick that has been taken in."""
+        return (self.history.now + 1) * self.tick_ns
+
+    @property
+    def source_floor_rad(self) -> float:
+        """How far the sources turn the phase of a day's arrival, as measured in this network."""
+        return Scatter.recalled(self.history).source_floor_rad
+
+    @property
+    def is_reversed(self) -> Array:
+        """(stations,): whether the vertical is known to be reversed now."""
+        return np.asarray(self.history.believed(np.array([self.history.now])).sign[:, 0] < 0)
+
+    def inherited_distortion(self) -> tuple[Array, Array]:
+        """Each pair's shift and sign from the faults that are as old as the data."""
+        error_s = np.zeros(self.layout.stations)
+        sign = np.ones(self.layout.stations, np.float32)
+        for station, segments in self.history.timeline.segments.items():
+            for each in segments:
+                if each.is_inherited and each.cause is Cause.CLOCK:
+                    error_s[station] = each.value
+                elif each.is_inherited and each.cause is Cause.POLARITY:
+                    sign[station] = -1
+        a = self.layout.a
+        b = self.layout.b
+        return error_s[b] - error_s[a], sign[a] * sign[b]
 
     def for_present_pairs(self, saved: Array, saved_pair_ids: Array) -> Array:
         """A saved array whose first axis is the pair, as float32. New pairs get zeros."""
@@ -131,52 +111,161 @@ class Watch:
         values[here] = saved[there]
         return values
 
-    def save(self) -> None:
-        """Keep the monitor's memory for the next run."""
-        memory = self.monitor.memory
-        arrays = {each.name: getattr(memory, each.name) for each in fields(memory)}
-        about = {"store": self.store, "pair_ids": self.pairs.ids}
-        self.project.results.save_arrays(_MEMORY_KEY, about | arrays)
-
     def aligned(self, start_ns: int, end_ns: int, components: int = 1) -> tuple[Array, Array]:
         """The sum of recent ticks, each less its known errors and reversals, and its seconds.
 
-        The shapes are (pairs, components, lags) and (pairs, components).
+        The shapes are (pairs, components, lags) and (pairs, components). A change of the medium
+        stays in. The ticks of a station that is kept out, or is beyond the lags, are left out.
         """
-        monitor, lag_windows = self.monitor, self.stacks.lag_windows
-        traces = np.zeros((len(self.pairs), components, len(lag_windows.lags_s)), np.float32)
+        rows = self.layout.rows
+        traces = np.zeros((len(rows), components, self.layout.lags), np.float32)
         seconds = np.zeros(traces.shape[:2])
-        for tick in filter(monitor.holds, range(start_ns // self.tick_ns, end_ns // self.tick_ns)):
-            sums, (shift_s, sign) = (
-                self._ticks.sums(tick, monitor.every, components),
-                monitor.known(tick, monitor.every),
-            )
-            still = (shift_s == 0) & (sign == 1)
+        ticks = np.arange(start_ns // self.tick_ns, min(end_ns, self.end_ns) // self.tick_ns)
+        shifts_s, signs, _ = Distortion.of(self.layout, rows, self.history.believed(ticks))
+        for tick, shift_s, sign in zip(ticks.tolist(), shifts_s.T, signs.T, strict=True):
+            sums = self.recordings.sums(tick, rows, components)
+            usable = (sign != 0) & ~self.recordings.is_beyond_lags(rows, shift_s)
+            still = usable & (shift_s == 0) & (sign == 1)
             np.add(traces, sums.traces, out=traces, where=still[:, None, None])
-            moved = delay(sums.traces[~still], lag_windows.rate_hz, -shift_s[~still, None])
-            traces[~still] += moved * sign[~still, None, None]
-            seconds += sums.seconds
+            moved = usable & ~still
+            distortion = Distortion(shift_s[moved], sign[moved], np.zeros(moved.sum()))
+            traces[moved] += undone(self.layout, sums.traces[moved], distortion)
+            seconds += sums.seconds * usable[:, None]
         return traces, seconds
 
     def catch_up(self, now_ns: int) -> bool:
-        """Absorb the ticks that have ended, and late data of the last day. False if none is new."""
-        monitor, newest = self.monitor, now_ns // self.tick_ns - 1
-        if newest <= monitor.now:
+        """Take in the ticks that have ended, and the last day's late data. False without any."""
+        history = self.history
+        newest = now_ns // self.tick_ns - 1
+        if newest <= history.now:
             return False
-        files = self._slot_versions(newest - self.day_ticks, newest)
-        seen = self.project.results.db.recall(ABSORBED_SLOTS)
-        for tick in range(newest - self.day_ticks if monitor.now > NEVER else newest, newest + 1):
-            if tick > monitor.now or (str(tick) in files and not monitor.holds(tick)):
-                monitor.advance(tick)
-            if str(tick) in files and files[str(tick)] != seen.get(str(tick)):
-                monitor.absorb(tick)
-        self.project.results.db.remember(ABSORBED_SLOTS, files)
+        self.recordings.now_ns = now_ns
+        db = self.project.results.db
+        oldest = newest - self.day_ticks
+        versions = self._slot_versions(oldest, newest)
+        seen = db.recall(ABSORBED_SLOTS)
+        for tick in range(newest if history.now == NEVER else oldest, newest + 1):
+            version = versions.get(str(tick))
+            if tick > history.now:
+                history.advance(tick, has_data=version is not None)
+            elif version not in {None, seen.get(str(tick))}:
+                history.absorb_late(tick)
+        db.remember(ABSORBED_SLOTS, versions)
+        self._note_revisions()
         return True
+
+    def save(self) -> None:
+        """Keep everything for the next step."""
+        about = {"store": self.store, "pair_ids": self.pairs.ids}
+        self.project.results.save_arrays(_MEMORY_KEY, about | vars(self.history.memory))
+        db = self.project.results.db
+        by_code = {self.codes[i]: own for i, own in self.history.timeline.segments.items() if own}
+        of_others = {
+            code: own for code, own in (db.recall(TIMELINE) or {}).items() if code not in self.codes
+        }
+        db.remember(TIMELINE, of_others | by_code)
+        incidents = [
+            StoredIncident(self.codes[station], [self.codes[i] for i in each.others], each)
+            for (station, _), each in self.casebook.incidents.items()
+            if not each.is_over
+        ]
+        db.remember(INCIDENTS, incidents)
+
+    def _chosen_pairs(self) -> Pairs:
+        """Each station's nearest pairs, and also its nearest among stations that still record."""
+        pairs = self.stacks.pairs
+        pairs = pairs.rows(pairs.active & self.stacks.lag_windows.holds_signal(pairs.distance_km))
+        if not len(pairs):
+            raise NotEnoughDataError("there is no pair of stations within the lag range")
+        count = self.project.settings.clock.neighbours
+        chosen = nearest_pairs(pairs.a, pairs.b, pairs.distance_km, count)
+        if chosen.all():
+            return pairs
+        day_ns = floor_to(self.project.results.db.recall(LAST_RECORDED_NS), DAY)
+        alive = np.zeros(len(self.codes), bool)
+        for days in range(_ALIVE_DAYS):
+            signatures, _ = self.stacks.signatures(day_ns - days * DAY - self.stacks.slot_ns)
+            alive[np.flatnonzero(signatures)] = True
+        both = alive[pairs.a] & alive[pairs.b]
+        if both.any():
+            among = pairs.rows(both)
+            chosen[both] |= nearest_pairs(among.a, among.b, among.distance_km, count)
+        return pairs.rows(chosen)
+
+    def _network(self, sites: list[Site]) -> Network:
+        settings = self.project.settings
+        pairs = self.pairs
+        trust = pair_weights(self.project, pairs.ids)
+        lag_windows = self.stacks.lag_windows
+        return Network(
+            Layout(len(sites), pairs.a, pairs.b, pairs.distance_km, trust, lag_windows),
+            lat=np.array([site.lat for site in sites]),
+            lon=np.array([site.lon for site in sites]),
+            trusted=np.isin(self.codes, settings.clock.trusted),
+            tick_ns=ceil_to(HOUR, self.stacks.slot_ns),
+            reference_days=settings.stacks.reference_days,
+            threshold_s=settings.clock.threshold_s,
+        )
+
+    def _recall(self) -> None:
+        db = self.project.results.db
+        number = {code: i for i, code in enumerate(self.codes)}
+        timeline = db.recall(TIMELINE)
+        for code, segments in (timeline or {}).items():
+            if code in number:
+                self.history.timeline.segments[number[code]] = segments
+        for each in db.recall(INCIDENTS):
+            if each.station in number:
+                others = [number[code] for code in each.others if code in number]
+                incident = replace(each.incident, others=others)
+                self.casebook.incidents[number[each.station], incident.cause] = incident
+
+        saved = self.project.results.load_arrays(_MEMORY_KEY)
+        if saved is not None and saved["store"] != self.store:
+            self.project.table(PAIR_DAYS).delete()
+            saved = None
+        if timeline is None:
+            old = saved if saved is not None and is_format_1(saved) else None
+            take_over_format_1(self.project, self.casebook, self.codes, self.pairs.ids, old)
+        elif saved is not None:
+            self.history.memory.take_over(saved, self._moves(saved))
+
+    def _moves(self, saved: dict[str, Array]) -> dict[str, tuple[Array, Array]]:
+        """For each axis that has changed since the arrays were saved: places here, and there."""
+        moves = {}
+        if not np.array_equal(saved["pair_ids"], self.pairs.ids):
+            _, here, there = np.intersect1d(self.pairs.ids, saved["pair_ids"], return_indices=True)
+            moves["pair"] = here, there
+        saved_stations = np.arange(len(saved["first_tick"]))
+        if len(saved_stations) != self.layout.stations:
+            moves["station"] = saved_stations, saved_stations
+        days = self.history.memory.day_weight.shape[1]
+        saved_days = saved["day_weight"].shape[1]
+        if days != saved_days:
+            newest = np.arange(-min(days, saved_days), 0)
+            moves["day"] = newest, newest
+        return moves
 
     def _slot_versions(self, first_tick: int, last_tick: int) -> dict[str, str]:
         """For each of these ticks that has slots, their versions, as ABSORBED_SLOTS keeps them."""
         span_ns = first_tick * self.tick_ns, (last_tick + 1) * self.tick_ns - 1
-        by_tick: dict[int, list[str]] = {}
+        by_tick: dict[int, list[str]] = defaultdict(list)
         for start_ns, version in self.stacks.slot_versions(*span_ns).items():
-            by_tick.setdefault(start_ns // self.tick_ns, []).append(version)
+            by_tick[start_ns // self.tick_ns].append(version)
         return {str(tick): ",".join(versions) for tick, versions in by_tick.items()}
+
+    def _note_revisions(self) -> None:
+        """Note the tick at which a station's metadata are first seen to have changed."""
+        db = self.project.results.db
+        version = self.project.metadata.version
+        if db.recall(METADATA_VERSION) == version:
+            return
+        epochs = defaultdict(list)
+        for epoch in self.project.metadata.epochs():
+            epochs[epoch.station].append(epoch)
+        digests = {station: digest_of_repr(own) for station, own in epochs.items()}
+        earlier = db.recall(METADATA_DIGESTS)
+        revised = [code in earlier and earlier[code] != digests.get(code) for code in self.codes]
+        self.history.memory.revised_tick[revised] = self.history.now
+        db.remember(METADATA_DIGESTS, digests)
+        db.remember(METADATA_VERSION, version)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from noisemon.science.arrays import Array
-from noisemon.science.clock.layout import Layout
+from noisemon.science.diagnosis.layout import Layout
 from noisemon.science.orientation import QUADRATURE, Verdicts, has_changed, judge
 
 KEPT_RUNS = 56

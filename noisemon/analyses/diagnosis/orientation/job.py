@@ -13,7 +13,6 @@ from noisemon.analyses.diagnosis.orientation.wiring import Horizontals, stated_h
 from noisemon.errors import NotEnoughDataError
 from noisemon.science.angles import opposite_deg
 from noisemon.science.arrays import Array
-from noisemon.science.clock.templates import denoised
 from noisemon.science.correlate import NINE_COMPONENTS
 from noisemon.science.orientation import IN_PHASE, QUADRATURE, Cause, Verdicts, heading_votes
 from noisemon.store.pairs import read_sites
@@ -22,7 +21,7 @@ from noisemon.store.state import ArrayState
 from noisemon.times import DAY
 
 LONGEST_RUN_NS = 3 * DAY
-"""The clock monitor knows each hour's error for this long, so older hours cannot be aligned."""
+"""No more than this is read in one run, which bounds its time after a long stop."""
 
 
 @dataclass(frozen=True)
@@ -52,7 +51,7 @@ def check_orientation(project: Project, now_ns: int) -> None:
     history = _load_history(watch)
     start_ns = max(int(history.edges_ns[-1]), watch.end_ns - LONGEST_RUN_NS)
     history = history.with_run(_votes_since(watch, start_ns), watch.end_ns)
-    layout = watch.monitor.layout
+    layout = watch.layout
     pairs = watch.pairs
     radial_deg = np.stack([pairs.azimuth_deg, opposite_deg(pairs.back_azimuth_deg)], axis=1)
     history = history.since_last_change(layout, radial_deg)
@@ -66,13 +65,8 @@ def check_orientation(project: Project, now_ns: int) -> None:
 
 def _votes_since(watch: Watch, start_ns: int) -> Array:
     """The (pairs, at A/at B, 2) votes of the data since then, freed of known clock errors."""
-    monitor = watch.monitor
-    memory = monitor.memory
-    clean_vertical = denoised(
-        monitor.layout, monitor.every, memory.reference, memory.weight, memory.colour
-    )
     traces, _ = watch.aligned(start_ns, watch.end_ns, len(NINE_COMPONENTS))
-    return heading_votes(monitor.layout, traces, clean_vertical)
+    return heading_votes(watch.layout, traces, watch.history.memory.clean)
 
 
 def _orientations(watch: Watch, verdicts: Verdicts, starts_ns: Array) -> list[Orientation]:
@@ -81,7 +75,7 @@ def _orientations(watch: Watch, verdicts: Verdicts, starts_ns: Array) -> list[Or
     sites = read_sites(project.stacks().db)
     sensors = {site.station: site.sensors[0] for site in sites if site.sensors}
     horizontals = stated_horizontals(project.metadata.epochs(), sensors, watch.end_ns - 1)
-    is_reversed = watch.monitor.memory.track_sign < 0
+    is_reversed = watch.is_reversed
     orientations = []
     for i, station in enumerate(watch.codes):
         channels = horizontals.get(station, Horizontals())

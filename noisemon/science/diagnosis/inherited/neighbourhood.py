@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from noisemon.science.arrays import Array
-from noisemon.science.clock.layout import Layout
 from noisemon.science.diagnosis.inherited.evidence import Evidence, gather_evidence
 from noisemon.science.diagnosis.inherited.peaks import PairSet, Peaks, find_peaks
+from noisemon.science.diagnosis.layout import Layout
 from noisemon.science.geodesy import geodesics, heading
 
 MAX_OTHER_PAIRS = 20

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from noisemon.science.arrays import Array
-from noisemon.science.clock.layout import Layout
 from noisemon.science.diagnosis.inherited.blame import Case, settle_blame
 from noisemon.science.diagnosis.inherited.neighbourhood import Neighbourhoods
 from noisemon.science.diagnosis.inherited.result import PROBABLE, Cause, Inherited
 from noisemon.science.diagnosis.inherited.trusted import against_trusted
+from noisemon.science.diagnosis.layout import Layout
 
 MAX_SIGMA_PERIODS = 0.25
 """Beyond this share of the band's middle period a sigma leaves the cycle in doubt. The error then

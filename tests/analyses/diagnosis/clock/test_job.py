@@ -111,7 +111,7 @@ def test_the_table_keeps_the_stacks_that_do_not_overlap_and_the_newest(crowded):
 
 def test_a_backfill_uses_nothing_from_its_future(crowded):
     def outline(project):
-        return [(alert["station"], alert["raised"], alert["value"]) for alert in alerts(project)]
+        return [(alert["station"], alert["raised"], alert["kind"]) for alert in alerts(project)]
 
     project = project_on(crowded.parent, name="early")
     early = outline(analyse(project, "channels", "sources", "clock", end_ns=at(42)))

@@ -6,9 +6,9 @@ from functools import cache
 import numpy as np
 from scipy import fft
 
-from noisemon.science.clock.layout import Layout, nearest_pairs
 from noisemon.science.diagnosis.inherited import Cause, inherited_faults
 from noisemon.science.diagnosis.inherited.neighbourhood import Neighbourhoods
+from noisemon.science.diagnosis.layout import Layout, nearest_pairs
 from noisemon.science.filters import band_gain
 from noisemon.science.geodesy import Point, geodesics
 from noisemon.science.lag_windows import LagWindows

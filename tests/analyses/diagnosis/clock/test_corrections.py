@@ -1,5 +1,5 @@
 from noisemon.analyses.diagnosis import SEGMENTS, ClockSegment, SegmentKind
-from noisemon.analyses.diagnosis.clock.history import publish
+from noisemon.analyses.diagnosis.clock.corrections import publish
 from tests.analyses.diagnosis.support import at
 
 

@@ -1,0 +1,205 @@
+"""One step of the diagnosis, after the history has taken in the newest ticks."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from noisemon.science.diagnosis import inheritance
+from noisemon.science.diagnosis.casebook import Casebook
+from noisemon.science.diagnosis.causes import Cause
+from noisemon.science.diagnosis.course import Course, measured_points
+from noisemon.science.diagnosis.examination import Examiner, Verdict
+from noisemon.science.diagnosis.history import History
+from noisemon.science.diagnosis.inherited import Inherited
+from noisemon.science.diagnosis.inquiry import Inquiry
+from noisemon.science.diagnosis.levels import Levels, pair_differences_db
+from noisemon.science.diagnosis.lines import Points
+from noisemon.science.diagnosis.memory import HISTORY_DAYS
+from noisemon.science.diagnosis.network import RING_DAYS, SHORT_HOURS
+from noisemon.science.diagnosis.scatter import Scatter, learn_scatter
+from noisemon.science.diagnosis.timeline import Segment
+from noisemon.science.robust import median
+from noisemon.times import DAY, SECOND
+
+_YOUNG_DAYS = 2
+_YOUNG_LEARNING_H = 6
+"""The scatter is learnt once a day, and this often while the network is that young."""
+
+_REMEASURING_PERIODS = 1 / 8
+"""A line that has moved by more than this share of the shortest period calls for new sums."""
+
+_REMEASURING_SHARE = 1 / 10
+"""So does one that has moved the references by more than this share of the threshold."""
+
+_MOVED_DEG = 1e-4
+"""About 10 m. A smaller change of the stated place is rounding."""
+
+
+@dataclass(frozen=True)
+class Findings:
+    """What one step found, besides what it wrote into the casebook and the timeline."""
+
+    verdicts: dict[int, Verdict]
+    inherited: list[Inherited] | None
+    """None unless inherited faults were looked for."""
+
+
+def diagnose(casebook: Casebook, is_new_day: bool) -> Findings:
+    """Look for changes, follow the faults that are known, and move every incident on."""
+    history = casebook.history
+    network = history.network
+    _follow_coordinates(casebook)
+    _follow_trust(casebook)
+    is_young = history.memory.stored_weight.max() < _YOUNG_DAYS * network.day_ticks
+    if is_new_day or (is_young and _is_multiple(history, _YOUNG_LEARNING_H)):
+        learn_scatter(history)
+    if is_new_day:
+        _learn_usual_levels(history)
+    scatter = Scatter.recalled(history)
+
+    inquiry = Inquiry(casebook, Examiner(history, scatter, levels_of(history)))
+    inquiry.run(is_new_day)
+    casebook.remeasure()
+    drifting = [
+        station for station, each in history.timeline.all_ongoing() if each.cause is Cause.CLOCK
+    ]
+    if not _is_multiple(history, SHORT_HOURS):
+        drifting = [station for station in drifting if station in casebook.changed]
+    _refit(casebook, scatter, [each for each in drifting if each not in inquiry.set_aside])
+
+    found = None
+    # A change that is not yet corrected would pass for an old fault, so those are waited for.
+    if inheritance.is_due(history) and not any(casebook.suspected()):
+        found = inheritance.find_inherited(casebook)
+        casebook.remeasure()
+    casebook.follow_timeline()
+    return Findings(inquiry.verdicts, found)
+
+
+def levels_of(history: History) -> Levels:
+    """The stations' levels against their partners', less the known changes of gain."""
+    memory = history.memory
+    ring_db = pair_differences_db(history.layout, history.levels_db())
+    days_db = memory.day_difference_db[:, -HISTORY_DAYS:]
+    day_ticks = history.network.day_ticks
+    return Levels.of(history.layout, ring_db, days_db, memory.usual_difference_db, day_ticks)
+
+
+def _is_multiple(history: History, hours: float) -> bool:
+    return (history.now + 1) % history.network.ticks(hours) == 0
+
+
+def _learn_usual_levels(history: History) -> None:
+    """A pair that has been kept out for all the days that are remembered keeps what it had."""
+    usual_db = history.memory.usual_difference_db
+    median_db = median(history.memory.day_difference_db[:, -HISTORY_DAYS:], axis=1)
+    usual_db[:] = np.where(np.isfinite(median_db), median_db, usual_db)
+
+
+def _refit(casebook: Casebook, scatter: Scatter, stations: Sequence[int]) -> None:
+    if not stations:
+        return
+    history = casebook.history
+    for station, points in zip(stations, measured_points(history, scatter, stations), strict=True):
+        _adopt(casebook, station, _course(history, station, points).refitted())
+    casebook.remeasure()
+
+
+def _course(history: History, station: int, points: Points) -> Course:
+    network = history.network
+    first_tick = int(history.memory.first_tick[station])
+    lines = history.timeline.of(station, Cause.CLOCK)
+    first_ns = first_tick * network.tick_ns
+    is_remembered = first_tick >= (history.today - HISTORY_DAYS) * network.day_ticks
+    begin_ns = points.start[0] * DAY + network.tick_ns / 2 if len(points) else np.inf
+    # After an upgrade or a change of profile, a fault can be older than the first point.
+    reaches_back = begin_ns - first_ns < RING_DAYS * DAY
+    has_older_break = any(each < begin_ns for each in history.timeline.clock_breaks_ns(station))
+    is_own_start = not lines[0].is_inherited or lines[0].onset_ns >= first_ns - DAY
+    return Course(
+        lines,
+        points,
+        first_ns=lines[0].onset_ns if lines[0].is_inherited else first_ns,
+        is_anchored=bool(is_remembered and reaches_back and is_own_start and not has_older_break),
+        threshold_s=network.threshold_s,
+        tick_ns=network.tick_ns,
+        synchronised_ns=network.synchronised_ns.get(station),
+    )
+
+
+def _adopt(casebook: Casebook, station: int, lines: list[Segment]) -> None:
+    """Put new lines into the timeline, and bring the station's matches in line with them."""
+    history = casebook.history
+    network = history.network
+    days = history.days()
+    ticks = np.arange(min(days.first[0], history.ring_ticks[0]), history.now + 1)
+    before_s = history.timeline.errors_s(station, network.middles_ns(ticks))
+    history.timeline.put(station, Cause.CLOCK, lines)
+    change_s = history.timeline.errors_s(station, network.middles_ns(ticks)) - before_s
+    casebook.changed.add(station)
+
+    age = ticks - history.memory.first_tick[station]
+    in_reference = (age >= 0) & (age < network.reference_ticks)
+    of_reference_s = change_s[in_reference].sum() / min(age[-1] + 1, network.reference_ticks)
+    shortest_s, _ = history.layout.lag_windows.bands_s[0]
+    is_large = np.abs(change_s[age >= 0]).max() > _REMEASURING_PERIODS * shortest_s
+    if is_large or abs(of_reference_s) > _REMEASURING_SHARE * network.threshold_s:
+        casebook.mark([station])
+        return
+    of_days_s = change_s[(ticks >= days.first[0]) & (ticks < days.stop[-1])]
+    day_change_s = of_days_s.reshape(len(days), -1).mean(axis=1)
+    history.retime(station, change_s[-network.ring_ticks :], day_change_s)
+
+
+def _follow_coordinates(casebook: Casebook) -> None:
+    """New coordinates answer a position alert. The station then learns its references afresh."""
+    history = casebook.history
+    place = np.stack([history.network.lat, history.network.lon], axis=1)
+    has_moved = (np.abs(place - history.memory.place) > _MOVED_DEG).any(axis=1)
+    for station in np.flatnonzero(has_moved).tolist():
+        if segment := history.timeline.ongoing(station, Cause.POSITION):
+            # If the coordinates were only mistyped, nothing was ever wrong with the data.
+            end_ns = segment.onset_ns if segment.is_inherited else casebook.now_ns
+            history.timeline.end(station, Cause.POSITION, end_ns, history.network.tick_ns / SECOND)
+            history.forget(station)
+            casebook.changed.add(station)
+    history.memory.place[:] = place
+
+
+def _follow_trust(casebook: Casebook) -> None:
+    """A station that has come to be trusted settles a fault that the network could not place."""
+    history = casebook.history
+    timeline = history.timeline
+    trusted = history.network.trusted
+    unplaced = [
+        (station, incident)
+        for station, incident in casebook.standing()
+        if incident.others and incident.cause in {Cause.CLOCK, Cause.POLARITY}
+    ]
+    for others in {tuple(incident.others) for _, incident in unplaced}:
+        group = [(station, each) for station, each in unplaced if tuple(each.others) == others]
+        is_cleared = any(trusted[station] for station, _ in group)
+        if not (is_cleared or trusted[list(others)].any()):
+            continue
+        for station, incident in group:
+            incident.others = []
+            own = timeline.of(station, incident.cause)
+            unattributed = [replace(each, attributed=True) for each in own if not each.attributed]
+            kept = [each for each in own if each.attributed]
+            timeline.put(station, incident.cause, kept if is_cleared else [*kept, *unattributed])
+            if is_cleared:
+                del casebook.incidents[station, incident.cause]
+        if is_cleared:
+            for other in others:
+                casebook.incidents[other, incident.cause] = replace(incident, others=[])
+                for segment in unattributed:
+                    timeline.begin(other, _opposite(segment))
+        casebook.mark([*others, *(station for station, _ in group)])
+    casebook.remeasure()
+
+
+def _opposite(segment: Segment) -> Segment:
+    if segment.cause is Cause.POLARITY:
+        return segment
+    return replace(segment, value=-segment.value, drift_s_per_day=-segment.drift_s_per_day)

@@ -1,0 +1,166 @@
+"""A cheap and lenient search for the stations and times at which something may have changed.
+
+It only saves work: what it lets through is examined in full, and what it stops is not.
+"""
+
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from noisemon.science.arrays import Array
+from noisemon.science.diagnosis.blocks import Blocks
+from noisemon.science.diagnosis.layout import Layout
+from noisemon.science.diagnosis.levels import Levels
+from noisemon.science.diagnosis.likelihood import (
+    AMPLITUDE_SCATTER,
+    LEAST_EXPECTATION,
+    log_likelihood,
+)
+from noisemon.science.diagnosis.scatter import source_share
+
+SUSPECT_SIGMAS = 3.5
+"""A lower score is not examined. No examination gives a verdict on less than about five."""
+
+_FADED_SIGMAS = 3.0
+"""The same for a match that has gone. Waves that are found elsewhere double its evidence."""
+
+_LEAST_COMMON_AMPLITUDE = 0.5
+"""When all matches weaken together the sources have, but only down to this share."""
+
+_LEVEL_SIGMAS = 2.5
+"""The rms over the bands of a step in level that is examined."""
+
+_MOST_BAND_SIGMAS = 6
+"""One band cannot carry the score alone."""
+
+_LEAST_LEVEL_TICKS = 3
+"""A step in level needs this many ticks on each side, which a median needs to pass a spike."""
+
+_TINY = 1e-9
+
+
+class Symptom(IntEnum):
+    """What a screening has seen. Each has an onset of its own."""
+
+    TURNED = 0
+    """The phases of both sides have turned the same way."""
+    SCATTERED = 1
+    """They have turned any way."""
+    FADED = 2
+    LEVEL = 3
+
+
+class Suspicion(NamedTuple):
+    """The station may have changed at the start of that tick. The score is in sigmas."""
+
+    station: int
+    onset: int
+    score: float
+    symptom: Symptom
+
+
+def changed_matches(
+    layout: Layout, blocks: Blocks, strength: Array, floor_rad: Array, day_ticks: int
+) -> list[Suspicion]:
+    """The stations whose matches, from some block on, are not what they should be.
+
+    `strength` and `floor_rad` are (pairs, sides). An onset is chosen without the floors, which
+    would make a longer span look as good as the right one.
+    """
+    since = blocks.to_the_end()
+    weight = since.weight[..., None]
+    snr = since.match / np.sqrt(weight + _TINY)
+    expected = strength[:, None] * np.sqrt(weight)
+    share = source_share((since.stop - since.first) / day_ticks)[:, None]
+    variance = 1 + share * (floor_rad[:, None] * np.abs(snr)) ** 2
+    size = np.minimum(expected, np.abs(snr) + 1)
+
+    def turned(variance: Array | float) -> Array:
+        weights = size / variance
+        total = (weights * snr.imag).sum(axis=2)
+        noise = np.sqrt(layout.at_both((weights * size).sum(axis=2)) + _TINY)
+        return np.asarray(np.abs(layout.total(-total, total)) / noise)
+
+    def scattered(variance: Array | float) -> Array:
+        """The excess of chi-square over its n degrees, as sqrt(2 chi^2) - sqrt(2 n - 1)."""
+        chi_square = layout.at_both((snr.imag**2 / variance * (expected > 1)).sum(axis=2))
+        degrees = layout.at_both((expected > 1).sum(axis=2))
+        return np.asarray(np.sqrt(2 * chi_square) - np.sqrt(np.maximum(2 * degrees - 1, 0)))
+
+    faded, absent = _fading(layout, snr, expected, np.sqrt(variance))
+    return [
+        *_suspicions(Symptom.TURNED, turned(variance), turned(1.0), blocks.first, SUSPECT_SIGMAS),
+        *_suspicions(
+            Symptom.SCATTERED, scattered(variance), scattered(1.0), blocks.first, SUSPECT_SIGMAS
+        ),
+        *_suspicions(Symptom.FADED, faded, absent, blocks.first, _FADED_SIGMAS),
+    ]
+
+
+def _fading(layout: Layout, snr: Array, expected: Array, noise: Array) -> tuple[Array, Array]:
+    """(stations, blocks): how many sigmas say that the waves are gone, and evidence for when."""
+    common = _amplitude_elsewhere(layout, snr, expected)
+    against = []
+    absent = []
+    for end in (layout.a, layout.b):
+        size = expected * common[end, :, None]
+        present = log_likelihood(snr.real / noise, np.maximum(size / noise, LEAST_EXPECTATION))
+        against.append(-present.sum(axis=2))
+        # With a fixed size, the log-likelihood of no waves is M^2 / 2 - M u, which adds up in time.
+        absent.append((size * (size / 2 - snr.real)).sum(axis=2))
+    return np.sqrt(2 * np.maximum(layout.total(*against), 0)), layout.total(*absent)
+
+
+def _amplitude_elsewhere(layout: Layout, snr: Array, expected: Array) -> Array:
+    """(stations, blocks): the size of all other stations' matches over their expectation."""
+    weights = expected / (1 + (AMPLITUDE_SCATTER * expected) ** 2)
+    measured = (weights * np.abs(snr)).sum(axis=2)
+    usual = (weights * expected).sum(axis=2)
+    # The ones are the prior, which is all that a lone pair has.
+    ratio = (measured.sum(axis=0) - layout.at_both(measured) + 1) / (
+        usual.sum(axis=0) - layout.at_both(usual) + 1
+    )
+    return np.asarray(np.clip(ratio, _LEAST_COMMON_AMPLITUDE, 1))
+
+
+def changed_levels(levels: Levels, ticks: Array) -> list[Suspicion]:
+    """The stations whose level has stepped against their partners'. `ticks` are the ring's."""
+    anomaly_db = _despiked(levels.anomaly_db)
+    known = np.isfinite(anomaly_db)
+    totals = np.cumsum(np.pad(np.where(known, anomaly_db, 0), ((0, 0), (1, 0), (0, 0))), axis=1)
+    counts = np.cumsum(np.pad(known, ((0, 0), (1, 0), (0, 0))), axis=1)
+    places = np.arange(len(ticks))
+    first = np.maximum(places - levels.day_ticks, 0)
+    stop = np.minimum(places + levels.day_ticks, len(ticks))
+    before = counts[:, places] - counts[:, first]
+    after = counts[:, stop] - counts[:, places]
+    before_db = (totals[:, places] - totals[:, first]) / np.maximum(before, 1)
+    after_db = (totals[:, stop] - totals[:, places]) / np.maximum(after, 1)
+    enough = np.minimum(before, after) >= min(_LEAST_LEVEL_TICKS, levels.day_ticks)
+    sigma_db = levels.daily_sigma_db[:, None]
+    squares = ((after_db - before_db) / sigma_db * enough) ** 2
+    score = np.sqrt(np.minimum(squares, _MOST_BAND_SIGMAS**2).mean(axis=2))
+    evidence = (squares * before * after / np.maximum(before + after, 1)).sum(axis=2)
+    return _suspicions(Symptom.LEVEL, score, evidence, ticks, _LEVEL_SIGMAS)
+
+
+def _despiked(values: Array) -> Array:
+    """The running median of three along the second axis. It keeps a step where it is."""
+    earlier = values[:, :-2]
+    later = values[:, 2:]
+    middle = np.clip(values[:, 1:-1], np.minimum(earlier, later), np.maximum(earlier, later))
+    despiked = values.copy()
+    despiked[:, 1:-1] = np.where(np.isnan(middle), values[:, 1:-1], middle)
+    return despiked
+
+
+def _suspicions(
+    symptom: Symptom, score: Array, evidence: Array, onsets: Array, least: float
+) -> list[Suspicion]:
+    """`score` and `evidence` are (stations, onsets). The first decides whether, the second when."""
+    best = score.max(axis=1)
+    # Of equal onsets the last is taken, since a gap says nothing.
+    onset = onsets[::-1][evidence[:, ::-1].argmax(axis=1)]
+    stations = np.flatnonzero(best > least).tolist()
+    return [Suspicion(i, int(onset[i]), float(best[i]), symptom) for i in stations]
