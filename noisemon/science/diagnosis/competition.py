@@ -24,8 +24,11 @@ from noisemon.science.diagnosis.sensor_causes import (
 from noisemon.science.diagnosis.timing_causes import clock_explanations, reversal_explanations
 from noisemon.science.diagnosis.unknown_causes import unknown_explanations
 
-LEAST_RESTORED = 0.45
+LEAST_RESTORED = 0.4
 """A cause must bring back this share of the waves. One that fits best but badly is no verdict."""
+
+_NOISE_SQUARE = 4.0
+"""So much of a lone side's squared match is put down to noise."""
 
 _CLEAR_MATCH = 2.5
 """Sides that match this well have a phase that tells how restless the sources are."""
@@ -162,12 +165,17 @@ def _with_trend(explanations: list[Explanation], setting: Setting) -> list[Expla
 
 
 def _restored(contrast: Contrast, rows: Array, match: Array) -> float:
-    """The weighted mean of the matches over their expectation. No side makes up for another."""
-    expected = contrast.expected[rows]
+    """The weighted mean over the pairs of their match over its expectation.
+
+    One side may make up for the other, since the noise can come from either end. No pair makes up
+    for another, beyond the one sigma that keeps weak pairs from being biased low.
+    """
+    expected = np.linalg.norm(contrast.expected[rows], axis=1)
     weights = expected**2 / (1 + (AMPLITUDE_SCATTER * expected) ** 2)
-    # One sigma of noise is allowed above the expectation, so that weak sides are not biased low.
-    ratio = np.minimum(match, expected + 1) / expected
-    return float(np.sum(weights * ratio) / np.sum(weights))
+    projected = (match * contrast.expected[rows]).sum(axis=1) / expected
+    clearest = np.sqrt(np.maximum(np.maximum(match, 0).max(axis=1) ** 2 - _NOISE_SQUARE, 0))
+    found = np.where(clearest > 0, np.maximum(projected, clearest), projected)
+    return float(np.sum(weights * np.minimum(found, expected + 1) / expected) / np.sum(weights))
 
 
 def _if_it_fits(contrast: Contrast, explanation: Explanation) -> Explanation:

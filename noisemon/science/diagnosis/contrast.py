@@ -12,6 +12,7 @@ from scipy import fft
 
 from noisemon.science.arrays import Array
 from noisemon.science.diagnosis.alignment import Stack
+from noisemon.science.diagnosis.illumination import amplitudes
 from noisemon.science.diagnosis.layout import Layout
 from noisemon.science.diagnosis.likelihood import LEAST_EXPECTATION, log_likelihood
 from noisemon.science.diagnosis.templates import Templates, in_chunks
@@ -25,23 +26,15 @@ _SEARCHED_SHARE = 0.9
 _NOISE_PEAK_SNR = 3.5
 """About the highest that noise reaches over all shifts."""
 
-_CLEAR_SNR = 6.0
-"""Sides that should match this well tell how strong the sources are just now."""
-
-_COMMON_QUANTILE = 0.7
-"""Above the median, since most sides of a small network may belong to the faulty station."""
-
-_COMMON_AMPLITUDES = (0.4, 1.3)
-
-_FULL_DEFICIT = 4.0
+_FULL_DEFICIT = 7.0
 """A side's log-likelihood counts in full down to this far below its best, and logarithmically from
 there. So a passing source, which can put a clear arrival anywhere, cannot outvote other sides."""
 
 _NEAR_PERIODS = 1.0
-_MOST_DISPLACED_SNR = 4.3
+_MOST_DISPLACED_SNR = 4.5
 """A side whose highest peak lies further off than this many middle periods may only be hearing a
-passing source. However clear that peak is, it counts as no more than this: a log-likelihood of 9,
-about the odds against such a source at a given shift."""
+passing source. However clear that peak is, it counts as no more than this: once softened, about
+the odds against such a source at a given shift."""
 
 _SPECTRAL_BINS = 48
 """A sensor's phase is smooth enough to be tried on this many bins of frequency."""
@@ -80,8 +73,18 @@ class Contrast:
         before_weight: Array,
         strength: Array,
         floor_rad: Array,
+        heading_deg: Array | None = None,
+        is_neutral: Array | None = None,
+        new_wave_power: Array | float = 0.0,
     ) -> "Contrast":
-        """`templates` are from before the change. `strength` is a single tick's usual match."""
+        """`templates` are from before the change. `strength` is a single tick's usual match.
+
+        `heading_deg` is the way in which each side's waves travel. With it, the (pairs,) that are
+        neutral say how strong the noise from each direction is. `new_wave_power` is (pairs,).
+        """
+        if heading_deg is None or is_neutral is None:
+            heading_deg = np.zeros_like(strength)
+            is_neutral = np.zeros(len(strength), bool)
         spectra = layout.spectra(after.traces / np.sqrt(after.weight)[:, None])
         reach = _reach(layout)
         table = np.empty((len(spectra), 2, 2 * reach + 1), np.float32)
@@ -91,10 +94,10 @@ class Contrast:
             table[rows] = np.concatenate([circle[..., -reach:], circle[..., : reach + 1]], axis=2)
         peak = np.maximum(table.max(axis=2), -table.min(axis=2))
         expected = strength * np.sqrt(after.weight)[:, None]
-        expected *= _common_amplitude(peak, expected)
+        expected *= amplitudes(peak, expected, heading_deg, is_neutral[:, None])
         signal = np.maximum(peak**2 - _NOISE_PEAK_SNR**2, np.minimum(peak, expected) ** 2)
-        of_reference = (after.weight / before_weight)[:, None]
-        scale = (1 / np.sqrt(1 + of_reference + floor_rad**2 * signal)).astype(np.float32)
+        noise = (1 + after.weight / before_weight + new_wave_power)[:, None]
+        scale = (1 / np.sqrt(noise + floor_rad**2 * signal)).astype(np.float32)
         near = round(_NEAR_PERIODS * _OVERSAMPLING * layout.lag_windows.rate_hz * _middle_s(layout))
         is_displaced = peak > np.abs(table[..., max(reach - near, 0) : reach + near + 1]).max(
             axis=2
@@ -195,12 +198,3 @@ def _middle_s(layout: Layout) -> float:
 
 def _reach(layout: Layout) -> int:
     return round(_SEARCHED_SHARE * _OVERSAMPLING * layout.lag_windows.max_lag_samples)
-
-
-def _common_amplitude(peak: Array, expected: Array) -> float:
-    """How strong the sources are against their usual strength."""
-    clear = expected >= _CLEAR_SNR
-    if not clear.any():
-        return 1.0
-    ratio = np.quantile(peak[clear] / expected[clear], _COMMON_QUANTILE)
-    return float(np.clip(ratio, *_COMMON_AMPLITUDES))

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from noisemon.science.arrays import Array
 from noisemon.science.diagnosis.causes import Cause
@@ -38,7 +39,11 @@ _REPAIR_SIGMAS = 4
 _INHERITED_SIGMAS = 2.5
 """What is left of an inherited error after a repair is put down to its sigma up to this."""
 
+_NEIGHBOURHOOD = 3
+_STRAY_SIGMAS = 2
+
 _DATUM_TRIALS = 5
+"""So many lengths of the first stretch are tried for the zero."""
 
 _MOST_UNSEEN_NS = 2 * DAY
 """A line that began longer before the first point is kept as it is, until the points leave it."""
@@ -69,14 +74,25 @@ def measured_points(history: History, scatter: Scatter, stations: Sequence[int])
         variance_s2 = solution.sigma_s[station] ** 2 * scatter.variance_scale[station, DAY_LONG]
         measured = variance_s2 < most_sigma_s**2
         first = np.maximum(blocks.first, history.memory.first_tick[station])
+        variance_s2 = variance_s2[measured] + least_variance_s2[measured]
+        residual_s = solution.error_s[station, measured]
         own = Points(
             start=first[measured] * (network.tick_ns / DAY),
             stop=blocks.stop[measured] * (network.tick_ns / DAY),
-            error_s=(believed_s[station] + solution.error_s[station])[measured],
-            sigma_s=np.sqrt(variance_s2 + least_variance_s2)[measured],
+            error_s=believed_s[station, measured] + residual_s,
+            sigma_s=np.sqrt(variance_s2 + _stray_variance_s2(residual_s, variance_s2)),
         )
         points.append(own)
     return points
+
+
+def _stray_variance_s2(residual_s: Array, variance_s2: Array) -> Array:
+    """What a point adds to its variance by lying far from the median of it and its neighbours."""
+    if len(residual_s) < _NEIGHBOURHOOD:
+        return np.zeros(len(residual_s))
+    medians_s = np.median(sliding_window_view(residual_s, _NEIGHBOURHOOD), axis=1)
+    stray_s = residual_s - np.pad(medians_s, _NEIGHBOURHOOD // 2, mode="edge")
+    return np.asarray(np.maximum(stray_s**2 - _STRAY_SIGMAS**2 * variance_s2, 0))
 
 
 def _mean_believed_s(history: History, first: Array, stop: Array) -> Array:

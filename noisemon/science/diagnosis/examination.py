@@ -12,6 +12,7 @@ from noisemon.science.diagnosis.competition import Outcome, compete
 from noisemon.science.diagnosis.contrast import Contrast
 from noisemon.science.diagnosis.explanation import Explanation, Setting
 from noisemon.science.diagnosis.history import History, sum_of_days
+from noisemon.science.diagnosis.illumination import new_wave_power
 from noisemon.science.diagnosis.levels import Levels
 from noisemon.science.diagnosis.scatter import Scatter, source_share
 from noisemon.science.diagnosis.templates import Templates, denoised, in_chunks
@@ -150,7 +151,12 @@ class Examiner:
         strength *= templates.promise / np.maximum(sharp_promise, np.finfo(np.float32).tiny)
         share = source_share(after.weight / day_ticks) + source_share(before.weight / day_ticks)
         floor_rad = self.scatter.side_floor_rad[rows] * np.sqrt(share)[:, None]
-        contrast = Contrast.of(part, templates, after, before.weight, strength, floor_rad)
+        heading_deg = history.network.heading_deg[rows]
+        is_neutral = ~layout.touching(station)[rows]
+        new = new_wave_power(part, templates, colour, before, after)
+        contrast = Contrast.of(
+            part, templates, after, before.weight, strength, floor_rad, heading_deg, is_neutral, new
+        )
         setting = self._setting(question, contrast, stations, inner, float(np.median(share)))
         return _Case(contrast, setting, rows, stations, strength, after.weight)
 

@@ -20,7 +20,7 @@ LOG_PRIORS = {
     Cause.RESPONSE: -7.5,
     Cause.POLARITY: -8.0,
     Cause.POSITION: -9.0,
-    Cause.UNEXPLAINED: -9.0,
+    Cause.UNEXPLAINED: -11.0,
     Cause.OBLIQUE: -11.0,
     Cause.EXCHANGE: -11.0,
 }

@@ -16,7 +16,7 @@ from noisemon.science.arrays import Array
 BREAK_COST = 13.0
 """Of a break where the correlations have shown none."""
 
-_LEAST_DRIFT_POINTS = 3
+_LEAST_POINTS = 3
 _TINY = 1e-12
 
 
@@ -93,6 +93,11 @@ def partition(
     costs = sums.chi_squares() + shape_costs[:, None, None] + break_costs[:, None]
     barred = [line for line in range(len(known_s)) if line not in last_known]
     costs[barred, :, count] = np.inf
+    # A piece that the correlations have not shown must not rest on a stray point or two.
+    is_shown = np.append(break_costs == 0, False)
+    is_shown[0] = False
+    is_short = (sums.lengths < min(_LEAST_POINTS, count)) & ~is_shown[:-1, None] & ~is_shown
+    costs[:, is_short] = np.inf
     least = costs.min(axis=0)
 
     best = np.zeros(count + 1)
@@ -141,7 +146,7 @@ class _Sums:
         ramp = self.yy - (self.ty - self.onset * self.y) ** 2 / np.maximum(lever, _TINY)
         spread = np.maximum(self.tt - self.t**2 / self.w, _TINY)
         drift = offset - (self.ty - self.t * self.y / self.w) ** 2 / spread
-        drifts = np.where(self.lengths >= _LEAST_DRIFT_POINTS, [ramp, drift], np.inf)
+        drifts = np.where(self.lengths >= _LEAST_POINTS, [ramp, drift], np.inf)
         return np.stack([*self.known, offset, *drifts])
 
 

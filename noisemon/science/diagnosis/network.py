@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
 from noisemon.science.arrays import Array
 from noisemon.science.diagnosis.layout import Layout
+from noisemon.science.geodesy import geodesics
 from noisemon.times import DAY, HOUR
 
 RING_DAYS = 3
@@ -61,6 +63,14 @@ class Network:
         """The periods at which noise levels are compared, from the shortest."""
         shortest_s, longest_s = self.layout.lag_windows.bands_s[0]
         return np.geomspace(shortest_s * _EDGE_MARGIN, longest_s / _EDGE_MARGIN, _LEVEL_BANDS)
+
+    @cached_property
+    def heading_deg(self) -> Array:
+        """(pairs, sides): the azimuth towards which each side's waves travel."""
+        a = self.layout.a
+        b = self.layout.b
+        paths = geodesics(self.lat[a], self.lon[a], self.lat[b], self.lon[b])
+        return np.stack([paths.back_azimuth_deg, paths.azimuth_deg], axis=1)
 
     def ticks(self, hours: float) -> int:
         """That many hours as a number of ticks, at least one."""

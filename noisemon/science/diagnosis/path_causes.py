@@ -142,9 +142,7 @@ def _exchange(contrast: Contrast, setting: Setting, one: int, other: int) -> Exp
     match = cross.real.sum(axis=2) * (2 / layout.size) * contrast.scale[rows]
     saturation = 1 / np.sqrt(1 + (contrast.floor_rad[rows] * match) ** 2)
     likelihood = log_likelihood(match * saturation, contrast.expected[rows] * saturation)
-    without_waves = contrast.score_of(rows, np.zeros((len(rows), 2, 1)))[..., 0]
-    found = (without_waves + softened(likelihood) - contrast.unchanged[rows]).sum(axis=1)
-    gain = np.where(is_held, found, gain_without_model(contrast, rows))
+    gain = gain_without_model(contrast, rows) + softened(likelihood).sum(axis=1) * is_held
     log_odds = float(gain.sum()) + setting.log_prior(Cause.EXCHANGE, (one, other))
     if not is_held.any():
         log_odds = -np.inf

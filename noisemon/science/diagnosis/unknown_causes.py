@@ -10,9 +10,6 @@ from noisemon.science.diagnosis.causes import Cause
 from noisemon.science.diagnosis.contrast import Contrast
 from noisemon.science.diagnosis.explanation import Explanation, Setting
 
-_COST_OF_ANY_SHIFT = 9.0
-"""A side may have its waves anywhere, but a passing source can put others there just as well."""
-
 _LOG_PRIOR_OF_SECOND_STATION = -5.0
 
 _LOG_PRIOR_OF_NEW_SOURCES = -4.0
@@ -20,9 +17,8 @@ _LOG_PRIOR_OF_NEW_SOURCES = -4.0
 
 
 def gain_without_model(contrast: Contrast, rows: Array) -> Array:
-    """(rows,): each pair's gain if each side has lost its waves, or has them at any shift."""
-    likelihood = np.maximum(contrast.best[rows] - _COST_OF_ANY_SHIFT, 0)
-    score = contrast.score_of(rows, likelihood[..., None])[..., 0]
+    """(rows,): each pair's gain if each side has lost its waves."""
+    score = contrast.score_of(rows, np.zeros((len(rows), 2, 1)))[..., 0]
     return np.asarray((score - contrast.unchanged[rows]).sum(axis=1))
 
 
