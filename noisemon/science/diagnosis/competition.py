@@ -42,6 +42,11 @@ _PRIOR_SIDES = 4
 _USUAL_RESTLESSNESS = 1.25
 """If the phases scatter more than this, the causes compete again, with errors to match."""
 
+_SITE_SPREAD_DB = 5.0
+_LOG_PRIOR_OF_NEW_SITE = -1.0
+_LOG_PRIOR_OF_VISIT = -6.0
+"""How far the levels may move with a fault of another kind, and the odds that they do."""
+
 _NO_CHANGE = frozenset({Cause.HEALTHY, Cause.SOURCES, Cause.LOCAL_NOISE})
 
 _NEAR_LOG_ODDS = 4.0
@@ -83,6 +88,7 @@ def compete(contrast: Contrast, setting: Setting) -> Outcome:
         contrast = contrast.with_more_noise(restlessness)
         explanations = _explanations(contrast, setting)
         best = max(explanations, key=lambda each: each.log_odds)
+    best = _first_of_equals(best, explanations)
     is_lifted = setting.trend_log_odds is not None
     rivals = [e for e in explanations if is_lifted or not _is_independent(e, best, contrast)]
     weights = np.exp([each.log_odds - best.log_odds for each in rivals])
@@ -99,7 +105,8 @@ def compete(contrast: Contrast, setting: Setting) -> Outcome:
     others = [each for each in rivals if each.cause is not best.cause] or explanations
     suspect = setting.suspects[0]
     shifts = [each for each in rivals if _is_worth_dating(each, best)]
-    own_rows = best.rows if best.cause.is_fault else contrast.layout.pairs_of(suspect)
+    is_suspects = best.cause.is_fault and not setting.standing
+    own_rows = best.rows if is_suspects else contrast.layout.pairs_of(suspect)
     unchanged = _restored(contrast, own_rows, contrast.unshifted.real[own_rows])
     return Outcome(
         best=best,
@@ -138,7 +145,28 @@ def _explanations(contrast: Contrast, setting: Setting) -> list[Explanation]:
         if setting.is_sudden:
             explanations.append(gain_explanation(contrast, setting, station))
     explanations += unknown_explanations(contrast, setting)
-    return _with_trend([_if_it_fits(contrast, each) for each in explanations], setting)
+    fitting = [_if_it_fits(contrast, each) for each in explanations]
+    return _with_trend(_with_site_noise(fitting, setting), setting)
+
+
+def _with_site_noise(explanations: list[Explanation], setting: Setting) -> list[Explanation]:
+    """A fault that says nothing of the levels may still have come with a change in them.
+
+    Another site has other noise, and so may a station that has just been visited.
+    """
+    any_change = {
+        station: float(change.log_ratio(np.zeros_like(change.change_db), _SITE_SPREAD_DB))
+        for station, change in setting.level_change.items()
+    }
+
+    def log_factor(each: Explanation) -> float:
+        if not each.cause.is_fault or each.cause in {Cause.GAIN, Cause.RESPONSE}:
+            return 0.0
+        log_prior = _LOG_PRIOR_OF_NEW_SITE if each.cause.keeps_out else _LOG_PRIOR_OF_VISIT
+        ratios = [any_change[station] for station in each.stations if station in any_change]
+        return float(np.logaddexp(0, log_prior + np.array(ratios)).sum())
+
+    return [replace(each, log_odds=each.log_odds + log_factor(each)) for each in explanations]
 
 
 def _with_trend(explanations: list[Explanation], setting: Setting) -> list[Explanation]:
@@ -219,6 +247,17 @@ def _agree(one: Explanation, other: Explanation, contrast: Contrast) -> bool:
         return False
     near_s = _SAME_STEP_CYCLES * contrast.period_s
     return one.cause is not Cause.CLOCK or abs(one.value - other.value) < near_s
+
+
+def _first_of_equals(best: Explanation, explanations: Sequence[Explanation]) -> Explanation:
+    """Of two mirror images always the same one, so that the verdict does not flip between them."""
+    others = _mirror(best, explanations)
+    if not others or best.stations < others:
+        return best
+    mirrored = (
+        each for each in explanations if each.cause is best.cause and each.stations == others
+    )
+    return max(mirrored, key=lambda each: each.log_odds)
 
 
 def _mirror(best: Explanation, rivals: Sequence[Explanation]) -> tuple[int, ...]:

@@ -68,7 +68,7 @@ def measured_points(history: History, scatter: Scatter, stations: Sequence[int])
     _, solution = solved(history, blocks, floor_rad, strength)
     believed_s = _mean_believed_s(history, blocks.first, blocks.stop)
     most_sigma_s = _MOST_SIGMA_PERIODS * history.layout.lag_windows.bands_s[0][1]
-    least_variance_s2 = (_LEAST_SIGMA_SHARE * network.threshold_s) ** 2 * per_day
+    least_variance_s2 = (_LEAST_SIGMA_SHARE * network.least_error_s) ** 2 * per_day
     points = []
     for station in stations:
         variance_s2 = solution.sigma_s[station] ** 2 * scatter.variance_scale[station, DAY_LONG]
@@ -170,11 +170,16 @@ class Course:
         return [zero_s, zero_s, self._settled.at(self.points.day * DAY)]
 
     def _break_costs(self) -> Array:
-        """A break is free before the first point, and where the correlations have shown one."""
+        """A break is free before the first point, and where the correlations have shown one.
+
+        So is one that has lasted into the older half of the points. Otherwise it would give way to
+        a line from the first point, as the points before it are forgotten.
+        """
+        older_ns = 0 if self.is_anchored else self._ns(self.points.day[[0, -1]].mean())
         costs = np.full(len(self.points), BREAK_COST)
         costs[0] = 0
         for each in self.lines:
-            seen_ns = [each.onset_ns] if each.sudden else []
+            seen_ns = [each.onset_ns] if each.sudden or each.onset_ns < older_ns else []
             for time_ns in seen_ns:
                 place = np.searchsorted(self.points.day * DAY, time_ns)
                 costs[place : place + 1] = 0
@@ -315,12 +320,18 @@ class Course:
         """The segments, counted from the best zero there is: a repair, or a synchronisation."""
         last = pieces[-1]
         change_s = 0.0
+        further_s = 0.0
         if self._inherited and not lasts and last.shape is Shape.OFFSET:
             change_s = -last.offset_s
         first = segments[0] if segments else None
         if self.is_anchored and self.synchronised_ns is not None and first and first.is_inherited:
             change_s = -float(first.at(self.synchronised_ns))
-        return [replace(each, value=each.value + change_s) for each in segments]
+            lead_days = (first.onset_ns - self.synchronised_ns) / DAY
+            further_s = lead_days * (first.drift_sigma_s_per_day or 0)
+        return [
+            replace(each, value=each.value + change_s, sigma=float(np.hypot(each.sigma, further_s)))
+            for each in segments
+        ]
 
     def _ns(self, day: float) -> int:
         """The nearest start of a tick, since days as floats do not hold nanoseconds."""

@@ -60,6 +60,8 @@ class Setting:
     """For each suspect whose level is known, its change at the onset."""
     level_excess: Mapping[int, LevelChange] = field(default_factory=dict)
     """And how far it has since been above the usual."""
+    runs_free: Array | None = None
+    """The clocks that are expected to drift."""
     trend_log_odds: float | None = None
     """The odds of a fault of the first suspect's clock, if the run of its days has given them."""
     standing: Mapping[int, Cause] = field(default_factory=dict)

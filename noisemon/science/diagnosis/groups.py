@@ -23,6 +23,9 @@ _TRUSTED_COST = 50.0
 _MOST_UNTRUSTED_COST = 20.0
 """Where some stations are trusted, they outvote any number of others."""
 
+_LOG_PRIOR_OF_FREE_CLOCK = 4.0
+"""Clocks that are said to run free are this much likelier to be off, however many they are."""
+
 _RIVALS = 4
 """So many of the groups that differ from the best by one station are weighed beside it."""
 
@@ -42,6 +45,8 @@ def group_cost(setting: Setting, members: Array, trusted_members: Array) -> Arra
 def cost_of(setting: Setting, stations: tuple[int, ...]) -> float:
     """The `group_cost` of one group."""
     trusted = setting.trusted[list(stations)].sum()
+    if setting.runs_free is not None and setting.runs_free[list(stations)].all():
+        return -_LOG_PRIOR_OF_FREE_CLOCK
     return float(group_cost(setting, np.array(len(stations)), trusted))
 
 

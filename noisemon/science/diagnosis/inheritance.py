@@ -17,22 +17,22 @@ from noisemon.science.diagnosis.timeline import Segment
 CONVINCING = 0.95
 """The probability at which such a fault is acted on. A station is tried only a dozen times."""
 
-_LEAST_DAYS = 0.5
+_AGES_DAYS = np.array([1, 2, 4, 6, 9, 13, 18, 24, 30, 60, 120, 240])
+"""They are looked for when some station's references reach one of these lengths, or are full."""
 
-_GROWTH = 1.2
-"""They are looked for again once some station's references have grown by this factor."""
+_COVERAGE = 0.75
+"""A day counts as whole with this share of its ticks, as a station's first day seldom has all."""
 
 
 def is_due(history: History) -> bool:
-    """Whether some station's references have grown enough, at the end of a half day."""
+    """Whether some station's references have grown enough, at the end of a day."""
     network = history.network
-    half_day = max(network.day_ticks // 2, 1)
-    if (history.now + 1) % half_day:
+    if (history.now + 1) % network.day_ticks:
         return False
-    judged = history.memory.judged_weight
-    weight = _station_weights(history)
-    needed = np.clip(_GROWTH * judged, _LEAST_DAYS * network.day_ticks - 1, network.reference_ticks)
-    return bool(np.any((weight >= needed) & (weight > judged)))
+    ages_days = np.minimum(_AGES_DAYS, network.reference_days) - (1 - _COVERAGE)
+    ages = np.unique(ages_days) * network.day_ticks
+    reached = np.searchsorted(ages, _station_weights(history), side="right")
+    return bool(np.any(reached > np.searchsorted(ages, history.memory.judged_weight, side="right")))
 
 
 def _station_weights(history: History) -> Array:
@@ -65,6 +65,8 @@ def _act_on(casebook: Casebook, found: Inherited) -> Inherited:
     known_s = lines[0].value if lines and lines[0].is_inherited else 0.0
     is_free_running = station in history.network.synchronised_ns
     cause = _convincing_cause(found, history.network.threshold_s)
+    if is_free_running and cause is Cause.CLOCK:
+        cause = None  # Its drift since it was set gives that error, and more precisely.
     is_revised = bool(known_s) and not is_free_running and cause in {None, Cause.CLOCK}
     if (cause is Cause.CLOCK or is_revised) and found.error_s is not None:
         timeline.add_throughout(station, first_ns, found.error_s, found.sigma_s or 0.0)

@@ -1,5 +1,6 @@
 """One step's search for changes: screen, examine, and act on the verdicts."""
 
+from collections import Counter
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -7,7 +8,6 @@ import numpy as np
 from noisemon.science.arrays import Array
 from noisemon.science.diagnosis.casebook import Casebook
 from noisemon.science.diagnosis.causes import Cause
-from noisemon.science.diagnosis.competition import LEAST_RESTORED
 from noisemon.science.diagnosis.examination import Examiner, Question, Verdict
 from noisemon.science.diagnosis.history import LEAST_REFERENCE_TICKS, History
 from noisemon.science.diagnosis.incident import MIMICKED, PATIENCE_H, Sign, Stage
@@ -35,6 +35,9 @@ _MOST_END_H = 12
 _ENDS_PER_AGE = 3
 """A new station's first and newest hours are each a third of its data, within those limits."""
 
+_SUSPECT = 0.85
+"""From here on an incident is opened, so that the next convincing verdict can confirm it."""
+
 _LIKELY = 0.5
 _UNLIKELY = 0.1
 
@@ -60,6 +63,9 @@ _REVIEW_H = 6
 """A station that is kept out is examined this often: over that time, and in turn over a day."""
 
 _REVIEWS_PER_LONG_REVIEW = 2
+
+_HEALTHY_MATCH = 0.55
+"""A station is readmitted only if it has this share of its waves back."""
 
 _WELL_RESTORED = 0.75
 """Another cause takes the place of a known one only if it brings back this share of the waves."""
@@ -109,9 +115,16 @@ class Inquiry:
     def _examine_again(self) -> None:
         """An incident that waits to be confirmed is examined at every tick, screened or not."""
         tick_ns = self.history.network.tick_ns
-        for station, incident in list(self.casebook.suspected()):
+        suspected = list(self.casebook.suspected())
+        sharing = Counter((each.cause, each.onset_ns) for _, each in suspected)
+        for station, incident in suspected:
             onset = max(incident.onset_ns // tick_ns, int(self.history.ring_ticks[0]))
-            if station not in self.passed and (verdict := self._examine(Question(station, onset))):
+            # Inside a group that has changed together, a station agrees with all its partners.
+            is_shared = (
+                sharing[incident.cause, incident.onset_ns] > 1 and not incident.cause.keeps_out
+            )
+            question = Question(station, onset, everywhere=is_shared)
+            if station not in self.passed and (verdict := self._examine(question)):
                 self._has_found_change(verdict, station, alike=[])
         self.casebook.remeasure()
 
@@ -139,9 +152,10 @@ class Inquiry:
         layout = history.layout
         days = DailyErrors.of(history, self.examiner.scatter)
         is_first = history.memory.first_tick >= days.first_day * network.day_ticks
-        trends = weigh_trends(days, network.threshold_s, is_first)
+        trends = weigh_trends(days, network.least_error_s, is_first)
         is_followed = history.believed(np.array([history.now])).error_s[:, 0] != 0
-        covered = layout.with_partners(layout.mask(list(self.casebook.changed)))
+        waiting = [station for station, _ in self.supported]
+        covered = layout.with_partners(layout.mask([*self.casebook.changed, *waiting]))
         for trend in sorted(trends, key=lambda each: -each.log_odds):
             station = trend.station
             if trend.log_odds < _CONVINCING_TREND_LOG_ODDS:
@@ -265,14 +279,17 @@ class Inquiry:
         """A change that several stations may share is examined again over the whole network."""
         verdict = self.examiner.examine(question, self._aside)
         layout = self.history.layout
-        if verdict is None or layout.with_partners(layout.mask([question.station])).all():
+        is_whole = (
+            question.everywhere or layout.with_partners(layout.mask([question.station])).all()
+        )
+        if verdict is None or is_whole:
             return verdict
         may_be_shared = verdict.cause in {Cause.CLOCK, Cause.POLARITY, Cause.MEDIUM}
         is_settled = len(verdict.stations) == 1 and _is_convincing(verdict, *verdict.stations)
         if not may_be_shared or is_settled or verdict.cause_probability < CONVINCING:
             return verdict
         widened = replace(question, onset=verdict.onset, everywhere=True)
-        return self.examiner.examine(widened, self._aside)
+        return self.examiner.examine(widened, self._is_kept_out)
 
     def _let_rest(self, suspicions: list[Suspicion], share: float) -> None:
         history = self.history
@@ -306,11 +323,13 @@ class Inquiry:
         self.passed.add(station)
         if verdict.cause is Cause.UNEXPLAINED and self._is_found_far(station, verdict.onset):
             return
-        if not _is_convincing(verdict, station):
+        is_convincing = _is_convincing(verdict, station)
+        if not is_convincing and verdict.probability[station] < _SUSPECT:
             self.set_aside.add(station)
             return
         known = casebook.incidents.get((station, verdict.cause))
-        has_waited = self._has_waited(verdict, verdict.cause) and self._lasts(station, verdict)
+        has_waited = is_convincing and self._has_waited(verdict, verdict.cause)
+        has_waited = has_waited and self._lasts(station, verdict)
         if known and known.stands:
             is_accepted = has_waited
         else:
@@ -403,7 +422,7 @@ class Inquiry:
         is_clear = _is_convincing(verdict, station)
         if (
             verdict.blame.get(station, 0) < 1 - CONVINCING
-            and verdict.unchanged_match >= LEAST_RESTORED
+            and verdict.unchanged_match >= _HEALTHY_MATCH
         ):
             self._readmit(station, segment, verdict)
         elif is_clear and verdict.cause is segment.cause:
@@ -419,7 +438,9 @@ class Inquiry:
     def _supersedes(self, verdict: Verdict, standing: Cause) -> bool:
         if verdict.cause is Cause.UNEXPLAINED or len(verdict.stations) > 1:
             return False
-        may_replace = standing is Cause.UNEXPLAINED or not verdict.cause.keeps_out
+        # At another site, the waves can look as a clock would make them.
+        is_elsewhere = standing in {Cause.POSITION, Cause.EXCHANGE}
+        may_replace = standing is Cause.UNEXPLAINED or not (verdict.cause.keeps_out or is_elsewhere)
         has_waited = self._has_waited(verdict, verdict.cause)
         return may_replace and has_waited and verdict.restored >= _WELL_RESTORED
 
@@ -444,6 +465,7 @@ def _is_convincing(verdict: Verdict, station: int) -> bool:
     if not verdict.cause.is_fault:
         return False
     if verdict.mirror:
-        return verdict.cause_probability >= CONVINCING
+        # Nothing is corrected for such a fault, so its cause need not be as clear.
+        return verdict.fault_probability >= CONVINCING and verdict.cause_probability > _LIKELY
     is_cause_clear = verdict.probability.get(station, 0) >= _CAUSE_IS_CLEAR
     return is_cause_clear and verdict.blame[station] >= CONVINCING

@@ -122,7 +122,7 @@ def _course(history: History, station: int, points: Points) -> Course:
         points,
         first_ns=lines[0].onset_ns if lines[0].is_inherited else first_ns,
         is_anchored=bool(is_remembered and reaches_back and is_own_start and not has_older_break),
-        threshold_s=network.threshold_s,
+        threshold_s=network.least_error_s,
         tick_ns=network.tick_ns,
         synchronised_ns=network.synchronised_ns.get(station),
     )
@@ -144,7 +144,7 @@ def _adopt(casebook: Casebook, station: int, lines: list[Segment]) -> None:
     of_reference_s = change_s[in_reference].sum() / min(age[-1] + 1, network.reference_ticks)
     shortest_s, _ = history.layout.lag_windows.bands_s[0]
     is_large = np.abs(change_s[age >= 0]).max() > _REMEASURING_PERIODS * shortest_s
-    if is_large or abs(of_reference_s) > _REMEASURING_SHARE * network.threshold_s:
+    if is_large or abs(of_reference_s) > _REMEASURING_SHARE * network.least_error_s:
         casebook.mark([station])
         return
     of_days_s = change_s[(ticks >= days.first[0]) & (ticks < days.stop[-1])]

@@ -20,6 +20,9 @@ _LEAST_RING_TICKS = 6
 SHORT_HOURS = 3
 """The shortest stack. One hour is too noisy on most networks to be worth a row."""
 
+_BLURRING_CYCLES = 1 / 9
+"""An error of this much of a cycle would blur the references if it were left in."""
+
 _LEVEL_BANDS = 5
 """Noise levels are compared at so many periods. Each spans an octave, so more would add little."""
 
@@ -57,6 +60,18 @@ class Network:
     def reference_ticks(self) -> int:
         """The length of a full reference."""
         return self.reference_days * self.day_ticks
+
+    @property
+    def least_error_s(self) -> float:
+        """The clock error that is worth following. At short periods it is under the threshold."""
+        middle_period_s = np.sqrt(np.prod(self.layout.lag_windows.bands_s[0]))
+        return float(min(self.threshold_s, _BLURRING_CYCLES * middle_period_s))
+
+    @property
+    def runs_free(self) -> Array:
+        """(stations,): the clocks that are said to have no time source, if any other has one."""
+        listed = self.layout.mask(list(self.synchronised_ns)) & ~self.trusted
+        return np.asarray(listed & (~listed).any())
 
     @property
     def level_periods_s(self) -> Array:

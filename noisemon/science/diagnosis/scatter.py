@@ -89,6 +89,7 @@ def solved(
     memory = history.memory
     shifts = Shifts.of(blocks, strength, memory.reference_weight, memory.omega, memory.lag_s)
     free = history.believed(blocks.stop - 1).error_s != 0
+    free |= history.network.runs_free[:, None]
     return shifts, solve(history.layout, shifts, floor_rad, free)
 
 

@@ -27,10 +27,6 @@ from noisemon.science.diagnosis.templates import in_chunks
 _MINOR_SHARE = 0.75
 """A shift under this share of the threshold is no fault."""
 
-_MINOR_CYCLES = 1 / 12
-"""Nor is it one if it is also under this much of a cycle. A larger one must be followed, whatever
-the threshold, or it would blur the references."""
-
 _PEAKS = 3
 """So many peaks of a group's likelihood are weighed, since the next cycle may be nearly as good."""
 
@@ -152,7 +148,7 @@ def _at_peaks(
         return
     half_width_s = _PEAK_HALF_WIDTH_CYCLES * contrast.period_s
     offsets_s, spacing_s = np.linspace(-half_width_s, half_width_s, _POINTS_PER_PEAK, retstep=True)
-    minor_s = min(_MINOR_SHARE * setting.threshold_s, _MINOR_CYCLES * contrast.period_s)
+    minor_s = _MINOR_SHARE * setting.threshold_s
     cost = cost_of(setting, group)
     for peak_s in _peak_shifts_s(contrast, curve):
         steps_s = peak_s + offsets_s
