@@ -105,6 +105,7 @@ class Casebook:
             total = replace(
                 change,
                 value=float(before.at(change.onset_ns)) + change.value,
+                drift_s_per_day=before.drift_s_per_day,
                 attributed=before.attributed,
             )
         is_turned_back = cause is Cause.POLARITY and before is not None

@@ -133,8 +133,11 @@ class Examiner:
         day_ticks = history.network.day_ticks
         least_before = max(_LEAST_BEFORE_DAYS * day_ticks, _LEAST_BEFORE_TICKS)
         usable = (before.weight >= least_before) & (after.weight >= _LEAST_AFTER_TICKS)
+        # Stations that no pair joins to this one cannot outvote it.
+        joined = layout.joined_to(question.station, np.isin(layout.rows, rows[usable]))
+        usable &= joined[layout.a[rows]]
         rows = rows[usable]
-        if not layout.touching(station)[rows].any():
+        if not len(rows):
             return None
         before = Stack(before.traces[usable], before.weight[usable])
         after = Stack(after.traces[usable], after.weight[usable])

@@ -60,6 +60,7 @@ class Setting:
     """For each suspect whose level is known, its change at the onset."""
     level_excess: Mapping[int, LevelChange] = field(default_factory=dict)
     """And how far it has since been above the usual."""
+    trust_outvotes: bool = True
     runs_free: Array | None = None
     """The clocks that are expected to drift."""
     trend_log_odds: float | None = None

@@ -23,6 +23,9 @@ _TRUSTED_COST = 50.0
 _MOST_UNTRUSTED_COST = 20.0
 """Where some stations are trusted, they outvote any number of others."""
 
+_TIE_BREAKING_COST = 4.5
+"""A good clock says little of the wiring, so for a reversal trust only breaks a tie."""
+
 _LOG_PRIOR_OF_FREE_CLOCK = 4.0
 """Clocks that are said to run free are this much likelier to be off, however many they are."""
 
@@ -36,10 +39,10 @@ _ANCHORING = 1e-6
 def group_cost(setting: Setting, members: Array, trusted_members: Array) -> Array:
     """Minus the log prior of groups with those numbers of members, beyond that of one station."""
     cost = _MEMBER_COST * (np.maximum(members, 1) - 1)
-    if setting.trusted.any():
+    if setting.trusted.any() and setting.trust_outvotes:
         return np.asarray(np.minimum(cost, _MOST_UNTRUSTED_COST) + _TRUSTED_COST * trusted_members)
     is_majority = setting.inner.all() & (2 * members > len(setting.inner))
-    return np.asarray(cost + _MAJORITY_COST * is_majority)
+    return np.asarray(cost + _MAJORITY_COST * is_majority + _TIE_BREAKING_COST * trusted_members)
 
 
 def cost_of(setting: Setting, stations: tuple[int, ...]) -> float:

@@ -83,6 +83,7 @@ class History:
         belief = self.believed(np.array([tick]))
         if despite is not None:
             belief.kept_out[despite] = False
+        belief.kept_out[tick <= self.memory.forgotten_tick] = True
         shift_s, sign, dvv = (each[:, 0] for each in Distortion.of(self.layout, rows, belief))
         raw, removed_s = self.recordings.correlations(tick, rows, belief.error_s[:, 0])
         traces, weight = of_unit_noise(raw)
@@ -151,6 +152,7 @@ class History:
         memory = self.memory
         if self.now == NEVER:
             memory.now[...] = tick - 1
+            memory.forgotten_tick[:] = tick - 1
         day_ticks = self.network.day_ticks
         if tick // day_ticks > self.today:
             self._move_to((self.today + 1) * day_ticks - 1)
@@ -209,6 +211,7 @@ class History:
         """Let the station learn its references afresh."""
         rows = self.layout.pairs_of(station)
         self.memory.forget(station, rows)
+        self.memory.forgotten_tick[station] = self.now
         self.store.forget(rows)
 
     def _move_to(self, tick: int) -> None:

@@ -67,7 +67,8 @@ def _act_on(casebook: Casebook, found: Inherited) -> Inherited:
     cause = _convincing_cause(found, history.network.threshold_s)
     if is_free_running and cause is Cause.CLOCK:
         cause = None  # Its drift since it was set gives that error, and more precisely.
-    is_revised = bool(known_s) and not is_free_running and cause in {None, Cause.CLOCK}
+    is_still_wrong = bool(known_s) and timeline.ongoing(station, Cause.CLOCK) is not None
+    is_revised = is_still_wrong and not is_free_running and cause in {None, Cause.CLOCK}
     if (cause is Cause.CLOCK or is_revised) and found.error_s is not None:
         timeline.add_throughout(station, first_ns, found.error_s, found.sigma_s or 0.0)
         casebook.mark([station])

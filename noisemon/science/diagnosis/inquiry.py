@@ -41,6 +41,8 @@ _SUSPECT = 0.85
 _LIKELY = 0.5
 _UNLIKELY = 0.1
 
+_SMALL_GROUP = 5
+
 _SAME_SPAN_SHARE = 0.25
 
 _EXAMINATIONS = 6
@@ -271,9 +273,28 @@ class Inquiry:
             self._let_rest(alike, _REST_SHARE if is_harmless else _UNDECIDED_REST_SHARE)
         if not verdict.cause.is_fault or verdict.fault_probability < _LIKELY:
             return False
-        for station in verdict.stations:
-            self._act_on(station, verdict)
+        own_verdicts = {
+            station: self._own_verdict(station, verdict) for station in verdict.stations
+        }
+        for station, own in own_verdicts.items():
+            self._act_on(station, own)
         return True
+
+    def _own_verdict(self, station: int, shared: Verdict) -> Verdict:
+        """A small group's verdict, unless the station on its own shows another fault.
+
+        When several stations are serviced on one day, one explanation can half fit them all.
+        """
+        is_small_group = 1 < len(shared.stations) <= _SMALL_GROUP and not shared.mirror
+        if not is_small_group or shared.cause.keeps_out or shared.probability[station] < _SUSPECT:
+            return shared
+        others = self.history.layout.mask([each for each in shared.stations if each != station])
+        question = Question(station, shared.onset, shared.is_sudden)
+        alone = self.examiner.examine(question, self._is_kept_out | others)
+        is_other_fault = alone is not None and alone.cause.is_fault and alone.stations == [station]
+        if alone is None or not is_other_fault or alone.probability[station] < _LIKELY:
+            return shared
+        return shared if alone.cause is shared.cause else alone
 
     def _examine(self, question: Question) -> Verdict | None:
         """A change that several stations may share is examined again over the whole network."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import fft
+from scipy import fft, sparse
 
 from noisemon.science.arrays import Array
 from noisemon.science.lag_windows import LagWindows
@@ -69,6 +69,13 @@ class Layout:
         """A (stations,) mask, widened by all stations that are paired with one in it."""
         touched = self.touching(stations)
         return np.asarray(stations | self.mask(self.a[touched]) | self.mask(self.b[touched]))
+
+    def joined_to(self, station: int, usable: Array) -> Array:
+        """(stations,): those that a chain of usable pairs leads to from the station."""
+        links = (np.ones(np.count_nonzero(usable)), (self.a[usable], self.b[usable]))
+        graph = sparse.coo_array(links, shape=(self.stations, self.stations))
+        _, parts = sparse.csgraph.connected_components(graph, directed=False)
+        return np.asarray(parts == parts[station])
 
     def part(self, rows: Array) -> tuple["Layout", Array]:
         """The layout of some pairs alone, and the number here of each of its stations."""

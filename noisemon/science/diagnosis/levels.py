@@ -173,6 +173,8 @@ class Levels:
 
     def _sharp_sigma_db(self, station: int) -> Array:
         """The scatter of what `step` measures, over all the ring's ticks."""
+        if self.day_ticks == 1:
+            return np.asarray(self.daily_sigma_db[station])
         ticks = _sharp_ticks(self.day_ticks)
         medians_db = median(sliding_window_view(self.anomaly_db[station], ticks, axis=0))
         return np.asarray(_with_prior((medians_db[ticks:] - medians_db[:-ticks])[None])[0])

@@ -75,6 +75,8 @@ class Memory:
     """A symptom that has been examined is left until then, unless its score rises."""
     judged_weight: Array = _array("station")
     """The weight of each station's references when inherited faults were last looked for."""
+    forgotten_tick: Array = _array("station", np.int64, NEVER)
+    """A station's data up to this tick are no longer used."""
     searched_tick: Array = _array("station", np.int64, NEVER)
     """When each was last looked for beyond the lags."""
     place: Array = _array("station side", float, np.nan)

@@ -91,10 +91,11 @@ def _is_multiple(history: History, hours: float) -> bool:
 
 
 def _learn_usual_levels(history: History) -> None:
-    """A pair that has been kept out for all the days that are remembered keeps what it had."""
+    """A pair that is kept out, or has no day left, keeps what it had."""
     usual_db = history.memory.usual_difference_db
     median_db = median(history.memory.day_difference_db[:, -HISTORY_DAYS:], axis=1)
-    usual_db[:] = np.where(np.isfinite(median_db), median_db, usual_db)
+    is_kept_out = history.layout.touching(history.believed(np.array([history.now])).kept_out)
+    usual_db[:] = np.where(np.isfinite(median_db) & ~is_kept_out, median_db, usual_db)
 
 
 def _refit(casebook: Casebook, scatter: Scatter, stations: Sequence[int]) -> None:

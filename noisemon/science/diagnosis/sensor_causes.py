@@ -89,14 +89,7 @@ def gain_explanation(contrast: Contrast, setting: Setting, station: int) -> Expl
 
 
 def noise_explanation(contrast: Contrast, setting: Setting, station: int) -> Explanation:
-    """More power that no other station hears, so the waves shrink by as much in the whitening."""
-    rows = contrast.layout.pairs_of(station)
-    excess_db = np.maximum(np.nan_to_num(setting.level_excess[station].change_db), 0)
-    period_s = 2 * np.pi / contrast.templates.omega[rows]
-    at_waves_db = np.interp(np.log(period_s), np.log(setting.level_periods_s), excess_db)
-    amplitude = 10 ** (-at_waves_db[..., None] / _DB_PER_DECADE)
-    gain = contrast.gain(rows, contrast.unshifted.real[rows, :, None], amplitude)[:, 0]
-
+    """More power that no other station hears, which began at the onset or was there before it."""
     change = setting.level_change[station]
     rises_db = _GAINS_DB[_GAINS_DB > 0]
     # Twice the density of either sign, for half of the prior: flat noise and coloured noise.
@@ -104,8 +97,23 @@ def noise_explanation(contrast: Contrast, setting: Setting, station: int) -> Exp
     flat = change.log_ratio(rises_db[:, None])
     coloured = change.log_ratio(rises_db[:, None], _NOISE_SPREAD * rises_db[:, None])
     of_onset = Marginal.of(np.logaddexp(flat, coloured) + log_prior).log_odds
-    of_levels = float(np.logaddexp(of_onset, _LOG_PRIOR_OF_LASTING_NOISE))
-    log_odds = float(gain.sum()) + of_levels + setting.log_prior(Cause.LOCAL_NOISE)
+    excess_db = setting.level_excess[station].change_db
+    new = _drowned(contrast, setting, station, np.fmax(change.change_db, excess_db), of_onset)
+    lasting = _drowned(contrast, setting, station, excess_db, _LOG_PRIOR_OF_LASTING_NOISE)
+    return max(new, lasting, key=lambda each: each.log_odds)
+
+
+def _drowned(
+    contrast: Contrast, setting: Setting, station: int, rise_db: Array, log_odds: float
+) -> Explanation:
+    """Noise that raises the level by so much in each band shrinks the whitened waves by as much."""
+    rows = contrast.layout.pairs_of(station)
+    period_s = 2 * np.pi / contrast.templates.omega[rows]
+    rise_db = np.fmax(rise_db, 0)
+    at_waves_db = np.interp(np.log(period_s), np.log(setting.level_periods_s), rise_db)
+    amplitude = 10 ** (-at_waves_db[..., None] / _DB_PER_DECADE)
+    gain = contrast.gain(rows, contrast.unshifted.real[rows, :, None], amplitude)[:, 0]
+    log_odds += float(gain.sum()) + setting.log_prior(Cause.LOCAL_NOISE)
     value_db = float(at_waves_db.mean())
     return Explanation(Cause.LOCAL_NOISE, (station,), log_odds, rows, gain, value=value_db)
 

@@ -132,7 +132,9 @@ class Timeline:
         values = {Cause.CLOCK: belief.error_s, Cause.MEDIUM: belief.dvv, Cause.GAIN: belief.gain_db}
         for station, own in self.segments.items():
             for segment in own:
-                holds = (segment.onset_ns <= times_ns) & (times_ns < segment.stop_ns)
+                # What is as old as the data holds for all of the first day, wherever they begin.
+                has_begun = segment.is_inherited | (segment.onset_ns <= times_ns)
+                holds = has_begun & (times_ns < segment.stop_ns)
                 if segment.cause in values:
                     values[segment.cause][station, holds] = segment.at(times_ns[holds])
                 elif segment.cause is Cause.POLARITY:

@@ -77,6 +77,8 @@ def clock_explanations(contrast: Contrast, setting: Setting) -> list[Explanation
 def reversal_explanations(contrast: Contrast, setting: Setting) -> list[Explanation]:
     """A reversal of each inner station and of groups, and of each suspect with a step as well."""
     layout = contrast.layout
+    of_clocks = setting
+    setting = replace(setting, trust_outvotes=False, runs_free=None)
     match = -contrast.unshifted.real
     gain = contrast.gain(layout.rows, match[..., None])[:, 0]
     singles = np.where(setting.inner, layout.at_both(gain), -np.inf)
@@ -97,7 +99,7 @@ def reversal_explanations(contrast: Contrast, setting: Setting) -> list[Explanat
     for station in setting.suspects:
         rows, direction = _crossing(contrast, (station,))
         curve = _oriented_sum(_gain_table(contrast, rows, sign=-1), direction)
-        explanations += _at_peaks(contrast, setting, (station,), curve, sign=-1)
+        explanations += _at_peaks(contrast, of_clocks, (station,), curve, sign=-1)
     return explanations
 
 
