@@ -45,6 +45,9 @@ _STRAY_SIGMAS = 2
 _DATUM_TRIALS = 5
 """So many lengths of the first stretch are tried for the zero."""
 
+_UNSEEN_START_DAYS = 0.2
+"""A drift that began this long after the first data would look the same."""
+
 _MOST_UNSEEN_NS = 2 * DAY
 """A line that began longer before the first point is kept as it is, until the points leave it."""
 
@@ -290,6 +293,7 @@ class Course:
         if is_from_start and piece.shape is Shape.RAMP:
             # Its zero was fitted too, which doubles the sigma of a line through evenly spread days.
             drift_sigma *= 2
+            sigma_s = float(np.hypot(sigma_s, _UNSEEN_START_DAYS * piece.drift_s_per_day))
         return Segment(
             Cause.CLOCK,
             onset_ns=self.first_ns if is_from_start else onset_ns,

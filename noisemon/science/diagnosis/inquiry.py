@@ -49,7 +49,7 @@ _EXAMINATIONS = 6
 _STATIONS_PER_FURTHER_EXAMINATION = 50
 """These bound one step's work. What is left waits for the next."""
 
-_REST_SHARE = 1 / 2
+_REST_SHARE = 1
 _UNDECIDED_REST_SHARE = 1 / 8
 _REST_SCORE_MARGIN = 1.5
 """After a harmless or an undecided verdict, a symptom rests until its span has grown by these
@@ -475,8 +475,10 @@ class Inquiry:
         incident = self.casebook.incidents.get((station, segment.cause))
         if incident is None or verdict.ticks < incident.ticks - 1:
             return
-        self.casebook.note(station, verdict)
         best = verdict.explanation
+        if segment.cause is Cause.RESPONSE and best.sigma > segment.sigma:
+            return  # The step at the onset shows a gain better than any later level does.
+        self.casebook.note(station, verdict)
         value = verdict.unchanged_match if segment.cause is Cause.UNEXPLAINED else best.value
         self.history.timeline.begin(station, replace(segment, value=value, sigma=best.sigma))
         self.casebook.changed.add(station)

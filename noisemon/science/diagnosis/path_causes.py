@@ -30,8 +30,8 @@ _LOG_PRIOR_OF_LOCAL = -3.0
 _MOVE_WAVELENGTHS = (0.05, 4.0)
 """A shorter move does not show. After a longer one, the waves have dispersed into another shape."""
 
-_MOVE_RADII = 48
-_MOVE_AZIMUTHS = 90
+_MOVE_RADII = 40
+_MOVE_AZIMUTHS = 60
 
 _PHASE_OVER_GROUP_VELOCITY = 1.1
 """Typical of Rayleigh waves in the crust."""

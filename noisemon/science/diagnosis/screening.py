@@ -22,6 +22,9 @@ from noisemon.science.diagnosis.scatter import source_share
 SUSPECT_SIGMAS = 3.5
 """A lower score is not examined. No examination gives a verdict on less than about five."""
 
+_SCATTERED_SIGMAS = 4.5
+"""The causes that only scatter the phases are the rarer ones, and need more."""
+
 _FADED_SIGMAS = 3.0
 """The same for a match that has gone. Waves that are found elsewhere double its evidence."""
 
@@ -34,8 +37,8 @@ _LEVEL_SIGMAS = 2.5
 _MOST_BAND_SIGMAS = 6
 """One band cannot carry the score alone."""
 
-_LEAST_LEVEL_TICKS = 3
-"""A step in level needs this many ticks on each side, which a median needs to pass a spike."""
+_LEAST_LEVEL_DAYS = 1 / 5
+"""A step in level needs this much on each side. No verdict on a level is given sooner."""
 
 _TINY = 1e-9
 
@@ -92,7 +95,7 @@ def changed_matches(
     return [
         *_suspicions(Symptom.TURNED, turned(variance), turned(1.0), blocks.first, SUSPECT_SIGMAS),
         *_suspicions(
-            Symptom.SCATTERED, scattered(variance), scattered(1.0), blocks.first, SUSPECT_SIGMAS
+            Symptom.SCATTERED, scattered(variance), scattered(1.0), blocks.first, _SCATTERED_SIGMAS
         ),
         *_suspicions(Symptom.FADED, faded, absent, blocks.first, _FADED_SIGMAS),
     ]
@@ -137,7 +140,7 @@ def changed_levels(levels: Levels, ticks: Array) -> list[Suspicion]:
     after = counts[:, stop] - counts[:, places]
     before_db = (totals[:, places] - totals[:, first]) / np.maximum(before, 1)
     after_db = (totals[:, stop] - totals[:, places]) / np.maximum(after, 1)
-    enough = np.minimum(before, after) >= min(_LEAST_LEVEL_TICKS, levels.day_ticks)
+    enough = np.minimum(before, after) >= _LEAST_LEVEL_DAYS * levels.day_ticks
     sigma_db = levels.daily_sigma_db[:, None]
     squares = ((after_db - before_db) / sigma_db * enough) ** 2
     score = np.sqrt(np.minimum(squares, _MOST_BAND_SIGMAS**2).mean(axis=2))

@@ -66,7 +66,7 @@ def clock_explanations(contrast: Contrast, setting: Setting) -> list[Explanation
 
     curves = {group: _curve(contrast, gains, group) for group in sorted(groups)}
     promise = {group: curve.max() - cost_of(setting, group) for group, curve in curves.items()}
-    least = max(promise.values()) - _HOPELESS
+    least = max(max(promise.values()) - _HOPELESS, _LEAST_GAIN)
     explanations: list[Explanation] = []
     for group, curve in curves.items():
         if promise[group] >= least:
