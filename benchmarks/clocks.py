@@ -1,67 +1,42 @@
-"""False alarms, error bars and detection delays of the clock monitor, in simulated weather."""
+"""False diagnoses, error bars and delays of the fault diagnosis, in simulated weather."""
 
+import argparse
 import logging
 import sys
-from collections import defaultdict
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import chain, count
+from pathlib import Path
 
 import numpy as np
 
 from benchmarks._measure import CACHE
-from benchmarks._weather import VelocityStep, Weather
+from benchmarks._trials import TRIAL_SETS, Planted, faulty_network, healthy_network
+from benchmarks._weather import DAYS_PER_YEAR, VelocityStep, Weather
+from benchmarks._weather_projects import Workshop
 from noisemon.alerts.history import Alert, raised_alerts
 from noisemon.analyses.diagnosis import CLOCK, ClockEstimate
+from noisemon.analyses.diagnosis.clock.tables import DIAGNOSES, Diagnosis
 from noisemon.analyses.diagnosis.orientation.table import ORIENTATION
-from noisemon.analyses.registry import find_job
 from noisemon.analyses.velocity_change.tables import DVV
-from noisemon.daemons.backfill import backfill
-from noisemon.schedule.steps import run_steps
 from noisemon.simulate.network import START_NS
 from noisemon.simulate.recorder import Fault
 from noisemon.store.conditions import col
 from noisemon.store.project import Project
-from noisemon.times import DAY, HOUR, HOUR_S, iso
-from noisemon.upkeep.init import create_project
+from noisemon.times import DAY, DAY_S, HOUR, HOUR_S, iso
 
-HEALTHY = [
-    Weather(stations=4, days=45, seed=701, size_km=150),
+PARTS = ("healthy", "faulty", "velocity", "twisted")
+
+FIRST_SEED = 100
+STATION_YEARS = 20
+
+CONFIDENT = 0.9
+"""Of the diagnoses that claim this probability or more, this share should be right."""
+
+VELOCITY_CHANGES = [
     Weather(stations=7, days=50, seed=702, velocity_steps=(VelocityStep(35, 0.002),)),
-    Weather(stations=10, days=45, seed=703, size_km=400),
-    Weather(
-        stations=12, days=40, seed=704, size_km=400, velocity_steps=(VelocityStep(20, -0.002),)
-    ),
-    Weather(stations=16, days=35, seed=705, size_km=300),
+    Weather(12, days=40, seed=704, size_km=400, velocity_steps=(VelocityStep(20, -0.002),)),
 ]
-
-
-class Trial(NamedTuple):
-    """A kind of fault, and how many days it is left in place."""
-
-    name: str
-    days: int = 5
-    offset_s: float = 0.0
-    drift_s_per_day: float = 0.0
-    gain: float = 1.0
-
-
-TRIALS = [
-    *(Trial(f"step of {size:g} s", offset_s=size) for size in (0.3, 0.5, 1.0, 3.0, 10.0, 60.0)),
-    # Slow drifts are given longer to grow past the threshold.
-    Trial("drift of 0.03 s a day", days=18, drift_s_per_day=0.03),
-    Trial("drift of 0.1 s a day", days=18, drift_s_per_day=0.1),
-    Trial("drift of 1 s a day", drift_s_per_day=1.0),
-    Trial("reversal", gain=-1),
-]
-
-FAULTY_STATIONS = 12
-FAULTY_DAYS = 36
-FAULTY_SIGNS = {11: -1, 12: 1}
-"""By each faulty network's seed, the sign of its clock errors."""
-
-FIRST_FAULT_DAY = 4
-DAYS_BETWEEN_FAULTS = 1.5
-"""Faults begin once there are references, and so close together that up to five overlap."""
 
 TWISTS_DEG = {"XX.S02": 20.0, "XX.S05": -75.0, "XX.S07": 150.0}
 TWISTED = Weather(
@@ -73,48 +48,132 @@ TWISTED = Weather(
 )
 
 
-def analysed(weather: Weather) -> Project:
-    """A project on which the jobs under test have run afresh, with the settings of `init`."""
-    folder = CACHE / f"weather{weather.seed}"
-    if not (folder / "noisemon.toml").exists():
-        weather.write(folder)
-        settings = {"inventory": {"paths": ["stations.xml"]}, "archive": {"path": "sds"}}
-        create_project(folder, settings)
-    for path in folder.glob("state/results.db*"):
-        path.unlink()
-    project = Project(folder)
-    backfill(project, analysis=False)
-    jobs = [find_job("clock")]
-    if weather.velocity_steps:
-        jobs.append(find_job("dvv"))
-    if weather.horizontals:
-        jobs.append(find_job("orientation"))
-    if not run_steps(project, jobs):
-        sys.exit("a job failed")
-    return project
+@dataclass
+class Claims:
+    """The confident rows of `diagnoses`, from all networks so far."""
+
+    right: list[Diagnosis] = field(default_factory=list)
+    wrong: list[Diagnosis] = field(default_factory=list)
+
+    def judge(self, project: Project, planted: Sequence[Planted] = ()) -> None:
+        """Add the project's, and print each that is wrong in its station or its cause."""
+        alerts = {alert.id: alert for alert in raised_alerts(project)}
+        for row in project.table(DIAGNOSES).where(col("probability") >= CONFIDENT).rows():
+            alert = alerts[row.alert_id]
+            own = [each for each in planted if row.station in each.stations]
+            if any(row.cause == each.trial.cause and _is_timely(alert, each) for each in own):
+                self.right.append(row)
+            else:
+                self.wrong.append(row)
+                claim = f"{row.station} {row.cause} at {row.probability:.3f}"
+                print(f"  WRONG diagnosis: {claim}, from {iso(row.onset)}")
+
+    def __str__(self) -> str:
+        total = len(self.right) + len(self.wrong)
+        return f"Of {total} diagnoses that claim {CONFIDENT:.0%}, {len(self.right)} are right"
 
 
-def clock_alerts(project: Project) -> list[Alert]:
-    """The clock and polarity alerts, in the order in which they were first seen."""
-    alerts = raised_alerts(project, col("kind").among(["clock_error", "polarity"]))
-    return sorted(alerts, key=lambda alert: alert.id)
+def _is_timely(alert: Alert, planted: Planted) -> bool:
+    """Whether the alert came after the fault began, and speaks of a time before it ended."""
+    return alert.raised > planted.fault.start_ns and alert.onset < planted.fault.end_ns
 
 
-def healthy() -> None:
+def _names(alert: Alert, planted: Planted) -> bool:
+    is_same = alert.kind == planted.trial.kind and alert.station in planted.stations
+    return is_same and _is_timely(alert, planted)
+
+
+def _print_alert(label: str, alert: Alert) -> None:
+    print(f"  {label}: {iso(alert.raised)} {alert.kind} {alert.station}: {alert.message}")
+
+
+def _print_network(workshop: Workshop, weather: Weather) -> None:
+    components = "ZNE" if weather.horizontals else "Z"
+    size = f"{weather.stations} {components} stations, {weather.size_km:g} km, {weather.days} days"
+    print(f"{workshop.folder_of(weather)}: {size}")
+
+
+def healthy_networks(
+    seeds: Sequence[int], station_years: float, most_stations: float
+) -> Iterator[Weather]:
+    """The seeds' networks, and then those of the next seeds, until they have recorded enough."""
+    station_days = 0
+    for seed in chain(seeds, count(max(seeds) + 1)):
+        if seed not in seeds and station_days >= station_years * DAYS_PER_YEAR:
+            return
+        weather = healthy_network(seed)
+        if weather.stations <= most_stations:
+            station_days += weather.station_days
+            yield weather
+
+
+def healthy(workshop: Workshop, networks: Sequence[Weather], claims: Claims) -> None:
     """Print the false alerts of sound networks, and how well their error bars cover."""
-    false_alerts = []
+    false_count = 0
     estimates = []
-    for weather in HEALTHY:
-        project = analysed(weather)
-        false_alerts += clock_alerts(project)
-        estimates += project.table(CLOCK).where(col("error_s").is_known()).rows()
-        if weather.velocity_steps:
-            print_velocity(project, weather.velocity_steps[-1])
-    station_days = sum(weather.stations * weather.days for weather in HEALTHY)
-    print(f"{len(false_alerts)} false clock or polarity alerts in {station_days} station-days")
-    for alert in false_alerts:
-        print("  ", iso(alert.raised), alert.message)
+    for weather in networks:
+        _print_network(workshop, weather)
+        with workshop.analysed(weather) as project:
+            # Only the jobs that diagnose have run, so every alert is a diagnosis.
+            for alert in raised_alerts(project):
+                false_count += 1
+                _print_alert("FALSE alert", alert)
+            claims.judge(project)
+            own = project.table(CLOCK).rows()
+        print_coverage([each for each in own if each.stack_s == DAY_S])
+        estimates += own
+    station_years = sum(weather.station_days for weather in networks) / DAYS_PER_YEAR
+    print(f"{false_count} false diagnoses in {station_years:.1f} healthy station-years")
     print_coverage(estimates)
+
+
+def print_coverage(estimates: Sequence[ClockEstimate]) -> None:
+    """Print, for each length of stack, how the errors compare with the truth, which is zero."""
+    for stack_s in sorted({each.stack_s for each in estimates if each.error_s is not None}):
+        rows = [each for each in estimates if each.stack_s == stack_s]
+        measured = [each for each in rows if each.error_s is not None]
+        error_s = np.array([each.error_s for each in measured])
+        sigma_s = np.array([each.sigma_s for each in measured])
+        within = np.mean(np.abs(error_s) < 2 * sigma_s)
+        print(
+            f"{stack_s // HOUR_S:5} h stacks: {len(measured):,} of {len(rows):,} measured, "
+            f"{within:.1%} within two sigma, median sigma {np.median(sigma_s):.4f} s, "
+            f"rms error {np.sqrt(np.mean(error_s**2)):.4f} s"
+        )
+
+
+def faulty(workshop: Workshop, seeds: Sequence[int], claims: Claims) -> None:
+    """Print how long each fault takes to be named, and any alert that is left over."""
+    found = []
+    other_count = 0
+    for seed in seeds:
+        weather, planted = faulty_network(seed)
+        _print_network(workshop, weather)
+        with workshop.analysed(weather) as project:
+            alerts = raised_alerts(project)
+            claims.judge(project, planted)
+        found += [_print_delay(each, alerts) for each in planted]
+        for alert in alerts:
+            if not any(_names(alert, each) for each in planted):
+                other_count += 1
+                _print_alert("OTHER alert", alert)
+    print(f"{sum(found)} of {len(found)} faults were named, with {other_count} other alerts")
+
+
+def _print_delay(planted: Planted, alerts: Sequence[Alert]) -> bool:
+    """Print the hours from the onset to each alert that names the fault. False without any."""
+    fault = planted.fault
+    raised_ns = sorted(alert.raised for alert in alerts if _names(alert, planted))
+    delays = ", ".join(f"{(time_ns - fault.start_ns) / HOUR:.0f} h" for time_ns in raised_ns)
+    print(f"  {planted.trial.name:24}{fault.station} {iso(fault.start_ns)}: {delays or 'MISSED'}")
+    return bool(raised_ns)
+
+
+def velocity(workshop: Workshop) -> None:
+    """Print how well planted changes of velocity are measured."""
+    for weather in VELOCITY_CHANGES:
+        with workshop.analysed(weather, "dvv") as project:
+            print_velocity(project, weather.velocity_steps[-1])
 
 
 def print_velocity(project: Project, planted: VelocityStep) -> None:
@@ -131,72 +190,10 @@ def print_velocity(project: Project, planted: VelocityStep) -> None:
     )
 
 
-def print_coverage(estimates: Sequence[ClockEstimate]) -> None:
-    """Print, for each length of stack, how often the true error of zero is within two sigma."""
-    for stack_s in sorted({each.stack_s for each in estimates}):
-        own = [each for each in estimates if each.stack_s == stack_s]
-        error_s = np.array([each.error_s for each in own])
-        sigma_s = np.array([each.sigma_s for each in own])
-        within = np.mean(np.abs(error_s) < 2 * sigma_s)
-        print(
-            f"{stack_s // HOUR_S:4} h stacks: {within:.1%} within two sigma, "
-            f"median sigma {np.median(sigma_s):.3f} s"
-        )
-
-
-def planted_faults(seed: int, sign: int) -> dict[Trial, Fault]:
-    """Each trial at a station of its own, in random order, and beginning at an odd hour."""
-    rng = np.random.default_rng(seed)
-    faults = {}
-    for i, number in enumerate(rng.permutation(len(TRIALS))):
-        trial = TRIALS[number]
-        start_day = FIRST_FAULT_DAY + DAYS_BETWEEN_FAULTS * i + rng.random()
-        start_ns = START_NS + int(start_day * DAY)
-        faults[trial] = Fault(
-            f"XX.S{i + 1:02}",
-            start_ns,
-            start_ns + trial.days * DAY,
-            offset_s=sign * trial.offset_s,
-            drift_s_per_day=sign * trial.drift_s_per_day,
-            gain=trial.gain,
-        )
-    return faults
-
-
-def first_alert(alerts: Sequence[Alert], fault: Fault) -> Alert | None:
-    """The first alert of the right kind on the fault's station after its onset."""
-    kind = "polarity" if fault.gain < 0 else "clock_error"
-    own = (alert for alert in alerts if alert.station == fault.station and alert.kind == kind)
-    return next((alert for alert in own if alert.raised > fault.start_ns), None)
-
-
-def faulty() -> None:
-    """Print how long each kind of fault takes to be found, and any alert that is left over."""
-    delays_h = defaultdict(list)
-    other_count = 0
-    for seed, sign in FAULTY_SIGNS.items():
-        faults = planted_faults(seed, sign)
-        weather = Weather(FAULTY_STATIONS, FAULTY_DAYS, seed, faults=tuple(faults.values()))
-        unexplained = clock_alerts(analysed(weather))
-        for trial, fault in faults.items():
-            alert = first_alert(unexplained, fault)
-            if alert is None:
-                delays_h[trial].append("missed")
-            else:
-                delays_h[trial].append(f"{(alert.raised - fault.start_ns) / HOUR:.0f}")
-                unexplained.remove(alert)
-        other_count += len(unexplained)
-        for alert in unexplained:
-            print("  other alert:", seed, iso(alert.raised), alert.message)
-    others = f"{other_count} other clock or polarity alerts"
-    print(f"Hours from onset to alert in two networks, with {others}:")
-    for trial in TRIALS:
-        print(f"  {trial.name:28} {', '.join(delays_h[trial])}")
-
-
-def twisted() -> None:
+def twisted(workshop: Workshop) -> None:
     """Print how far the worst station's orientation is from the planted one."""
-    rows = analysed(TWISTED).table(ORIENTATION).rows()
+    with workshop.analysed(TWISTED) as project:
+        rows = project.table(ORIENTATION).rows()
     planted_deg = np.array([TWISTS_DEG.get(row.station, 0) for row in rows])
     found_deg = np.array([row.error_deg for row in rows], float)
     worst_deg = np.abs(found_deg - planted_deg).max()
@@ -206,10 +203,51 @@ def twisted() -> None:
     )
 
 
-def main() -> None:
-    """Run all three parts. They take long, so each line is shown as soon as it is known."""
+def print_cost(workshop: Workshop) -> None:
+    """Print the CPU time of each stage that had to be run."""
+    for stage, cpu_s in workshop.cpu_s.items():
+        station_years = workshop.station_days[stage] / DAYS_PER_YEAR
+        print(f"{stage:12}{cpu_s:7.0f} CPU s, or {cpu_s / station_years:.0f} for a station-year")
+
+
+def _parse(words: Sequence[str]) -> argparse.Namespace:
+    parser = argparse.ArgumentParser("python -m benchmarks.clocks", description=__doc__)
+    add = parser.add_argument
+    add("--parts", nargs="+", choices=PARTS, default=PARTS)
+    add("--seeds", nargs="+", type=int, help="each draws a healthy and a faulty network")
+    add("--station-years", type=float, help="go on to the next seeds for so many healthy ones")
+    add("--most-stations", type=int, default=np.inf, help="skip larger healthy networks")
+    add("--cache", type=Path, default=CACHE, help="where the correlated projects are kept")
+    add("--checkout", type=Path, help="run the clock job of this checkout, and no other job")
+    arguments = parser.parse_args(words)
+    if arguments.checkout and set(arguments.parts) - {"healthy", "faulty"}:
+        parser.error("--checkout goes with --parts healthy, faulty or both")
+    if arguments.station_years is None:
+        arguments.station_years = 0 if arguments.seeds else STATION_YEARS
+    if not arguments.seeds:
+        arguments.seeds = range(FIRST_SEED, FIRST_SEED + len(TRIAL_SETS))
+    return arguments
+
+
+def main(words: Sequence[str] = ()) -> None:
+    """Run the parts. They take long, so each line is shown as soon as it is known."""
+    arguments = _parse(words)
     sys.stdout.reconfigure(line_buffering=True)
     logging.disable(logging.WARNING)
-    healthy()
-    faulty()
-    twisted()
+    workshop = Workshop(arguments.cache.resolve(), arguments.checkout)
+    claims = Claims()
+    if "healthy" in arguments.parts:
+        drawn = healthy_networks(arguments.seeds, arguments.station_years, arguments.most_stations)
+        healthy(workshop, list(drawn), claims)
+    if "faulty" in arguments.parts:
+        faulty(workshop, arguments.seeds, claims)
+    print(claims)
+    if "velocity" in arguments.parts:
+        velocity(workshop)
+    if "twisted" in arguments.parts:
+        twisted(workshop)
+    print_cost(workshop)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
