@@ -55,6 +55,7 @@ def _named_stations(project: Project) -> Iterator[Remark]:
     named = {
         "pairs.list": {station for pair in settings.pairs.list for station in pair},
         "clock.trusted": set(settings.clock.trusted),
+        "clock.synchronised": set(settings.clock.synchronised),
     }
     for key, stations in named.items():
         unknown = stations - project.metadata.sites().keys()

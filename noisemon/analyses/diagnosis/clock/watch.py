@@ -44,7 +44,8 @@ _ALIVE_DAYS = 3
 class Watch:
     """Stations are numbered by their ids in the main profile's store, and `codes` names them."""
 
-    def __init__(self, project: Project) -> None:
+    def __init__(self, project: Project, read_only: bool = False) -> None:
+        """With `read_only`, a state that the job must first renew raises NotEnoughDataError."""
         self.project = project
         self.stacks = project.stacks()
         sites = read_sites(self.stacks.db)
@@ -67,7 +68,7 @@ class Watch:
             StoredDays(project, self.pairs.ids, self.layout.lags),
         )
         self.casebook = Casebook(self.history)
-        self._recall()
+        self._recall(read_only)
         self.recordings.now_ns = self.end_ns
 
     @property
@@ -205,9 +206,14 @@ class Watch:
             tick_ns=ceil_to(HOUR, self.stacks.slot_ns),
             reference_days=settings.stacks.reference_days,
             threshold_s=settings.clock.threshold_s,
+            synchronised_ns={
+                station: settings.clock.synchronised[code].at_ns
+                for station, code in enumerate(self.codes)
+                if code in settings.clock.synchronised
+            },
         )
 
-    def _recall(self) -> None:
+    def _recall(self, read_only: bool) -> None:
         db = self.project.results.db
         number = {code: i for i, code in enumerate(self.codes)}
         timeline = db.recall(TIMELINE)
@@ -221,6 +227,8 @@ class Watch:
                 self.casebook.incidents[number[each.station], incident.cause] = incident
 
         saved = self.project.results.load_arrays(_MEMORY_KEY)
+        if read_only and (timeline is None or saved is None or saved["store"] != self.store):
+            raise NotEnoughDataError("the clock job has not yet seen these correlations")
         if saved is not None and saved["store"] != self.store:
             self.project.table(PAIR_DAYS).delete()
             saved = None
