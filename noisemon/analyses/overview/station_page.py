@@ -5,6 +5,7 @@ from noisemon.alerts.lifecycle import stations_of
 from noisemon.analyses import health
 from noisemon.analyses.convergence import CONVERGENCE_COLUMNS, PAIRS
 from noisemon.analyses.diagnosis import SEGMENTS
+from noisemon.analyses.overview.station_diagnosis import DIAGNOSIS
 from noisemon.analyses.overview.stations import StationState, StationStatus, station_rows
 from noisemon.store.conditions import col
 from noisemon.store.project import Project
@@ -135,10 +136,12 @@ _PAIRS = Listing(
 STATION_PAGE = Page(
     "station",
     "Station",
-    "One station's clock, noise and continuity.",
+    "One station's clock, response, noise and continuity.",
     [
         Facts(_facts, parameters=[STATION]),
         _ALERTS,
+        DIAGNOSIS,
+        Chart("response", width=7, height=170),
         Chart("clock", width=12, height=300),
         _TIMING_FAULTS,
         Chart("spectrogram"),
