@@ -136,10 +136,12 @@ class World:
         self._ticks = {}
 
     def hours(self, tick):
-        """A few times that stand for the tick."""
+        """The middle of the tick, or a few times that stand for it if a fault changes within."""
         length_h = self.network.tick_ns / HOUR
-        count = min(round(length_h), 4)
-        return hour_of(tick * self.network.tick_ns) + length_h * (np.arange(count) + 0.5) / count
+        start_h = hour_of(tick * self.network.tick_ns)
+        hours = start_h + length_h * (np.arange(4) + 0.5) / 4
+        is_steady = self.active(hours[0]) == self.active(hours[-1])
+        return hours.mean(keepdims=True) if is_steady else hours
 
     def active(self, hour):
         return [each for each in self.faults if each.start_h <= hour < each.stop_h]
@@ -322,6 +324,7 @@ class Run:
     def told(self, **changes):
         """Go on with other settings or metadata."""
         self.history.network = replace(self.history.network, **changes)
+        self.history.layout = self.history.network.layout
         return self
 
     def tick_at(self, hour):

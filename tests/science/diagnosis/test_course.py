@@ -90,3 +90,9 @@ def test_points_give_the_true_error_whatever_has_been_taken_out():
     assert true_s.sum() == 6
     assert np.all(np.abs(points.error_s - true_s) < 3 * points.sigma_s)
     assert points.error_s[-6:].mean() == pytest.approx(1, abs=0.08)
+
+
+def test_the_onset_of_a_drift_stays_put_as_the_days_before_it_are_forgotten():
+    ramp = Segment(Cause.CLOCK, at_day(2), 86_400.0, drift_s_per_day=0.02)
+    (line,) = refitted([ramp], 0.02 * np.maximum(DAYS - 2, 0), sigma_s=0.03)
+    assert line.onset_ns == at_day(2)

@@ -101,7 +101,8 @@ def test_a_reference_from_elsewhere_serves_from_the_next_tick():
     assert shift_s(run.measure(13), 12) == pytest.approx(0.5, abs=0.1)
 
 
-def test_a_forgotten_station_has_no_reference():
+def test_a_forgotten_station_has_no_reference_even_after_the_ring_is_measured_again():
     history = after_health(48).history
     history.forget(0)
+    history.remeasure(history.layout.rows)
     assert history.reference(history.layout.rows).weight.tolist() == [0] * 5 + [48] * 10

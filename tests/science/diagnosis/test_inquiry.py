@@ -97,3 +97,20 @@ def test_at_short_periods_a_step_under_the_threshold_is_followed_without_an_aler
     assert run.alerts == []
     assert run.spans(2) == [(78, None)]
     assert run.misfit_s(105) < 0.01
+
+
+def test_three_faults_of_one_field_day_each_get_their_own_cause():
+    faults = (
+        Fault((0,), 102, error_s=1.0),
+        Fault((2,), 102, error_s=-2.0),
+        Fault((4,), 102, sign=-1),
+    )
+    run = after_health(96, *faults, tick_h=6).until(120)
+    assert run.alerted == [(0, Cause.CLOCK), (2, Cause.CLOCK), (4, Cause.POLARITY)]
+    assert run.misfit_s(117) < 0.15
+
+
+def test_trust_in_a_clock_does_not_put_its_stations_reversal_on_all_the_others():
+    run = after_health(96, Fault((2,), 102, sign=-1), tick_h=6)
+    run.told(trusted=run.history.layout.mask([2])).until(114)
+    assert run.alerted == [(2, Cause.POLARITY)]

@@ -50,3 +50,8 @@ def test_a_remote_station_keeps_its_nearest_pair_though_its_partner_has_nearer_o
     a, b = np.triu_indices(4, 1)
     kept = nearest_pairs(a, b, east_km[b] - east_km[a], count=1)
     assert list(zip(a[kept], b[kept], strict=True)) == [(0, 1), (1, 2), (2, 3)]
+
+
+def test_stations_are_joined_only_through_the_pairs_that_are_usable():
+    joined = LAYOUT.joined_to(0, np.array([True, False, True, False]))
+    assert np.flatnonzero(joined).tolist() == [0, 1, 3]

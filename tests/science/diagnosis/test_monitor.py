@@ -109,8 +109,21 @@ def test_half_of_four_stations_are_not_blamed_until_one_comes_to_be_trusted(step
     assert run.misfit_s(75, 99) < 0.15
 
 
-def test_a_moved_station_is_named_with_its_distance_and_direction():
+def test_a_moved_station_is_named_and_its_new_coordinates_end_the_matter():
     run = after_health(96, Fault((2,), 102, move_km=(4.0, 3.0)), tick_h=6).until(144)
     assert run.alerted == [(2, Cause.POSITION)]
     assert run.timeline.ongoing(2, Cause.POSITION).value == pytest.approx(5, abs=1)
     assert run.incidents[2, Cause.POSITION].azimuth_deg == pytest.approx(53, abs=10)
+
+    places_km = SIX_KM.copy()
+    places_km[2] += (4.0, 3.0)
+    surveyed = network_of(places_km)
+    run.told(lat=surveyed.lat, lon=surveyed.lon, layout=surveyed.layout).until(192)
+    assert run.alerted == [(2, Cause.POSITION)]
+    assert run.standing == []
+
+
+def test_an_error_from_the_start_is_right_though_the_data_begin_at_noon():
+    run = six_hourly(SIX_KM, Fault(ALL, stop_h=12, absent=True), Fault((2,), error_s=2.0))
+    assert run.until(114).spans(2) == [(12, None)]
+    assert run.misfit_s(15, 111) < 0.15

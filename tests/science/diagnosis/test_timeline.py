@@ -79,3 +79,8 @@ def test_a_reversal_from_the_start_makes_a_later_one_its_repair():
 def test_a_run_reaches_back_to_the_last_gap():
     segments = [segment(0, 1), segment(2, 3), segment(3, 4), segment(4)]
     assert first_of_run(segments) is segments[1]
+
+
+def test_what_is_as_old_as_the_data_holds_before_their_first_tick_too():
+    timeline = Timeline(1, {0: [Segment(Cause.CLOCK, DAY // 2, None, 2.0)]})
+    assert timeline.errors_s(0, days(0, 1)).tolist() == [2, 2]
