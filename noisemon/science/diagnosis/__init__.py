@@ -6,9 +6,10 @@ Each step goes through these stages, and `monitor` leads through them:
    with the references (`templates`).
 2. `solution` turns the matches of all pairs into small clock errors of all stations.
 3. `screening` names the stations and times at which something may have changed.
-4. `examination` lets the causes compete for each such change.
+   `trends` does the same for errors that only a run of days shows.
+4. `examination` lets the causes compete for each such change, and `rulings` acts on its verdict.
 5. An `incident` follows a fault from suspicion to its end. Once it is confirmed it enters the
-   timeline, where `lines` fits a clock's course.
+   timeline, where `course` fits a clock's course.
 
 A clock error is stamp minus true time, so the correlation of A with B moves by error_B - error_A.
 A *tick* is an hour's correlations, or a slot's if that is longer. Ticks are numbered from 1970.

@@ -202,7 +202,7 @@ class Examiner:
             level_change[suspect] = self.levels.step(stations[suspect], ticks)
             if not question.is_sudden or (question.standing and suspect == own):
                 level_change[suspect] = level_excess[suspect]
-        belief = history.believed(np.array([history.now]))
+        belief = history.believed_now()
         lines = (history.timeline.ongoing(station, Cause.CLOCK) for station in stations.tolist())
         return Setting(
             inner=inner[stations],
@@ -210,10 +210,10 @@ class Examiner:
             lat=network.lat[stations],
             lon=network.lon[stations],
             trusted=network.trusted[stations],
-            error_s=belief.error_s[stations, 0],
+            error_s=belief.error_s[stations],
             error_sigma_s=np.array([line.sigma if line else 0.0 for line in lines]),
-            sign=belief.sign[stations, 0],
-            gain_db=belief.gain_db[stations, 0],
+            sign=belief.sign[stations],
+            gain_db=belief.gain_db[stations],
             floor_s=self.scatter.station_floor_s[stations] * np.sqrt(share),
             is_sudden=question.is_sudden,
             threshold_s=network.least_error_s,

@@ -75,6 +75,14 @@ class History:
         """The stations' states in the middle of each tick."""
         return self.timeline.believed(self.network.middles_ns(ticks))
 
+    def believed_now(self) -> Belief:
+        """The stations' states in the newest tick, as (stations,) arrays."""
+        return Belief(*(each[:, 0] for each in self.believed(np.array([self.now]))))
+
+    def is_multiple_of(self, hours: float) -> bool:
+        """Whether the newest tick ends at a multiple of that many hours."""
+        return (self.now + 1) % self.network.ticks(hours) == 0
+
     def aligned(self, tick: int, rows: Array, despite: Array | None = None) -> Stack:
         """A tick of unit noise, freed of the timeline. It is empty where a station is kept out.
 

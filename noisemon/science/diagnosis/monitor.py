@@ -11,13 +11,17 @@ from noisemon.science.diagnosis.causes import Cause
 from noisemon.science.diagnosis.course import Course, measured_points
 from noisemon.science.diagnosis.examination import Examiner, Verdict
 from noisemon.science.diagnosis.history import History
+from noisemon.science.diagnosis.incident import Sign
 from noisemon.science.diagnosis.inherited import Inherited
 from noisemon.science.diagnosis.inquiry import Inquiry
 from noisemon.science.diagnosis.levels import Levels, pair_differences_db
 from noisemon.science.diagnosis.lines import Points
 from noisemon.science.diagnosis.memory import HISTORY_DAYS
 from noisemon.science.diagnosis.network import RING_DAYS, SHORT_HOURS
+from noisemon.science.diagnosis.review import review_kept_out
 from noisemon.science.diagnosis.scatter import Scatter, learn_scatter
+from noisemon.science.diagnosis.small_errors import examine_newcomers, examine_trends
+from noisemon.science.diagnosis.suspects import examine_open_suspicions, examine_suspects
 from noisemon.science.diagnosis.timeline import Segment
 from noisemon.science.robust import median
 from noisemon.times import DAY, SECOND
@@ -52,19 +56,19 @@ def diagnose(casebook: Casebook, is_new_day: bool) -> Findings:
     _follow_coordinates(casebook)
     _follow_trust(casebook)
     is_young = history.memory.stored_weight.max() < _YOUNG_DAYS * network.day_ticks
-    if is_new_day or (is_young and _is_multiple(history, _YOUNG_LEARNING_H)):
+    if is_new_day or (is_young and history.is_multiple_of(_YOUNG_LEARNING_H)):
         learn_scatter(history)
     if is_new_day:
         _learn_usual_levels(history)
     scatter = Scatter.recalled(history)
 
     inquiry = Inquiry(casebook, Examiner(history, scatter, levels_of(history)))
-    inquiry.run(is_new_day)
+    _look_for_changes(inquiry, is_new_day)
     casebook.remeasure()
     drifting = [
         station for station, each in history.timeline.all_ongoing() if each.cause is Cause.CLOCK
     ]
-    if not _is_multiple(history, SHORT_HOURS):
+    if not history.is_multiple_of(SHORT_HOURS):
         drifting = [station for station in drifting if station in casebook.changed]
     _refit(casebook, scatter, [each for each in drifting if each not in inquiry.set_aside])
 
@@ -86,15 +90,26 @@ def levels_of(history: History) -> Levels:
     return Levels.of(history.layout, ring_db, days_db, memory.usual_difference_db, day_ticks)
 
 
-def _is_multiple(history: History, hours: float) -> bool:
-    return (history.now + 1) % history.network.ticks(hours) == 0
+def _look_for_changes(inquiry: Inquiry, is_new_day: bool) -> None:
+    """Sudden changes first, since they would pass for gradual ones, and recoveries last."""
+    examine_open_suspicions(inquiry)
+    examine_suspects(inquiry, is_sudden=True)
+    if is_new_day:
+        inquiry.passed.clear()
+        examine_suspects(inquiry, is_sudden=False)
+    examine_trends(inquiry)
+    examine_newcomers(inquiry)
+    for station, incident in list(inquiry.casebook.suspected()):
+        if (station, incident.cause) not in inquiry.supported:
+            incident.note(Sign.UNDECIDED, inquiry.casebook.now_ns)
+    review_kept_out(inquiry)
 
 
 def _learn_usual_levels(history: History) -> None:
     """A pair that is kept out, or has no day left, keeps what it had."""
     usual_db = history.memory.usual_difference_db
     median_db = median(history.memory.day_difference_db[:, -HISTORY_DAYS:], axis=1)
-    is_kept_out = history.layout.touching(history.believed(np.array([history.now])).kept_out)
+    is_kept_out = history.layout.touching(history.believed_now().kept_out)[:, None]
     usual_db[:] = np.where(np.isfinite(median_db) & ~is_kept_out, median_db, usual_db)
 
 
