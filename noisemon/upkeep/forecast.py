@@ -7,6 +7,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from noisemon.pipeline.correlation.blocks import RESULT_BYTES, SERIES_BYTES
+from noisemon.science.diagnosis.memory import HISTORY_DAYS
+from noisemon.science.diagnosis.network import RING_DAYS
 from noisemon.science.sensors import Epoch
 from noisemon.settings import Profile, Settings
 from noisemon.store.stacks import lag_windows_of, recipe_of
@@ -23,6 +25,13 @@ _USUAL_RATE_HZ = 40.0
 
 _RESULT_BYTES_PER_CHANNEL_DAY = 40_000
 """The rows that the analyses keep."""
+
+_DIAGNOSIS_SAMPLE_BYTES = 2
+_DIAGNOSIS_ROW_BYTES = 120
+"""A row of `diagnosis_days` has half-precision samples, and a few numbers and index entries."""
+
+_PAGE_SLACK = 1.5
+"""SQLite leaves part of each page empty. Rows of 701 lags were measured to take this much more."""
 
 _NUMBER_BYTES = 8
 """Besides its traces, a sum keeps 64-bit numbers: seconds, slots and each measure of power."""
@@ -78,6 +87,7 @@ def forecast(settings: Settings, epochs: Sequence[Epoch], pairs: Mapping[str, in
 
     rates_hz = {epoch.channel: epoch.rate_hz or _USUAL_RATE_HZ for epoch in epochs}
     results_bytes = len(rates_hz) * _RESULT_BYTES_PER_CHANNEL_DAY * retention.result_days
+    results_bytes += _diagnosis_bytes(settings, station_count, pairs)
     steady_bytes = stacks_bytes + results_bytes
     if settings.seedlink.servers:
         daily_record_bytes = sum(rates_hz.values()) * DAY_S * _BYTES_PER_SAMPLE
@@ -99,6 +109,16 @@ def _sum_bytes(profile: Profile, pair_count: int) -> int:
     numbers_per_trace = lag_windows_of(profile).measure_count + 2  # With its seconds and its slots.
     pair_bytes = recipe.pair_bytes + recipe.component_count**2 * numbers_per_trace * _NUMBER_BYTES
     return pair_count * pair_bytes + _FILE_OVERHEAD_BYTES
+
+
+def _diagnosis_bytes(settings: Settings, station_count: int, pairs: Mapping[str, int]) -> int:
+    """The days that the clock job keeps of each station's nearest pairs, and their references."""
+    # Most of a station's nearest pairs are also its partners' nearest, so this is an upper bound.
+    pair_count = min(pairs[settings.main_profile], station_count * settings.clock.neighbours)
+    lag_count = len(lag_windows_of(settings.profiles[settings.main_profile]).lags_s)
+    day_count = settings.stacks.reference_days + RING_DAYS + HISTORY_DAYS
+    day_bytes = lag_count * _DIAGNOSIS_SAMPLE_BYTES + _DIAGNOSIS_ROW_BYTES
+    return round(pair_count * day_count * day_bytes * _PAGE_SLACK)
 
 
 def _working_bytes(profile: Profile, station_count: int, pair_count: int) -> int:

@@ -34,3 +34,13 @@ def test_records_grow_for_ever_unless_retention_bounds_them():
 def test_blocks_keep_the_memory_of_a_large_network_far_below_one_slot():
     one_slot_bytes = needs(pairs=5_000_000).yearly_bytes / 12
     assert needs(pairs=5_000_000).memory_bytes < one_slot_bytes / 2
+
+
+def test_the_diagnosis_keeps_63_days_of_the_nearest_pairs_only():
+    def beside_stacks_bytes(pairs):
+        found = needs(pairs=pairs, profiles={"main": {"sampling_rate_hz": 2, "max_lag_s": 300}})
+        return found.steady_bytes - found.stacks_bytes
+
+    samples_bytes = 63 * 1201 * 2
+    assert samples_bytes < beside_stacks_bytes(2) - beside_stacks_bytes(1) < 2 * samples_bytes
+    assert beside_stacks_bytes(1000) == pytest.approx(beside_stacks_bytes(100))

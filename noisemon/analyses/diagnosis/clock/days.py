@@ -75,7 +75,8 @@ class StoredDays:
                 pair=int(self._pair_ids[row]),
                 day=day,
                 weight=float(days.weight[i, k]),
-                in_reference=bool(in_reference[i]),
+                # An empty day must expire, or a station that stays out would gain one a day.
+                in_reference=bool(in_reference[i] and days.weight[i, k] > 0),
                 removed=removed[i, k].tobytes(),
                 trace=traces[i, k].tobytes(),
             )
