@@ -13,7 +13,7 @@ from sqlite_utils import Database, Migrations
 from noisemon.errors import InputError, NoisemonError
 from noisemon.store.state import State, ValueT
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 """Raised with every migration, of any database, that an older release could not work with."""
 
 BUSY_TIMEOUT_S = 60
@@ -165,3 +165,7 @@ class Catalogue(Database):
     def remember(self, state: State[ValueT], value: ValueT) -> None:
         """Store a state's value, as part of the transaction that is under way."""
         self.run("insert or replace into state values (?, ?)", state.key, state.to_json(value))
+
+    def forget(self, state: State[Any]) -> None:
+        """Delete a state's value, so that it has its default again."""
+        self.run("delete from state where key = ?", state.key)

@@ -3,6 +3,7 @@ from sqlite_utils import Migrations
 
 from noisemon.errors import InputError, NoisemonError
 from noisemon.store.catalogue import FORMAT_VERSION, Catalogue, define, refuse_if_newer
+from noisemon.store.state import State
 
 MIGRATIONS = Migrations("numbers")
 
@@ -60,3 +61,10 @@ def test_damage_is_reported_by_whoever_opens_the_database(tmp_path):
     refuse_if_newer(path)
     with pytest.raises(NoisemonError, match="noisemon verify"):
         Catalogue(path, MIGRATIONS)
+
+
+def test_a_state_that_is_forgotten_has_its_default_again(db):
+    count = State("count", int, 0)
+    db.remember(count, 3)
+    db.forget(count)
+    assert db.recall(count) == 0

@@ -1,4 +1,4 @@
-"""A small project from each store format must open whole.
+"""A small project from each store format must open whole, and go on with its clock fault.
 
 `python -m tests.store.test_formats` writes the one for the current format. Never write an existing
 one again.
@@ -59,6 +59,17 @@ def test_it_opens_whole_and_goes_on(tmp_path, version):
     noisemon("verify", "-c", project)
     noisemon("backfill", "-c", project, "--workers", 1)
     assert show(project, "pairs")[0]["stacked_s"] > then["tables"]["pairs"][0]["stacked_s"]
+    assert outlines(show(project, "alerts")) == outlines(then["tables"]["alerts"])
+    (alert,) = then["tables"]["alerts"]
+    (segment,) = show(project, "clock_segments")
+    assert (segment["onset"], segment["end"]) == (alert["onset"], None)
+    assert segment["offset_s"] == pytest.approx(alert["value"], abs=0.5)
+    assert [row["alert_id"] for row in show(project, "diagnoses")] == [alert["id"]]
+
+
+def outlines(alerts):
+    names = ("id", "kind", "station", "onset", "raised", "cleared", "acknowledged")
+    return [[alert[name] for name in names] for alert in alerts]
 
 
 def ingested_project(folder):

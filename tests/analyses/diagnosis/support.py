@@ -5,6 +5,7 @@ The simulator only changes record stamps and samples, as a digitiser would.
 
 import numpy as np
 
+from noisemon.analyses.diagnosis.clock.tables import KINDS as ALERT_KINDS
 from noisemon.analyses.registry import find_job
 from noisemon.daemons.backfill import backfill
 from noisemon.pipeline.metadata import refresh_metadata
@@ -17,7 +18,7 @@ from noisemon.store.project import Project
 from noisemon.times import EARLIEST, HOUR, LATEST, parse_time
 from tests.support import init, show
 
-KINDS = {"clock_error", "polarity", "orientation", "velocity_change"}
+KINDS = {*ALERT_KINDS.values(), "velocity_change"}
 
 
 def network(stations, *faults, size_km=200, **options):
@@ -41,9 +42,9 @@ def fault(number, start_h, end_h=9999, **what):
     return Fault(f"XX.S{number:02}", at(start_h), at(end_h), **what)
 
 
-def analyse(project, *jobs, start_ns=EARLIEST, end_ns=LATEST):
-    """Backfill with only the named jobs."""
-    opened = Project(project)
+def analyse(project, *jobs, start_ns=EARLIEST, end_ns=LATEST, live=False):
+    """Backfill with only the named jobs. If it is `live`, alerts are announced."""
+    opened = Project(project, live=live)
     opened.workers = 1
     done = backfill(opened, start_ns, end_ns, jobs=[find_job(name) for name in jobs])
     assert done.jobs_held

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
+from noisemon.analyses.diagnosis.clock.cases import cases_of
 from noisemon.analyses.diagnosis.clock.corrections import publish
 from noisemon.analyses.diagnosis.clock.errors import record_errors, revise_errors
 from noisemon.analyses.diagnosis.clock.findings import raise_alerts
@@ -49,7 +50,7 @@ def check_clocks(project: Project, now_ns: int) -> None:
             StaticEstimate(code, None, None, 0, watch.end_ns, _TOO_YOUNG) for code in watch.codes
         )
         project.table(STATIC).put(rows)
-    raise_alerts(watch)
+    raise_alerts(project, cases_of(watch), watch.end_ns)
     watch.save()
     # A line that has only moved a little waits for the day's end, since the stacks must follow.
     if is_new_day or just_noticed or casebook.remeasured:

@@ -109,6 +109,6 @@ def _kind(segment: Segment) -> SegmentKind:
         return SegmentKind.UNATTRIBUTED
     if segment.cause is Cause.POLARITY:
         return SegmentKind.REVERSAL
-    if segment.is_inherited and segment.value:
-        return SegmentKind.STATIC
-    return SegmentKind.DRIFT if segment.drift_s_per_day else SegmentKind.STEP
+    if segment.drift_s_per_day:
+        return SegmentKind.DRIFT
+    return SegmentKind.STATIC if segment.is_inherited else SegmentKind.STEP

@@ -24,6 +24,9 @@ TIMELINE = State[dict[str, list[Segment]] | None](
 INCIDENTS = State[list[StoredIncident]]("diagnosis_incidents", list[StoredIncident], [])
 """Those that are not over."""
 
+UPGRADED_NS = State[int | None]("diagnosis_upgraded", int | None, None)
+"""The data time up to which store format 1 had come, if the project began in that format."""
+
 METADATA_VERSION = State[str | None]("diagnosis_metadata_version", str | None, None)
 METADATA_DIGESTS = State[dict[str, str]]("diagnosis_metadata", dict[str, str], {})
 """The version of the metadata that was last seen, and a digest of each station's part of it."""

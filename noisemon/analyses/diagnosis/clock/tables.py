@@ -3,12 +3,14 @@
 A clock error is the stamp minus the true time, so a positive one is late.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Annotated, NamedTuple
 
 from pydantic import PlainSerializer
 
+from noisemon.alerts.lifecycle import Kind
 from noisemon.science.diagnosis.causes import Cause
 from noisemon.store.project import Project
 from noisemon.store.state import State
@@ -16,6 +18,18 @@ from noisemon.store.tables import Table, Time
 
 RULE = "clock"
 """The rule under which the job's alerts are kept."""
+
+KINDS: Mapping[Cause, Kind] = {
+    Cause.CLOCK: "clock_error",
+    Cause.POLARITY: "polarity",
+    Cause.GAIN: "response_change",
+    Cause.RESPONSE: "response_change",
+    Cause.OBLIQUE: "orientation",
+    Cause.POSITION: "position",
+    Cause.EXCHANGE: "position",
+    Cause.UNEXPLAINED: "unexplained_change",
+}
+"""The kind of alert that each fault raises."""
 
 
 class ClockEstimate(NamedTuple):

@@ -16,7 +16,7 @@ from noisemon.analyses.diagnosis.clock.state import (
     TIMELINE,
     StoredIncident,
 )
-from noisemon.analyses.diagnosis.clock.upgrade import is_format_1, take_over_format_1
+from noisemon.analyses.diagnosis.clock.upgrade import take_over_format_1
 from noisemon.analyses.sources import pair_weights
 from noisemon.errors import NotEnoughDataError
 from noisemon.science.arrays import Array
@@ -232,9 +232,12 @@ class Watch:
         if saved is not None and saved["store"] != self.store:
             self.project.table(PAIR_DAYS).delete()
             saved = None
-        if timeline is None:
-            old = saved if saved is not None and is_format_1(saved) else None
-            take_over_format_1(self.project, self.casebook, self.codes, self.pairs.ids, old)
+        # Every step of this format saves a timeline, so steps without one were of format 1.
+        if timeline is None and db.recall(LAST_RECORDED_NS):
+            self.recordings.now_ns = db.recall(LAST_RECORDED_NS)
+            with db.writing():
+                take_over_format_1(self.project, self.casebook, self.codes, self.pairs.ids, saved)
+                self.save()
         elif saved is not None:
             self.history.memory.take_over(saved, self._moves(saved))
 

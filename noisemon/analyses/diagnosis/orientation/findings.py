@@ -1,6 +1,6 @@
 """When a station's horizontals count as turned or miswired, and what the alert says."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
 from noisemon.alerts.lifecycle import Finding, open_alerts, update_alerts
 from noisemon.analyses.diagnosis.orientation.table import RUN_EVERY_S, Orientation
@@ -29,17 +29,26 @@ WRONG_AXES = (Cause.REFLECTION, Cause.LEANING)
 
 
 def raise_alerts(
-    project: Project, orientations: Sequence[Orientation], causes: Sequence[Cause], now_ns: int
+    project: Project,
+    orientations: Sequence[Orientation],
+    causes: Sequence[Cause],
+    now_ns: int,
+    explained: Container[str] = (),
 ) -> None:
-    """A finding must last for two runs. An alert is cleared only by a heading that is right."""
+    """A finding must last for two runs. An alert is cleared only by a heading that is right.
+
+    The `explained` stations have another fault that spoils their headings, and get no new alert.
+    """
     threshold_deg = project.settings.clock.orientation_deg
     alerts = open_alerts(project, RULE)
     onsets_ns = {alert.station: alert.onset for alert in alerts}
+    pending = {alert.station for alert in alerts if alert.raised is None}
+    firing = onsets_ns.keys() - pending
     findings = [
         finding_of(orientation, cause, threshold_deg, onsets_ns.get(orientation.station))
         for orientation, cause in zip(orientations, causes, strict=True)
+        if orientation.station in firing or orientation.station not in explained
     ]
-    pending = {alert.station for alert in alerts if alert.raised is None}
     sound = {
         each.station
         for each in orientations

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from noisemon.analyses.diagnosis.clock.tables import KINDS
 from noisemon.analyses.diagnosis.clock.watch import Watch
 from noisemon.analyses.diagnosis.orientation.findings import raise_alerts
 from noisemon.analyses.diagnosis.orientation.history import VoteHistory, pooled_verdicts
@@ -59,8 +60,16 @@ def check_orientation(project: Project, now_ns: int) -> None:
     verdicts = pooled_verdicts(layout, history.votes, radial_deg)
     orientations = _orientations(watch, verdicts, history.first_votes_ns(layout))
     project.table(ORIENTATION).put_plain(orientations)
-    raise_alerts(project, orientations, [Cause(each) for each in verdicts.cause], watch.end_ns)
+    causes = [Cause(each) for each in verdicts.cause]
+    raise_alerts(project, orientations, causes, watch.end_ns, _explained(watch))
     _save_history(watch, history)
+
+
+def _explained(watch: Watch) -> set[str]:
+    """The stations that the clock job keeps out, or suspects of standing elsewhere."""
+    kept_out = [i for i, each in watch.casebook.standing() if each.cause.keeps_out]
+    misplaced = [i for i, each in watch.casebook.suspected() if KINDS.get(each.cause) == "position"]
+    return {watch.codes[i] for i in (*kept_out, *misplaced)}
 
 
 def _votes_since(watch: Watch, start_ns: int) -> Array:

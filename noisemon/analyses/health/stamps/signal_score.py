@@ -5,6 +5,7 @@ import numpy as np
 from noisemon.analyses.health.nearest_pairs import nearest_pairs
 from noisemon.pipeline.correlation.again import correlate_restamped
 from noisemon.science.arrays import Array
+from noisemon.science.corrections import Corrections
 from noisemon.science.robust import robust_sigma
 from noisemon.store.project import Project
 from noisemon.times import DAY, SECOND
@@ -42,7 +43,7 @@ def signal_score(
     ids = nearest_pairs(own_pairs, _PAIRS).get(station)
     if ids is None:
         return np.nan
-    corrections = project.results.corrections()
+    corrections = _small_corrections(project, station)
     reference_start_ns = reference_end_ns - _REFERENCE_NS
     start_ns = end_ns - length_ns
     if error_ns:
@@ -60,6 +61,18 @@ def signal_score(
         return np.nan
     in_signal = stacks.lag_windows.signal_mask(stacks.pairs.of(ids).distance_km)
     return match_score(recent.mean()[usable, zz], reference.mean()[usable, zz], in_signal[usable])
+
+
+def _small_corrections(project: Project, station: str) -> Corrections:
+    """The known corrections, but for those that keep this station's hours out of the stacks.
+
+    The clock job does that to a station that has lost its signal, which is what is to be measured.
+    """
+    max_lag_s = project.stacks().lag_windows.lags_s[-1]
+    corrections = project.results.corrections()
+    own = corrections.by_station[station]
+    own[:] = [each for each in own if each.sign != 0 and abs(each.offset_s) < max_lag_s]
+    return corrections
 
 
 def match_score(traces: Array, references: Array, in_signal: Array) -> float:

@@ -11,6 +11,7 @@ from dataclasses import asdict, dataclass
 from enum import Enum, auto
 
 from noisemon.alerts.lifecycle import Finding, firing_stations, open_alerts, update_alerts
+from noisemon.analyses.health.stamps.offsets import ZONE_STEP_NS
 from noisemon.analyses.health.stamps.signal_score import signal_score
 from noisemon.analyses.health.stamps.steps import Step, find_steps
 from noisemon.store.project import Project
@@ -96,7 +97,7 @@ def _judge(
         if station in alerted:
             if _signal_since(project, station, step, now_ns) is not _Signal.KEPT:
                 findings.append(_finding(station, step))
-        elif station not in explained:
+        elif station not in explained and not _has_clock_alert(project, station, step):
             step = _scored(project, station, step, now_ns)
             is_clock_step = _is_clock_step(project, station, step, now_ns)
             if is_clock_step:
@@ -104,6 +105,14 @@ def _judge(
             elif is_clock_step is None and now_ns - step.after < _PATIENCE_NS:
                 waiting[station] = step
     return findings, waiting
+
+
+def _has_clock_alert(project: Project, station: str, step: Step) -> bool:
+    """Whether the clock job has already found an error that is this step, to the half-hour."""
+    for alert in open_alerts(project):
+        if alert.kind == "clock_error" and alert.station == station and alert.value is not None:
+            return abs(alert.value - step.offset_s) * SECOND < ZONE_STEP_NS / 2
+    return False
 
 
 def _scored(project: Project, station: str, step: Step, now_ns: int) -> Step:

@@ -1,5 +1,8 @@
 from noisemon.analyses.diagnosis import SEGMENTS, ClockSegment, SegmentKind
 from noisemon.analyses.diagnosis.clock.corrections import publish
+from noisemon.analyses.diagnosis.clock.state import TIMELINE
+from noisemon.science.diagnosis.causes import Cause
+from noisemon.science.diagnosis.timeline import Segment
 from tests.analyses.diagnosis.support import at
 
 
@@ -23,3 +26,13 @@ def test_the_hours_around_a_step_that_is_not_dated_exactly_are_kept_out(project)
 
 def test_a_fault_that_may_be_the_partners_is_kept_out_and_not_corrected(project):
     assert published(project, kind=SegmentKind.UNATTRIBUTED).at("XX.A", at(20)) == (0, 0)
+
+
+def test_a_fault_beyond_correction_is_kept_out_and_a_gain_or_the_medium_is_left_alone(project):
+    causes = {"XX.A": Cause.POSITION, "XX.B": Cause.GAIN, "XX.C": Cause.MEDIUM}
+    timeline = {code: [Segment(c, at(10), 3600, 6, end_ns=at(20))] for code, c in causes.items()}
+    project.results.db.remember(TIMELINE, timeline)
+    publish(project)
+    corrections = project.results.corrections()
+    assert [corrections.at("XX.A", at(h)).sign for h in (8.5, 9.5, 19.5, 20.5)] == [1, 0, 0, 1]
+    assert corrections.at("XX.B", at(15)) == corrections.at("XX.C", at(15)) == (0, 1)

@@ -68,3 +68,12 @@ def test_the_message_says_what_else_would_give_the_turn():
     assert finding_of(doubted, Cause.TURN, 10, None).message.endswith(
         "But its pairs lie on a line."
     )
+
+
+def test_another_fault_that_explains_a_heading_stops_a_new_alert_but_not_an_open_one(project):
+    def run(hours, explained):
+        raise_alerts(project, [measured(40)], [Cause.TURN], at(hours), explained)
+        return [alert.cleared for alert in raised_alerts(project)]
+
+    assert run(6, []) == run(12, ["XX.A"]) == run(18, []) == []
+    assert run(24, []) == run(30, ["XX.A"]) == run(36, ["XX.A"]) == [None]

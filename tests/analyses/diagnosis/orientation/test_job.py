@@ -4,7 +4,8 @@ import pytest
 from obspy import read, read_inventory
 
 from noisemon.simulate.recorder import write_samples
-from tests.analyses.diagnosis.support import alerts, analyse, fault, network, project_on
+from noisemon.store.project import Project
+from tests.analyses.diagnosis.support import alerts, analyse, at, fault, network, project_on
 from tests.support import show
 
 FAULTS = (
@@ -67,3 +68,11 @@ def test_each_fault_has_one_alert_that_says_which_it_is(project):
 def test_faults_of_the_horizontals_raise_no_other_alert(project):
     others = [alert for alert in alerts(project) if alert["kind"] != "orientation"]
     assert [alert for alert in others if alert["station"] != "XX.S08"] == []
+
+
+def test_oblique_axes_are_also_diagnosed_from_the_verticals_under_the_same_alert(project):
+    (alert,) = (each for each in alerts(project) if each["station"] == "XX.S08")
+    (diagnosis,) = show(project, "diagnoses")
+    assert (diagnosis["cause"], diagnosis["alert_id"]) == ("oblique", alert["id"])
+    assert show(project, "clock_segments") == []
+    assert Project(project).results.corrections().at("XX.S08", at(30)) == (0, 0)

@@ -1,8 +1,12 @@
+import pytest
+
+from noisemon.alerts.lifecycle import Finding, update_alerts
 from noisemon.analyses.health.stamps.signal_score import signal_score
 from noisemon.analyses.health.stamps.steps import Step
 from noisemon.analyses.health.stamps.time_zones import SUSPECTS, ScoredStep, watch_time_zones
+from noisemon.science.corrections import Correction
 from noisemon.simulate.recorder import Fault
-from noisemon.times import HOUR
+from noisemon.times import HOUR, LATEST
 from tests.analyses.health.planted import put_marks, run_hourly
 from tests.analyses.health.support import at, hours_of, project_on, record, summary, watched
 
@@ -37,6 +41,10 @@ def test_an_outage_of_whole_hours_is_no_time_zone_even_if_the_signal_is_lost_in_
     assert after < 0.3 * before
     assert project.results.db.recall(SUSPECTS) == {}
 
+    # The clock job keeps such a station out of the stacks, which must not hide its score.
+    project.results.publish_corrections([Correction("XX.S01", at(16), LATEST, sign=0)])
+    assert signal_score(project, "XX.S01", at(19), 3 * HOUR, at(9)) == pytest.approx(after, abs=0.5)
+
 
 def test_a_step_without_a_verdict_is_forgotten_after_three_days(project):
     put_marks(project, "XX.S01..LHZ", ".-.")
@@ -55,3 +63,10 @@ def test_stored_suspects_keep_their_score_if_they_have_one():
     suspects = {"XX.A": Step(1800, 1, 2), "XX.B": ScoredStep(-3600, 3, 4, 5, 8.5)}
     assert SUSPECTS.from_json(text) == suspects
     assert SUSPECTS.to_json(suspects) == text
+
+
+def test_a_step_that_has_a_clock_alert_gets_no_second_one(project):
+    put_marks(project, "XX.S01..LHZ", ".-.")
+    update_alerts(project, "clock", at(2), [Finding("clock_error", "XX.S01", at(1), 3599.9, "")])
+    run_hourly(project, watch_time_zones, 3)
+    assert project.results.db.recall(SUSPECTS) == {}
