@@ -1,4 +1,8 @@
-"""Run any checkout's clock job on a project, so that two versions meet the same slots."""
+"""Run any checkout's clock job on a project, so that two versions meet the same slots.
+
+A checkout refuses a store of a newer format than its own. To compare across a change of format,
+make the project with a checkout from before that change.
+"""
 
 import json
 import os

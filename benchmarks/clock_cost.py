@@ -52,7 +52,9 @@ def main(words: Sequence[str] = ()) -> None:
     arguments = parser.parse_args(words)
     size = Size(arguments.stations, arguments.days, arguments.faults)
     ready = ready_project(arguments.cache.resolve(), size)
-    pair_count = len(Project(ready).stacks().pairs)
+    # Opening the project itself could upgrade its store, which an older checkout would then refuse.
+    with copy_of(ready) as folder:
+        pair_count = len(Project(folder).stacks().pairs)
     print(f"{size.stations:,} stations, {pair_count:,} pairs, {size.faults} clocks that step")
     for checkout in arguments.checkouts:
         time_checkout(ready, checkout.resolve(), arguments.profile)
