@@ -17,6 +17,7 @@ from noisemon.science.diagnosis.path_causes import (
 )
 from noisemon.science.diagnosis.sensor_causes import (
     gain_explanation,
+    long_period_explanation,
     noise_explanation,
     oblique_explanation,
     response_explanation,
@@ -140,6 +141,7 @@ def _explanations(contrast: Contrast, setting: Setting) -> list[Explanation]:
     for station in setting.suspects:
         explanations.append(move_explanation(contrast, setting, station))
         explanations.append(response_explanation(contrast, setting, station))
+        explanations.append(long_period_explanation(contrast, setting, station))
         explanations.append(oblique_explanation(contrast, setting, station))
         explanations.append(noise_explanation(contrast, setting, station))
         if setting.is_sudden:
@@ -169,6 +171,11 @@ def _with_site_noise(explanations: list[Explanation], setting: Setting) -> list[
     return [replace(each, log_odds=each.log_odds + log_factor(each)) for each in explanations]
 
 
+def _is_no_change(explanation: Explanation) -> bool:
+    """A turn of the long periods is harmless too, but it is a change that the days would show."""
+    return explanation.cause in _NO_CHANGE and explanation.corner_s is None
+
+
 def _with_trend(explanations: list[Explanation], setting: Setting) -> list[Explanation]:
     """Let the run of days say whether the suspect has changed, and the contrast what has.
 
@@ -178,14 +185,14 @@ def _with_trend(explanations: list[Explanation], setting: Setting) -> list[Expla
     clock = [e.log_odds for e in explanations if e.cause is Cause.CLOCK and e.stations == own]
     if setting.trend_log_odds is None or not clock:
         return explanations
-    harmless = [each.log_odds for each in explanations if each.cause in _NO_CHANGE]
+    harmless = [each.log_odds for each in explanations if _is_no_change(each)]
     odds = np.logaddexp.reduce(clock) - np.logaddexp.reduce(harmless)
     lift = max(setting.trend_log_odds - float(odds), 0)
 
     def is_in_the_days(each: Explanation) -> bool:
         """The daily errors are solved with a common stretch, so that is not what they show."""
         is_common_stretch = each.cause is Cause.MEDIUM and len(each.stations) > 1
-        return each.cause not in _NO_CHANGE and not is_common_stretch
+        return not _is_no_change(each) and not is_common_stretch
 
     return [
         replace(each, log_odds=each.log_odds + lift * is_in_the_days(each)) for each in explanations

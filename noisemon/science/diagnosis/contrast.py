@@ -27,6 +27,7 @@ _NOISE_PEAK_SNR = 3.5
 """About the highest that noise reaches over all shifts."""
 
 _FULL_DEFICIT = 7.0
+_TAIL = 2.0
 """A side's log-likelihood counts in full down to this far below its best, and logarithmically from
 there. So a passing source, which can put a clear arrival anywhere, cannot outvote other sides."""
 
@@ -41,9 +42,10 @@ _SPECTRAL_BINS = 48
 
 
 def softened(deficit: Array) -> Array:
-    """The deficit up to _FULL_DEFICIT, and from there a logarithm that continues it smoothly."""
-    beyond = np.log(np.maximum(deficit / _FULL_DEFICIT, 1))
-    return np.asarray(np.minimum(deficit, _FULL_DEFICIT) + _FULL_DEFICIT * beyond)
+    """The deficit up to _FULL_DEFICIT either way, and from there a slow logarithm."""
+    size = np.abs(deficit)
+    beyond = _TAIL * np.log1p(np.maximum(size - _FULL_DEFICIT, 0) / _TAIL)
+    return np.asarray(np.copysign(np.minimum(size, _FULL_DEFICIT) + beyond, deficit))
 
 
 @dataclass(frozen=True)
@@ -61,7 +63,7 @@ class Contrast:
     expected: Array
     """M."""
     best: Array
-    """The highest log-likelihood at any shift and of either sign, and at least that of no waves."""
+    """The highest log-likelihood at any shift or phase, and at least that of no waves."""
     floor_rad: Array
 
     @classmethod
@@ -93,6 +95,7 @@ class Contrast:
             circle = fft.irfft(cross, _OVERSAMPLING * layout.size) * _OVERSAMPLING
             table[rows] = np.concatenate([circle[..., -reach:], circle[..., : reach + 1]], axis=2)
         peak = np.maximum(table.max(axis=2), -table.min(axis=2))
+        unshifted = np.abs(templates.match(layout, spectra))
         expected = strength * np.sqrt(after.weight)[:, None]
         expected *= amplitudes(peak, expected, heading_deg, is_neutral[:, None])
         signal = np.maximum(peak**2 - _NOISE_PEAK_SNR**2, np.minimum(peak, expected) ** 2)
@@ -105,7 +108,7 @@ class Contrast:
         scale = np.where(is_displaced, np.minimum(scale, _MOST_DISPLACED_SNR / peak), scale)
         table *= scale[..., None]
         expected = np.maximum(expected * scale, LEAST_EXPECTATION).astype(np.float32)
-        best = np.maximum(log_likelihood(peak * scale, expected), 0)
+        best = np.maximum(log_likelihood(np.maximum(peak, unshifted) * scale, expected), 0)
         return cls(layout, templates, spectra, table, scale, expected, best, floor_rad)
 
     def with_more_noise(self, variance_factor: float) -> "Contrast":
@@ -113,7 +116,8 @@ class Contrast:
         shrink = np.float32(variance_factor**-0.5)
         table = self.table * shrink
         expected = self.expected * shrink
-        best = np.maximum(log_likelihood(np.abs(table).max(axis=2), expected), 0)
+        peak = np.maximum(np.abs(table).max(axis=2), np.abs(self.unshifted) * shrink)
+        best = np.maximum(log_likelihood(peak, expected), 0)
         return replace(self, table=table, scale=self.scale * shrink, expected=expected, best=best)
 
     @property

@@ -126,6 +126,8 @@ class Levels:
         is_known = np.isfinite(anomaly_db).any(axis=1)
         before = anomaly_db[:place][is_known[:place]][::-1]
         after = anomaly_db[place:][is_known[place:]]
+        if len(after) and place and not len(before):
+            return self.excess(station, ticks)  # The outage was longer than the ring.
         if not (len(before) and len(after)):
             unknown_db = np.full(anomaly_db.shape[1], np.nan)
             return LevelChange(unknown_db, unknown_db, ticks)

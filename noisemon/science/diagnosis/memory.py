@@ -70,6 +70,7 @@ class Memory:
     variance_scale: Array = _array("station length", fill=1)
     """These four are those of the Scatter."""
 
+    rest_since: Array = _array("station symptom", np.int64, NEVER)
     rest_until: Array = _array("station symptom", np.int64, NEVER)
     rest_score: Array = _array("station symptom")
     """A symptom that has been examined is left until then, unless its score rises."""

@@ -7,6 +7,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
+from scipy import ndimage
 
 from noisemon.science.arrays import Array
 from noisemon.science.diagnosis.blocks import Blocks
@@ -31,14 +32,14 @@ _FADED_SIGMAS = 3.0
 _LEAST_COMMON_AMPLITUDE = 0.5
 """When all matches weaken together the sources have, but only down to this share."""
 
-_LEVEL_SIGMAS = 2.5
+_LEVEL_SIGMAS = 2.3
 """The rms over the bands of a step in level that is examined."""
 
 _MOST_BAND_SIGMAS = 6
 """One band cannot carry the score alone."""
 
-_LEAST_LEVEL_DAYS = 1 / 5
-"""A step in level needs this much on each side. No verdict on a level is given sooner."""
+_LEVEL_AGES_DAYS = (1 / 4, 1 / 2, 1)
+"""No verdict on a level is given sooner than the first."""
 
 _TINY = 1e-9
 
@@ -128,24 +129,43 @@ def _amplitude_elsewhere(layout: Layout, snr: Array, expected: Array) -> Array:
 
 
 def changed_levels(levels: Levels, ticks: Array) -> list[Suspicion]:
-    """The stations whose level has stepped against their partners'. `ticks` are the ring's."""
+    """The stations whose level has stepped against their partners'. `ticks` are the ring's.
+
+    Each step is named when it is a quarter, a half and a whole day old. After a long outage, the
+    level before it is taken to have been the usual one.
+    """
+    day_ticks = levels.day_ticks
+    reach = max(round(_LEVEL_AGES_DAYS[0] * day_ticks), 1)
+    spans = sorted({max(round(days * day_ticks), 1) for days in _LEVEL_AGES_DAYS})
+    places = np.arange(max(len(ticks) - spans[-1] - reach, 0), len(ticks))
     anomaly_db = _despiked(levels.anomaly_db)
-    known = np.isfinite(anomaly_db)
-    totals = np.cumsum(np.pad(np.where(known, anomaly_db, 0), ((0, 0), (1, 0), (0, 0))), axis=1)
-    counts = np.cumsum(np.pad(known, ((0, 0), (1, 0), (0, 0))), axis=1)
-    places = np.arange(len(ticks))
-    first = np.maximum(places - levels.day_ticks, 0)
-    stop = np.minimum(places + levels.day_ticks, len(ticks))
-    before = counts[:, places] - counts[:, first]
-    after = counts[:, stop] - counts[:, places]
-    before_db = (totals[:, places] - totals[:, first]) / np.maximum(before, 1)
-    after_db = (totals[:, stop] - totals[:, places]) / np.maximum(after, 1)
-    enough = np.minimum(before, after) >= _LEAST_LEVEL_DAYS * levels.day_ticks
-    sigma_db = levels.daily_sigma_db[:, None]
-    squares = ((after_db - before_db) / sigma_db * enough) ** 2
+    before_db, before = _mean_between(anomaly_db, np.maximum(places - reach, 0), places)
+    after_db, after = _mean_between(anomaly_db, places, np.minimum(places + reach, len(ticks)))
+    sigma_db = np.where(
+        before > 0, levels.daily_sigma_db[:, None], levels.lasting_sigma_db[:, None]
+    )
+    squares = ((after_db - before_db) / sigma_db) ** 2 * (after > 0)
     score = np.sqrt(np.minimum(squares, _MOST_BAND_SIGMAS**2).mean(axis=2))
-    evidence = (squares * before * after / np.maximum(before + after, 1)).sum(axis=2)
-    return _suspicions(Symptom.LEVEL, score, evidence, ticks, _LEVEL_SIGMAS)
+    # A step begins with a tick that has data, and needs more than one to be told from a spike.
+    has_data = np.isfinite(anomaly_db[:, places]).any(axis=2)
+    evidence = (squares * after).sum(axis=2) * has_data
+    steepest = evidence >= ndimage.maximum_filter1d(evidence, reach | 1, axis=1)
+    is_due = np.isin(len(ticks) - places, spans)
+    found = np.argwhere(steepest & has_data & is_due & (score > _LEVEL_SIGMAS)).tolist()
+    return [
+        Suspicion(station, int(ticks[places[k]]), float(score[station, k]), Symptom.LEVEL)
+        for station, k in found
+    ]
+
+
+def _mean_between(values: Array, first: Array, stop: Array) -> tuple[Array, Array]:
+    """The means of (stations, ticks, bands) values over spans of ticks, or 0, and their counts."""
+    known = np.isfinite(values)
+    at_start = ((0, 0), (1, 0), (0, 0))
+    totals = np.cumsum(np.pad(np.where(known, values, 0), at_start), axis=1)
+    counts = np.cumsum(np.pad(known, at_start), axis=1)
+    count = counts[:, stop] - counts[:, first]
+    return (totals[:, stop] - totals[:, first]) / np.maximum(count, 1), count
 
 
 def _despiked(values: Array) -> Array:

@@ -45,6 +45,13 @@ _DAMPING = 1 / np.sqrt(2)
 _LEAST_SENSOR_PHASE_RAD = 0.08
 """Two sensors whose phases differ by less in the middle of the band differ only in gain."""
 
+_MILD_PHASE_RAD = 0.5
+"""Up to this, the new corner lies beyond the band, and turns the phase in proportion to the period.
+So do uneven sources, for days on end, in simulated networks of about 100 km. Such a change is
+therefore no verdict, but it is weighed, lest it be taken for a clock error."""
+
+_LOG_PRIOR_OF_MILD = -7.0
+
 _SENSOR_GAIN_SIGMA_DB = 15.0
 """How far the new sensor's gain may be from the old one's."""
 
@@ -126,7 +133,9 @@ def high_pass(omega: Array, corner_s: Array) -> Array:
 
 
 @cache
-def _sensor_changes(band_s: Band, omega: tuple[float, ...]) -> tuple[Array, Array, Array]:
+def _sensor_changes(
+    band_s: Band, omega: tuple[float, ...], is_mild: bool
+) -> tuple[Array, Array, Array]:
     """The old and new corners that are tried, as (trials, 1), and what undoes each one's phase."""
     shortest_s, longest_s = band_s
     near = np.geomspace(shortest_s, longest_s, 2 * _CORNERS)
@@ -138,25 +147,49 @@ def _sensor_changes(band_s: Band, omega: tuple[float, ...]) -> tuple[Array, Arra
     old_s = np.concatenate([coarse_s, fine_s])[:, None]
     new_s = np.concatenate([fine_s, coarse_s])[:, None]
     middle = np.array(2 * np.pi / np.sqrt(shortest_s * longest_s))
-    phase_rad = np.angle(high_pass(middle, new_s) / high_pass(middle, old_s))[:, 0]
-    shows = np.abs(phase_rad) >= _LEAST_SENSOR_PHASE_RAD
-    ratio = high_pass(np.array(omega), new_s[shows]) / high_pass(np.array(omega), old_s[shows])
-    return old_s[shows], new_s[shows], np.exp(-1j * np.angle(ratio)).astype(np.complex64)
+    size_rad = np.abs(np.angle(high_pass(middle, new_s) / high_pass(middle, old_s))[:, 0])
+    chosen = size_rad >= _MILD_PHASE_RAD
+    if is_mild:
+        is_beyond_band = np.minimum(old_s, new_s)[:, 0] > np.sqrt(shortest_s * longest_s)
+        chosen = ~chosen & is_beyond_band & (size_rad >= _LEAST_SENSOR_PHASE_RAD)
+    ratio = high_pass(np.array(omega), new_s[chosen]) / high_pass(np.array(omega), old_s[chosen])
+    return old_s[chosen], new_s[chosen], np.exp(-1j * np.angle(ratio)).astype(np.complex64)
+
+
+def _sensor_matches(
+    contrast: Contrast, station: int, is_mild: bool
+) -> tuple[Array, Array, Array, Array]:
+    """The station's rows, the old and new corners, and the (rows, sides, trials) matches."""
+    layout = contrast.layout
+    rows = layout.pairs_of(station)
+    omega, parts = contrast.by_frequency(rows)
+    band_s = layout.lag_windows.bands_s[0]
+    old_s, new_s, turn = _sensor_changes(band_s, tuple(omega.tolist()), is_mild)
+    # The correlation holds the conjugate of A's spectrum.
+    parts[layout.a[rows] == station] = parts[layout.a[rows] == station].conj()
+    return rows, old_s, new_s, (parts @ turn.T).real
+
+
+def long_period_explanation(contrast: Contrast, setting: Setting, station: int) -> Explanation:
+    """The long periods have turned a little, by the sources or by a sensor that is much alike."""
+    rows, old_s, new_s, match = _sensor_matches(contrast, station, is_mild=True)
+    gain = contrast.gain(rows, match)
+    log_prior = setting.log_prior(Cause.SOURCES) + _LOG_PRIOR_OF_MILD - np.log(len(old_s))
+    marginal = Marginal.of(gain.sum(axis=0) + log_prior)
+    best = marginal.best
+    corner_s = float(old_s[best, 0]), float(new_s[best, 0])
+    return Explanation(
+        Cause.SOURCES, (station,), marginal.log_odds, rows, gain[:, best], corner_s=corner_s
+    )
 
 
 def response_explanation(contrast: Contrast, setting: Setting, station: int) -> Explanation:
     """Another sensor: the phase and the amplitude of a ratio of two high-pass filters."""
-    layout = contrast.layout
-    rows = layout.pairs_of(station)
-    omega, parts = contrast.by_frequency(rows)
-    old_s, new_s, turn = _sensor_changes(layout.lag_windows.bands_s[0], tuple(omega.tolist()))
-    # The correlation holds the conjugate of A's spectrum.
-    parts[layout.a[rows] == station] = parts[layout.a[rows] == station].conj()
-    match = (parts @ turn.T).real
+    rows, old_s, new_s, match = _sensor_matches(contrast, station, is_mild=False)
     gain = contrast.gain(rows, match)
 
     # The levels are tried only for the sensors whose phases fit best.
-    trial_count = len(turn)
+    trial_count = len(old_s)
     kept = np.argsort(-gain.sum(axis=0))[:_SENSORS_KEPT]
     match = match[..., kept]
     gain = gain[:, kept]

@@ -92,7 +92,9 @@ def _due(inquiry: Inquiry, suspicions: Iterable[Suspicion], is_sudden: bool) -> 
         place = suspicion.station, suspicion.symptom
         has_worsened = suspicion.score > history.memory.rest_score[place] + _REST_SCORE_MARGIN
         has_rested = history.now >= history.memory.rest_until[place]
-        return bool(not is_sudden or has_worsened or has_rested)
+        is_new = suspicion.onset > history.memory.rest_since[place]
+        is_resting = is_sudden and suspicion.symptom is not Symptom.LEVEL
+        return bool(not is_resting or has_worsened or has_rested or is_new)
 
     return list(filter(is_due, suspicions))
 
@@ -123,4 +125,5 @@ def _let_rest(inquiry: Inquiry, suspicions: list[Suspicion], verdict: Verdict) -
         place = each.station, each.symptom
         span = history.now + 1 - each.onset
         history.memory.rest_until[place] = history.now + 1 + int(share * span)
+        history.memory.rest_since[place] = history.now
         history.memory.rest_score[place] = each.score
