@@ -18,6 +18,7 @@ from noisemon.science.diagnosis.path_causes import (
 from noisemon.science.diagnosis.sensor_causes import (
     gain_explanation,
     long_period_explanation,
+    mild_slant_explanation,
     noise_explanation,
     oblique_explanation,
     response_explanation,
@@ -142,13 +143,14 @@ def _explanations(contrast: Contrast, setting: Setting) -> list[Explanation]:
         explanations.append(move_explanation(contrast, setting, station))
         explanations.append(response_explanation(contrast, setting, station))
         explanations.append(long_period_explanation(contrast, setting, station))
+        explanations.append(mild_slant_explanation(contrast, setting, station))
         explanations.append(oblique_explanation(contrast, setting, station))
         explanations.append(noise_explanation(contrast, setting, station))
         if setting.is_sudden:
             explanations.append(gain_explanation(contrast, setting, station))
     explanations += unknown_explanations(contrast, setting)
-    fitting = [_if_it_fits(contrast, each) for each in explanations]
-    return _with_trend(_with_site_noise(fitting, setting), setting)
+    explanations = _with_site_noise(explanations, setting)
+    return _with_trend([_if_it_fits(contrast, each) for each in explanations], setting)
 
 
 def _with_site_noise(explanations: list[Explanation], setting: Setting) -> list[Explanation]:

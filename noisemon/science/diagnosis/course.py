@@ -130,7 +130,8 @@ class Course:
         if not self._is_shown_right(points, pieces[-1]):
             return still_faulty
         mended = self._segments(points, pieces, lasts=False)
-        if mended and mended[-1].stop_ns > first_of_run(self.lines).onset_ns:
+        is_recorded = mended and mended[-1].stop_ns > first_of_run(self.lines).onset_ns
+        if is_recorded or self._is_just_mended:
             return mended
         # The fault was never more than chance. Its segment stays, with what little there is to it.
         *earlier, last = still_faulty
@@ -140,6 +141,12 @@ class Course:
         """Until a point lies after the latest break, the examination's estimate is the best."""
         latest_ns = max(each.end_ns or each.onset_ns for each in self.lines)
         return len(self.points) > 1 and bool(self.points.day[-1] * DAY > latest_ns)
+
+    @property
+    def _is_just_mended(self) -> bool:
+        latest = self.lines[-1]
+        is_small = abs(latest.value) < _HARMLESS_SHARE * self.threshold_s
+        return latest.sudden and is_small and not latest.drift_s_per_day
 
     @property
     def _oldest(self) -> Segment | None:
@@ -243,6 +250,9 @@ class Course:
         mean_s = np.average(points.error_s[own], weights=weight)
         sigma_s = weight.sum() ** -0.5
         if abs(mean_s) + _HEALTH_SIGMAS * sigma_s < self.threshold_s and piece.first:
+            return True
+        # An examination has seen the clock jump back, and the points do not gainsay it.
+        if self._is_just_mended and abs(mean_s) < self.threshold_s:
             return True
         before_ns = self._ns(points.start[piece.first]) - 1
         earlier = [each for each in self.lines if each.onset_ns <= before_ns] or self.lines

@@ -117,7 +117,7 @@ class Examiner:
                 if case is None:
                     return None
                 outcome = compete(case.contrast, case.setting)
-        return _verdict(question, case, outcome, sigma_ticks)
+        return _verdict(question, case, outcome, sigma_ticks, self.history.now + 1 - question.onset)
 
     def _case(self, question: Question, set_aside: Array) -> "_Case | None":
         history = self.history
@@ -150,7 +150,7 @@ class Examiner:
         earlier = series.only(series.stop <= question.onset)
         sharp_promise = Templates.of(part, clean, colour).promise
         # The history's matches are with sharp templates, which promise less than plain ones.
-        strength = earlier.strength(np.minimum(sharp_promise, history.usable_promise[rows]))
+        strength = history.strength(earlier, rows)
         strength *= templates.promise / np.maximum(sharp_promise, np.finfo(np.float32).tiny)
         share = source_share(after.weight / day_ticks) + source_share(before.weight / day_ticks)
         floor_rad = self.scatter.side_floor_rad[rows] * np.sqrt(share)[:, None]
@@ -269,7 +269,9 @@ def _misfit(contrast: Contrast) -> Array:
     return np.asarray(lacking / np.sqrt(layout.at_both(np.ones(len(layout.a)))))
 
 
-def _verdict(question: Question, case: _Case, outcome: Outcome, sigma_ticks: float) -> Verdict:
+def _verdict(
+    question: Question, case: _Case, outcome: Outcome, sigma_ticks: float, span: int
+) -> Verdict:
     best = outcome.best
     layout = case.contrast.layout
     rows = best.rows if len(best.rows) else layout.pairs_of(case.setting.suspects[0])
@@ -284,7 +286,7 @@ def _verdict(question: Question, case: _Case, outcome: Outcome, sigma_ticks: flo
         onset=question.onset,
         onset_sigma_ticks=sigma_ticks,
         is_sudden=question.is_sudden,
-        ticks=float(case.after_weight[rows].max()),
+        ticks=min(float(case.after_weight[rows].max()), span),
         pairs=len(rows),
         restored=outcome.restored,
         unchanged_match=outcome.unchanged_match,

@@ -141,14 +141,15 @@ class History:
         ring = self.ring()
         return days.only(days.first < boundary).followed_by(ring.only(ring.first >= boundary))
 
-    def strength(self, blocks: Blocks) -> Array:
+    def strength(self, blocks: Blocks, rows: Array | slice = slice(None)) -> Array:
         """The (pairs, sides) signal-to-noise ratio of one tick's match, going by those blocks."""
-        return blocks.strength(self.usable_promise)
+        return blocks.strength(self.usable_promise[rows])
 
     @property
     def usable_promise(self) -> Array:
-        """The (pairs, sides) guess at the strength that the references alone allow."""
-        return np.asarray(np.minimum(self.memory.promise, _MOST_PROMISE))
+        """The (pairs, sides) guess at the strength without any recent match."""
+        promise = np.minimum(self.memory.promise, _MOST_PROMISE)
+        return np.where(np.isnan(self.memory.last_strength), promise, self.memory.last_strength)
 
     def levels_db(self) -> Array:
         """The ring's (stations, ticks, bands) levels, less the known changes of gain."""

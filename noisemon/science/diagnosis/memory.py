@@ -46,6 +46,9 @@ class Memory:
     promise: Array = _array("pair side")
     """These three are those of the Templates."""
 
+    last_strength: Array = _array("pair side", fill=np.nan)
+    """The match of one tick, as it was when the pair last had many."""
+
     today: Array = _array("pair lag")
     """The sum of the ticks of the day that has not yet ended."""
     today_weight: Array = _array("pair")

@@ -1,6 +1,5 @@
 """One step of the diagnosis, after the history has taken in the newest ticks."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,33 +7,26 @@ import numpy as np
 from noisemon.science.diagnosis import inheritance
 from noisemon.science.diagnosis.casebook import Casebook
 from noisemon.science.diagnosis.causes import Cause
-from noisemon.science.diagnosis.course import Course, measured_points
 from noisemon.science.diagnosis.examination import Examiner, Verdict
 from noisemon.science.diagnosis.history import History
 from noisemon.science.diagnosis.incident import Sign
 from noisemon.science.diagnosis.inherited import Inherited
 from noisemon.science.diagnosis.inquiry import Inquiry
 from noisemon.science.diagnosis.levels import Levels, pair_differences_db
-from noisemon.science.diagnosis.lines import Points
 from noisemon.science.diagnosis.memory import HISTORY_DAYS
-from noisemon.science.diagnosis.network import RING_DAYS, SHORT_HOURS
+from noisemon.science.diagnosis.network import SHORT_HOURS
+from noisemon.science.diagnosis.refit import refit_clocks
 from noisemon.science.diagnosis.review import review_kept_out
 from noisemon.science.diagnosis.scatter import Scatter, learn_scatter
 from noisemon.science.diagnosis.small_errors import examine_newcomers, examine_trends
 from noisemon.science.diagnosis.suspects import examine_open_suspicions, examine_suspects
 from noisemon.science.diagnosis.timeline import Segment
 from noisemon.science.robust import median
-from noisemon.times import DAY, SECOND
+from noisemon.times import SECOND
 
 _YOUNG_DAYS = 2
 _YOUNG_LEARNING_H = 6
 """The scatter is learnt once a day, and this often while the network is that young."""
-
-_REMEASURING_PERIODS = 1 / 8
-"""A line that has moved by more than this share of the shortest period calls for new sums."""
-
-_REMEASURING_SHARE = 1 / 10
-"""So does one that has moved the references by more than this share of the threshold."""
 
 _MOVED_DEG = 1e-4
 """About 10 m. A smaller change of the stated place is rounding."""
@@ -70,7 +62,7 @@ def diagnose(casebook: Casebook, is_new_day: bool) -> Findings:
     ]
     if not history.is_multiple_of(SHORT_HOURS):
         drifting = [station for station in drifting if station in casebook.changed]
-    _refit(casebook, scatter, [each for each in drifting if each not in inquiry.set_aside])
+    refit_clocks(casebook, scatter, [each for each in drifting if each not in inquiry.set_aside])
 
     found = None
     # A change that is not yet corrected would pass for an old fault, so those are waited for.
@@ -111,61 +103,6 @@ def _learn_usual_levels(history: History) -> None:
     median_db = median(history.memory.day_difference_db[:, -HISTORY_DAYS:], axis=1)
     is_kept_out = history.layout.touching(history.believed_now().kept_out)[:, None]
     usual_db[:] = np.where(np.isfinite(median_db) & ~is_kept_out, median_db, usual_db)
-
-
-def _refit(casebook: Casebook, scatter: Scatter, stations: Sequence[int]) -> None:
-    if not stations:
-        return
-    history = casebook.history
-    for station, points in zip(stations, measured_points(history, scatter, stations), strict=True):
-        _adopt(casebook, station, _course(history, station, points).refitted())
-    casebook.remeasure()
-
-
-def _course(history: History, station: int, points: Points) -> Course:
-    network = history.network
-    first_tick = int(history.memory.first_tick[station])
-    lines = history.timeline.of(station, Cause.CLOCK)
-    first_ns = first_tick * network.tick_ns
-    is_remembered = first_tick >= (history.today - HISTORY_DAYS) * network.day_ticks
-    begin_ns = points.start[0] * DAY + network.tick_ns / 2 if len(points) else np.inf
-    # After an upgrade or a change of profile, a fault can be older than the first point.
-    reaches_back = begin_ns - first_ns < RING_DAYS * DAY
-    has_older_break = any(each < begin_ns for each in history.timeline.clock_breaks_ns(station))
-    is_own_start = not lines[0].is_inherited or lines[0].onset_ns >= first_ns - DAY
-    return Course(
-        lines,
-        points,
-        first_ns=lines[0].onset_ns if lines[0].is_inherited else first_ns,
-        is_anchored=bool(is_remembered and reaches_back and is_own_start and not has_older_break),
-        threshold_s=network.least_error_s,
-        tick_ns=network.tick_ns,
-        synchronised_ns=network.synchronised_ns.get(station),
-    )
-
-
-def _adopt(casebook: Casebook, station: int, lines: list[Segment]) -> None:
-    """Put new lines into the timeline, and bring the station's matches in line with them."""
-    history = casebook.history
-    network = history.network
-    days = history.days()
-    ticks = np.arange(min(days.first[0], history.ring_ticks[0]), history.now + 1)
-    before_s = history.timeline.errors_s(station, network.middles_ns(ticks))
-    history.timeline.put(station, Cause.CLOCK, lines)
-    change_s = history.timeline.errors_s(station, network.middles_ns(ticks)) - before_s
-    casebook.changed.add(station)
-
-    age = ticks - history.memory.first_tick[station]
-    in_reference = (age >= 0) & (age < network.reference_ticks)
-    of_reference_s = change_s[in_reference].sum() / min(age[-1] + 1, network.reference_ticks)
-    shortest_s, _ = history.layout.lag_windows.bands_s[0]
-    is_large = np.abs(change_s[age >= 0]).max() > _REMEASURING_PERIODS * shortest_s
-    if is_large or abs(of_reference_s) > _REMEASURING_SHARE * network.least_error_s:
-        casebook.mark([station])
-        return
-    of_days_s = change_s[(ticks >= days.first[0]) & (ticks < days.stop[-1])]
-    day_change_s = of_days_s.reshape(len(days), -1).mean(axis=1)
-    history.retime(station, change_s[-network.ring_ticks :], day_change_s)
 
 
 def _follow_coordinates(casebook: Casebook) -> None:

@@ -27,8 +27,8 @@ _DVV_TRIALS = 120
 _LOG_PRIOR_OF_LOCAL = -3.0
 """A change around one station alone is rarer than one of the whole neighbourhood."""
 
-_MOVE_WAVELENGTHS = (0.05, 4.0)
-"""A shorter move does not show. After a longer one, the waves have dispersed into another shape."""
+_MOVE_WAVELENGTHS = (0.1, 4.0)
+"""The sources can feign a shorter move. After a longer one, the waves have another shape."""
 
 _MOVE_RADII = 40
 _MOVE_AZIMUTHS = 60

@@ -78,9 +78,9 @@ def _revise(inquiry: Inquiry, station: int, segment: Segment, verdict: Verdict) 
     if incident is None or verdict.ticks < incident.ticks - 1:
         return
     best = verdict.explanation
+    casebook.note(station, verdict)
     if segment.cause is Cause.RESPONSE and best.sigma > segment.sigma:
         return  # The step at the onset shows a gain better than any later level does.
-    casebook.note(station, verdict)
     value = verdict.unchanged_match if segment.cause is Cause.UNEXPLAINED else best.value
     inquiry.history.timeline.begin(station, replace(segment, value=value, sigma=best.sigma))
     casebook.changed.add(station)

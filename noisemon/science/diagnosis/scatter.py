@@ -31,7 +31,10 @@ _PERSISTENCE = 0.5
 """The sources' variance falls as the days to minus this power. Independent days would give 1.
 Norway's errors of consecutive days correlate by 0.3 to 0.7, and California's not at all."""
 
-_LEAST_DIFFERENCED_DAYS = 3
+_LEAST_SHARE_LEFT = 0.4
+
+_KNOWN_DAYS = 5
+"""A strength that rests on so many days is kept, for when the pair returns from a long absence."""
 
 _PRIOR_BLOCKS = 4
 """The formal sigmas count as so many blocks against a station's measured scatter."""
@@ -114,14 +117,14 @@ def learn_scatter(history: History) -> None:
     memory = history.memory
     series = history.series()
     strength = history.strength(series)
+    is_known = series.weight.sum(axis=1) >= _KNOWN_DAYS * history.network.day_ticks
+    memory.last_strength[is_known] = strength[is_known]
     days = series.merged(series.first % history.network.day_ticks == 0)
     days = days.only(days.weight.sum(axis=0) > 0)
     if not len(days):
         return
     before = Scatter.recalled(history)
-    shifts, solution = solved(history, days, before.side_floor_rad[:, None], strength)
-    if len(days) >= _LEAST_DIFFERENCED_DAYS:
-        shifts, solution = _differenced(shifts, solution)
+    shifts, solution = _closure(history, days, before.side_floor_rad[:, None], strength)
     misfits = misfit_rad2(shifts, solution)
     variance = (max(np.nansum(misfits), 0) + PRIOR_FLOOR_RAD**2) / (np.isfinite(misfits).sum() + 1)
     floor_rad = np.sqrt(max(variance, _LEAST_FLOOR_RAD**2))
@@ -141,16 +144,23 @@ def learn_scatter(history: History) -> None:
     memory.station_floor_s[:] = typical_s * np.sqrt(np.maximum(scale - 1, _LEAST_COHERENT_SHARE))
 
 
-def _differenced(shifts: Shifts, solution: Solution) -> tuple[Shifts, Solution]:
-    """Each day less the one before, on the scale of one day.
+def _closure(
+    history: History, days: Blocks, floor_rad: Array, strength: Array
+) -> tuple[Shifts, Solution]:
+    """The residuals that no clocks explain, enlarged by the share that the clocks have taken.
 
-    A small fault that has not yet been found hardly changes these, and so cannot hide itself by
+    Every station is free, so a small fault that has not yet been found cannot hide itself by
     raising the floors.
     """
-    change_s = np.diff(solution.residual_s, axis=1) / np.sqrt(2)
-    variance_s2 = (shifts.variance_s2[:, 1:] + shifts.variance_s2[:, :-1]) / 2
-    snr = np.minimum(np.abs(shifts.snr[:, 1:]), np.abs(shifts.snr[:, :-1]))
-    return replace(shifts, variance_s2=variance_s2, snr=snr), replace(solution, residual_s=change_s)
+    layout = history.layout
+    memory = history.memory
+    shifts = Shifts.of(days, strength, memory.reference_weight, memory.omega, memory.lag_s)
+    solution = solve(layout, shifts, floor_rad, np.ones((layout.stations, len(days)), bool))
+    is_clear = np.isfinite(shifts.variance_s2) & (np.abs(shifts.snr) >= STRONG_SNR)
+    sides = np.maximum(is_clear.sum(axis=(0, 2)), 1)
+    unknowns = np.count_nonzero(layout.at_both(is_clear.sum(axis=2)), axis=0)
+    left = np.maximum(1 - unknowns / sides, _LEAST_SHARE_LEFT)
+    return shifts, replace(solution, residual_s=solution.residual_s / np.sqrt(left)[:, None])
 
 
 def _side_floors_rad(shifts: Shifts, solution: Solution, floor_rad: float) -> Array:

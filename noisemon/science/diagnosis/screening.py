@@ -29,6 +29,12 @@ _SCATTERED_SIGMAS = 4.5
 _FADED_SIGMAS = 3.0
 """The same for a match that has gone. Waves that are found elsewhere double its evidence."""
 
+_MOST_FOR_PRESENCE = 0.7
+
+_DENSE_ONSETS = 8
+_SPARSE_ONSETS = 12
+"""So many of the newest onsets are tried, and so many more that lie ever further apart."""
+
 _LEAST_COMMON_AMPLITUDE = 0.5
 """When all matches weaken together the sources have, but only down to this share."""
 
@@ -72,7 +78,9 @@ def changed_matches(
     `strength` and `floor_rad` are (pairs, sides). An onset is chosen without the floors, which
     would make a longer span look as good as the right one.
     """
-    since = blocks.to_the_end()
+    spans = np.geomspace(_DENSE_ONSETS, max(len(blocks), _DENSE_ONSETS), _SPARSE_ONSETS)
+    spans = np.union1d(np.arange(1, _DENSE_ONSETS), spans.round().astype(int))
+    since = blocks.to_the_end().only(len(blocks) - spans[spans <= len(blocks)][::-1])
     weight = since.weight[..., None]
     snr = since.match / np.sqrt(weight + _TINY)
     expected = strength[:, None] * np.sqrt(weight)
@@ -94,11 +102,11 @@ def changed_matches(
 
     faded, absent = _fading(layout, snr, expected, np.sqrt(variance))
     return [
-        *_suspicions(Symptom.TURNED, turned(variance), turned(1.0), blocks.first, SUSPECT_SIGMAS),
+        *_suspicions(Symptom.TURNED, turned(variance), turned(1.0), since.first, SUSPECT_SIGMAS),
         *_suspicions(
-            Symptom.SCATTERED, scattered(variance), scattered(1.0), blocks.first, _SCATTERED_SIGMAS
+            Symptom.SCATTERED, scattered(variance), scattered(1.0), since.first, _SCATTERED_SIGMAS
         ),
-        *_suspicions(Symptom.FADED, faded, absent, blocks.first, _FADED_SIGMAS),
+        *_suspicions(Symptom.FADED, faded, absent, since.first, _FADED_SIGMAS),
     ]
 
 
@@ -110,9 +118,11 @@ def _fading(layout: Layout, snr: Array, expected: Array, noise: Array) -> tuple[
     for end in (layout.a, layout.b):
         size = expected * common[end, :, None]
         present = log_likelihood(snr.real / noise, np.maximum(size / noise, LEAST_EXPECTATION))
-        against.append(-present.sum(axis=2))
+        # Pairs that still match say little: their partners may share the station's fault.
+        against.append(-np.minimum(present.sum(axis=2), _MOST_FOR_PRESENCE))
         # With a fixed size, the log-likelihood of no waves is M^2 / 2 - M u, which adds up in time.
-        absent.append((size * (size / 2 - snr.real)).sum(axis=2))
+        absence = (size * (size / 2 - snr.real)).sum(axis=2)
+        absent.append(absence * (absence.max(axis=1, keepdims=True) > _MOST_FOR_PRESENCE))
     return np.sqrt(2 * np.maximum(layout.total(*against), 0)), layout.total(*absent)
 
 

@@ -64,7 +64,10 @@ _SENSOR_MISFIT_DB = 0.7
 _LEAST_PHASE_EVIDENCE = 4.0
 """Levels alone cannot show another sensor, as the noise of a site can change by any colour."""
 
-_SLANTS = np.array([0.4, 0.7, 1.1, 1.7, 2.5])
+_MILD_SLANTS = np.array([0.2, 0.35, 0.55])
+"""Uneven sources turn short pairs as these would, and so does a move too small to matter."""
+
+_SLANTS = np.array([0.85, 1.1, 1.5, 2.1])
 """The horizontal motion that a slanting axis takes in, over the vertical. A triaxial sensor's axis
 lies 35 degrees above the horizon, which gives 1.4 times the wave's ellipticity."""
 
@@ -229,16 +232,31 @@ def oblique_explanation(contrast: Contrast, setting: Setting, station: int) -> E
     So each side turns by atan(slant * cos(azimuth of the axis - azimuth of the wave)) at every
     frequency, and the two sides turn opposite ways.
     """
+    log_prior = setting.log_prior(Cause.OBLIQUE, (station,))
+    return _slanted(contrast, setting, station, Cause.OBLIQUE, _SLANTS, log_prior)
+
+
+def mild_slant_explanation(contrast: Contrast, setting: Setting, station: int) -> Explanation:
+    """The same pattern, but no larger than the sources can make it."""
+    log_prior = setting.log_prior(Cause.SOURCES) + _LOG_PRIOR_OF_MILD
+    return _slanted(contrast, setting, station, Cause.SOURCES, _MILD_SLANTS, log_prior)
+
+
+def _slanted(
+    contrast: Contrast,
+    setting: Setting,
+    station: int,
+    cause: Cause,
+    slants: Array,
+    log_prior: float,
+) -> Explanation:
     rows, bearing_deg = bearings_deg(contrast, setting, station)
     azimuths_deg = np.arange(_SLANT_AZIMUTHS) * FULL_TURN_DEG / _SLANT_AZIMUTHS
-    slant, azimuth_deg = (each.ravel() for each in np.meshgrid(_SLANTS, azimuths_deg))
+    slant, azimuth_deg = (each.ravel() for each in np.meshgrid(slants, azimuths_deg))
     turn_rad = np.arctan(slant * np.cos(np.radians(azimuth_deg - bearing_deg[:, None])))
     turn_rad = np.stack([turn_rad, -turn_rad], axis=1)
     match = (contrast.unshifted[rows, :, None] * np.exp(1j * turn_rad)).real
     gain = contrast.gain(rows, match)
-    log_prior = setting.log_prior(Cause.OBLIQUE, (station,)) - np.log(len(slant))
-    marginal = Marginal.of(gain.sum(axis=0) + log_prior)
+    marginal = Marginal.of(gain.sum(axis=0) + log_prior - np.log(len(slant)))
     best = marginal.best
-    return Explanation(
-        Cause.OBLIQUE, (station,), marginal.log_odds, rows, gain[:, best], match[..., best]
-    )
+    return Explanation(cause, (station,), marginal.log_odds, rows, gain[:, best], match[..., best])

@@ -30,7 +30,7 @@ def test_each_fault_wins_at_its_own_station(fault, cause):
 
 
 @pytest.mark.parametrize(
-    "fault", [Fault(()), Fault((2,), noise_db=6), Fault(tuple(range(6)), dvv=-0.03)]
+    "fault", [Fault(()), Fault((2,), noise_db=12), Fault(tuple(range(6)), dvv=-0.03)]
 )
 def test_health_local_noise_and_a_slower_medium_are_no_fault(fault):
     assert compete(*scene(fault)).fault_probability < 0.05

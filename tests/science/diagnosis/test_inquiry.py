@@ -75,7 +75,7 @@ def test_a_change_that_comes_with_new_metadata_renews_the_references_without_an_
     assert run.history.memory.first_tick[2] > run.tick_at(50)
 
 
-@pytest.mark.parametrize("error_s", [1.0])
+@pytest.mark.parametrize("error_s", [1.0, 18.0])
 def test_a_contiguous_third_of_a_grid_that_steps_together_is_named(error_s):
     west = tuple(range(8))
     network = network_of(grid_km(6, 4), neighbours=5)

@@ -127,3 +127,17 @@ def test_an_error_from_the_start_is_right_though_the_data_begin_at_noon():
     run = six_hourly(SIX_KM, Fault(ALL, stop_h=12, absent=True), Fault((2,), error_s=2.0))
     assert run.until(114).spans(2) == [(12, None)]
     assert run.misfit_s(15, 111) < 0.15
+
+
+def test_a_fault_of_half_a_day_outlasts_the_ring_and_a_later_fault():
+    faults = Fault((2,), 102, 114, error_s=1.5), Fault((2,), 198, error_s=-1.0)
+    run = after_health(96, *faults, tick_h=6).until(222)
+    assert run.alerted == [(2, Cause.CLOCK)] * 2
+    assert run.spans(2) == [(102, 114), (198, None)]
+    assert run.misfit_s(108, 150, 219) < 0.15
+
+
+def test_a_fast_drift_from_the_first_hour_is_one_alert():
+    run = Run([Fault((2,), drift_s_per_day=2.0)]).until(42)
+    assert run.alerted == [(2, Cause.CLOCK)]
+    assert run.misfit_s(1, 20, 41) < 0.2

@@ -55,3 +55,8 @@ def test_a_step_in_level_is_suspect_and_a_spike_is_not():
     (step,) = changed_levels(levels_with(np.repeat([0, 6], [60, 12])), TICKS)
     assert (step.station, step.onset, step.symptom) == (2, 160, Symptom.LEVEL)
     assert changed_levels(levels_with(np.repeat([0, 40, 0], [68, 1, 3])), TICKS) == []
+
+
+def test_a_pair_that_keeps_its_waves_does_not_hide_the_stations_lost_ones():
+    crossing = np.flatnonzero((LAYOUT.a < 4) & (LAYOUT.b >= 4))
+    assert worst(screened(0, rows=crossing), Symptom.FADED) in {(4, 160), (5, 160)}

@@ -11,6 +11,7 @@ from noisemon.science.diagnosis.sensor_causes import (
     oblique_explanation,
     response_explanation,
 )
+from noisemon.science.diagnosis.timing_causes import clock_explanations
 from tests.science.diagnosis.scene import at_two, scene
 from tests.science.diagnosis.support import Fault
 
@@ -58,4 +59,6 @@ def test_a_gain_alone_is_not_another_sensor():
 
 def test_a_slant_is_explained_as_one_and_a_step_of_the_clock_is_not():
     assert oblique_explanation(*at_two(slant=(1.0, 0.5)), station=2).log_odds > 10
-    assert oblique_explanation(*at_two(error_s=0.5), station=2).log_odds < 0
+    stepped = at_two(error_s=0.5)
+    as_clock = max(each.log_odds for each in clock_explanations(*stepped))
+    assert oblique_explanation(*stepped, station=2).log_odds < as_clock - 20

@@ -37,6 +37,10 @@ from noisemon.times import DAY, DAY_S, HOUR, HOUR_S, ceil_to, floor_to
 _MEMORY_KEY = "clock"
 """The name under which the results keep the memory's arrays."""
 
+_SLOW_KEY = "clock_references"
+_SLOW_ARRAYS = ("clean", "day_match", "day_weight", "day_difference_db")
+"""These are half of the memory and seldom change within a day, so they are kept apart."""
+
 _ALIVE_DAYS = 3
 """A station counts as recording if it had data at the end of one of so many days."""
 
@@ -68,6 +72,7 @@ class Watch:
             StoredDays(project, self.pairs.ids, self.layout.lags),
         )
         self.casebook = Casebook(self.history)
+        self._slow: dict[str, Array] = {}
         self._recall(read_only)
         self.recordings.now_ns = self.end_ns
 
@@ -158,7 +163,11 @@ class Watch:
     def save(self) -> None:
         """Keep everything for the next step."""
         about = {"store": self.store, "pair_ids": self.pairs.ids}
-        self.project.results.save_arrays(_MEMORY_KEY, about | vars(self.history.memory))
+        arrays = vars(self.history.memory).copy()
+        slow = {name: arrays.pop(name) for name in _SLOW_ARRAYS}
+        self.project.results.save_arrays(_MEMORY_KEY, about | arrays)
+        if not all(np.array_equal(slow[n], self._slow.get(n, ()), equal_nan=True) for n in slow):
+            self.project.results.save_arrays(_SLOW_KEY, slow)
         db = self.project.results.db
         by_code = {self.codes[i]: own for i, own in self.history.timeline.segments.items() if own}
         of_others = {
@@ -239,6 +248,8 @@ class Watch:
                 take_over_format_1(self.project, self.casebook, self.codes, self.pairs.ids, saved)
                 self.save()
         elif saved is not None:
+            self._slow = self.project.results.load_arrays(_SLOW_KEY) or {}
+            saved = self._slow | saved
             self.history.memory.take_over(saved, self._moves(saved))
 
     def _moves(self, saved: dict[str, Array]) -> dict[str, tuple[Array, Array]]:
