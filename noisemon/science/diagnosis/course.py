@@ -67,7 +67,7 @@ def measured_points(history: History, scatter: Scatter, stations: Sequence[int])
     blocks = series.merged(is_short | np.isin(series.first, break_ticks))
     # The sources' bias lasts for a day, so the blocks of one day share that variance.
     per_day = np.maximum(network.day_ticks / (blocks.stop - blocks.first), 1)
-    floor_rad = scatter.side_floor_rad[:, None] * np.sqrt(per_day)[:, None]
+    floor_rad = scatter.weighting_floor_rad(history) * np.sqrt(per_day)[:, None]
     _, solution = solved(history, blocks, floor_rad, strength)
     believed_s = _mean_believed_s(history, blocks.first, blocks.stop)
     most_sigma_s = _MOST_SIGMA_PERIODS * history.layout.lag_windows.bands_s[0][1]

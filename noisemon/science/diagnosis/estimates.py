@@ -89,7 +89,7 @@ def errors_over(
 
     days = (stop - first) / network.day_ticks
     strength = history.strength(history.series())
-    floor_rad = scatter.side_floor_rad[:, None] * np.sqrt(source_share(days))[:, None]
+    floor_rad = scatter.weighting_floor_rad(history) * np.sqrt(source_share(days))[:, None]
     shifts, solution = solved(history, stacks, floor_rad, strength)
     restless = misfit_rad2(shifts, solution) / (scatter.source_floor_rad**2 * source_share(days))
     if (restless > 1).any():

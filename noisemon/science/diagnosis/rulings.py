@@ -8,7 +8,7 @@ from noisemon.science.diagnosis.far_error import find_far_error
 from noisemon.science.diagnosis.incident import MIMICKED, Sign, Stage
 from noisemon.science.diagnosis.inquiry import CONVINCING, LIKELY, Inquiry, is_convincing
 
-_SUSPECT = 0.85
+_SUSPECT = 0.75
 """From here on an incident is opened, so that the next convincing verdict can confirm it."""
 
 _SMALL_GROUP = 5
@@ -56,7 +56,7 @@ def _own_verdict(inquiry: Inquiry, station: int, shared: Verdict) -> Verdict:
     When several stations are serviced on one day, one explanation can half fit them all.
     """
     is_small_group = 1 < len(shared.stations) <= _SMALL_GROUP and not shared.mirror
-    if not is_small_group or shared.cause.keeps_out or shared.probability[station] < _SUSPECT:
+    if not is_small_group or shared.cause.keeps_out or shared.probability[station] < LIKELY:
         return shared
     others = inquiry.history.layout.mask([each for each in shared.stations if each != station])
     question = Question(station, shared.onset, shared.is_sudden)

@@ -24,6 +24,9 @@ _LEAST_FLOOR_RAD = 0.01
 _MOST_EXCESS_RAD2 = 0.3
 """A larger squared residual is a fault or an earthquake, and counts only as this much."""
 
+_WEIGHTING_SHARE = 0.7
+"""The solution adds half of a floor's variance again, as a part that moves the sides apart."""
+
 _LEAST_SIDE_SHARE = 0.3
 """No side has less than this share of the variance that the network's floor implies."""
 
@@ -75,6 +78,15 @@ class Scatter:
     variance_scale: Array
     """(stations, short/day-long): each station's measured variance over the formal one."""
 
+    def weighting_floor_rad(self, history: History) -> Array:
+        """(pairs, 1, sides): the floor by which a station's sides are weighted against each other.
+
+        Each side's own floor is too noisy for that, and cost up to a third of the precision in
+        simulations. The sigmas are scaled to the measured scatter afterwards.
+        """
+        travel_rad = history.memory.omega * history.memory.lag_s
+        return np.asarray(_WEIGHTING_SHARE * self.source_floor_rad * exposure(travel_rad))[:, None]
+
     @classmethod
     def recalled(cls, history: History) -> "Scatter":
         """As it was last learnt. What has not been learnt yet follows from the prior."""
@@ -104,7 +116,10 @@ def excess_rad2(shifts: Shifts, solution: Solution) -> Array:
 
 
 def misfit_rad2(shifts: Shifts, solution: Solution) -> Array:
-    """For each block, the squared floor that its clear sides imply; NaN without any."""
+    """For each block, the squared floor that its clear sides imply; NaN without any.
+
+    On a weak side, a small error in the noise's variance would pass for a large floor.
+    """
     clear = np.isfinite(shifts.variance_s2) & (np.abs(shifts.snr) >= 2 * STRONG_SNR)
     scaled = excess_rad2(shifts, solution) / exposure(shifts.omega * shifts.lag_s) ** 2
     total = np.where(clear, np.minimum(scaled, _MOST_EXCESS_RAD2), 0).sum(axis=(0, 2))
@@ -124,7 +139,7 @@ def learn_scatter(history: History) -> None:
     if not len(days):
         return
     before = Scatter.recalled(history)
-    shifts, solution = _closure(history, days, before.side_floor_rad[:, None], strength)
+    shifts, solution = _closure(history, days, before.weighting_floor_rad(history), strength)
     misfits = misfit_rad2(shifts, solution)
     variance = (max(np.nansum(misfits), 0) + PRIOR_FLOOR_RAD**2) / (np.isfinite(misfits).sum() + 1)
     floor_rad = np.sqrt(max(variance, _LEAST_FLOOR_RAD**2))
@@ -132,10 +147,11 @@ def learn_scatter(history: History) -> None:
     memory.source_floor_rad[...] = floor_rad
     memory.side_floor_rad[:] = side_rad
 
+    weighting_rad = Scatter.recalled(history).weighting_floor_rad(history)
     ring = history.ring()
     short = ring.merged(ring.first % history.network.ticks(SHORT_HOURS) == 0)
-    _, of_short = solved(history, short, side_rad[:, None], strength)
-    _, of_days = solved(history, days, side_rad[:, None], strength)
+    _, of_short = solved(history, short, weighting_rad, strength)
+    _, of_days = solved(history, days, weighting_rad, strength)
     scale = _variance_scale(of_days)
     useful = np.abs(of_days.snr) >= _USEFUL_SNR
     memory.variance_scale[:, SHORT] = _variance_scale(of_short)
@@ -156,11 +172,12 @@ def _closure(
     memory = history.memory
     shifts = Shifts.of(days, strength, memory.reference_weight, memory.omega, memory.lag_s)
     solution = solve(layout, shifts, floor_rad, np.ones((layout.stations, len(days)), bool))
-    is_clear = np.isfinite(shifts.variance_s2) & (np.abs(shifts.snr) >= STRONG_SNR)
-    sides = np.maximum(is_clear.sum(axis=(0, 2)), 1)
-    unknowns = np.count_nonzero(layout.at_both(is_clear.sum(axis=2)), axis=0)
-    left = np.maximum(1 - unknowns / sides, _LEAST_SHARE_LEFT)
-    return shifts, replace(solution, residual_s=solution.residual_s / np.sqrt(left)[:, None])
+    # A side pulls its two stations towards itself by its share of their weights.
+    weights = 1 / (shifts.variance_s2 + (floor_rad / shifts.omega) ** 2)
+    totals = layout.at_both(weights.sum(axis=2))[..., None] + np.finfo(np.float32).tiny
+    leverage = weights / totals[layout.a] + weights / totals[layout.b]
+    left = np.maximum(1 - leverage, _LEAST_SHARE_LEFT)
+    return shifts, replace(solution, residual_s=solution.residual_s / np.sqrt(left))
 
 
 def _side_floors_rad(shifts: Shifts, solution: Solution, floor_rad: float) -> Array:

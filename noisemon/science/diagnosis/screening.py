@@ -101,13 +101,21 @@ def changed_matches(
         return np.asarray(np.sqrt(2 * chi_square) - np.sqrt(np.maximum(2 * degrees - 1, 0)))
 
     faded, absent = _fading(layout, snr, expected, np.sqrt(variance))
-    return [
+    found = [
         *_suspicions(Symptom.TURNED, turned(variance), turned(1.0), since.first, SUSPECT_SIGMAS),
         *_suspicions(
             Symptom.SCATTERED, scattered(variance), scattered(1.0), since.first, _SCATTERED_SIGMAS
         ),
         *_suspicions(Symptom.FADED, faded, absent, since.first, _FADED_SIGMAS),
     ]
+    return [_after_any_gap(layout, blocks, each) for each in found]
+
+
+def _after_any_gap(layout: Layout, blocks: Blocks, suspicion: Suspicion) -> Suspicion:
+    """A gap says nothing, so a change within one is dated to the first data after it."""
+    has_data = blocks.weight[layout.pairs_of(suspicion.station)].sum(axis=0) > 0
+    later = blocks.first[has_data & (blocks.first >= suspicion.onset)]
+    return suspicion._replace(onset=int(later[0])) if len(later) else suspicion
 
 
 def _fading(layout: Layout, snr: Array, expected: Array, noise: Array) -> tuple[Array, Array]:

@@ -35,6 +35,9 @@ _USUAL_AMPLITUDES = (0.5, 1.5)
 _EXPOSURE_CYCLES = 6
 _EXPOSURE_LIMITS = (0.5, 3)
 
+_MOST_OPPOSITE_RAD = 0.05
+"""A larger part that moves the sides apart would hand a strong side's weight to a noisy one."""
+
 _OUTLIER_SIGMAS = 3
 """A side's weight is halved at this residual, as in Cauchy's loss."""
 
@@ -46,10 +49,7 @@ clocks that run early at one end of the network and late at the other."""
 _DAMPING = 0.7
 """Free neighbours step at the same time, and full steps would overshoot."""
 
-_SETTLED_SIGMAS = 0.1
-
-_LEAST_OWN_STRETCH = 0.3
-"""At least this share of the information on the stretch is left to it by the free stations."""
+_SETTLED_SIGMAS = 0.05
 
 _STRETCH_PRIOR = 100.0
 """The inverse variance of a prior of 10% on the stretch, which only keeps it finite."""
@@ -156,9 +156,10 @@ def solve(layout: Layout, shifts: Shifts, floor_rad: Array, free: Array) -> Solu
         if is_settled.all() and round_number >= _FIRST_FREEING_ROUND:
             break
         free |= freed
-        held_s += step_s * np.where(freed, 1, _DAMPING * free)
-        change = _stretch_step(layout, shifts.lag_s, weights, residual_s, step_s, information, free)
-        stretch += change * ~is_freeing
+        taken_s = step_s * np.where(freed, 1, _DAMPING * free)
+        held_s += taken_s
+        left_s = residual_s - (taken_s[layout.b] - taken_s[layout.a])[..., None]
+        stretch += _stretch_step(shifts.lag_s, weights, left_s)
         robust = prior_weights / (1 + residual_s**2 / variance_s2 / _OUTLIER_SIGMAS**2)
         weights = np.where(is_settled[:, None], robust, weights)
     sigma_s = _sigmas(layout, shifts, weights, residual_s, step_s, free)
@@ -178,30 +179,18 @@ def _weights(layout: Layout, shifts: Shifts, floor_rad: Array) -> tuple[Array, A
     """
     floor_s2 = (floor_rad / shifts.omega) ** 2
     own = np.minimum(shifts.variance_s2, _HUGE_VARIANCE) + floor_s2 / 2
-    opposite = np.min(floor_s2, axis=2, keepdims=True)
+    opposite_s2 = np.minimum(floor_s2, (_MOST_OPPOSITE_RAD / shifts.omega) ** 2)
+    opposite = np.min(opposite_s2, axis=2, keepdims=True)
     own = own + (floor_s2 - opposite) / 2
     determinant = own.prod(axis=2, keepdims=True) + opposite * own.sum(axis=2, keepdims=True)
     weights = layout.trust[:, None, None] * (own[..., ::-1] + 2 * opposite) / determinant
     return weights, own + opposite
 
 
-def _stretch_step(
-    layout: Layout,
-    lag_s: Array,
-    weights: Array,
-    residual_s: Array,
-    step_s: Array,
-    information: Array,
-    free: Array,
-) -> Array:
-    """The least-squares change of each block's stretch, less what the free stations explain."""
-    moments = (weights * lag_s).sum(axis=2)
-    leverage = layout.total(-moments, moments) * free
-    whole = np.sum(weights * lag_s**2, axis=(0, 2))
-    own = whole - np.sum(leverage**2 / information, axis=0)
-    spread = np.maximum(own, _LEAST_OWN_STRETCH * whole) + _STRETCH_PRIOR
-    pull = np.sum(weights * residual_s * lag_s, axis=(0, 2)) - np.sum(leverage * step_s, axis=0)
-    return np.asarray(pull / spread)
+def _stretch_step(lag_s: Array, weights: Array, residual_s: Array) -> Array:
+    """The least-squares change of each block's stretch, with the stations held as they are."""
+    pull = np.sum(weights * residual_s * lag_s, axis=(0, 2))
+    return np.asarray(pull / (np.sum(weights * lag_s**2, axis=(0, 2)) + _STRETCH_PRIOR))
 
 
 def _local_peaks(layout: Layout, values: Array) -> Array:

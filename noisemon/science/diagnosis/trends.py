@@ -79,7 +79,7 @@ class DailyErrors:
         series = history.series()
         strength = history.strength(series)
         days = series.merged(series.first % day_ticks == 0).only(slice(-HISTORY_DAYS, None))
-        floor_rad = scatter.side_floor_rad[:, None]
+        floor_rad = scatter.weighting_floor_rad(history)
         _, solution = solved(history, days, floor_rad, strength)
         longest_s = history.layout.lag_windows.bands_s[0][1]
         sigma_s = np.where(solution.sigma_s < longest_s, solution.sigma_s, np.nan)

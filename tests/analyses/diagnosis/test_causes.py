@@ -96,7 +96,6 @@ def test_another_sensor_is_kept_out_rather_than_corrected(instruments):
     assert {row["error_s"] for row in late if hour(row["start"]) >= 27} == {None}
 
 
-@pytest.mark.xfail(reason="the corners that the first hours gave are never revised")
 def test_its_gain_and_phase_are_given_by_period(instruments):
     for row in only(instruments, "alerts", "XX.S02")["evidence"]["by_period"]:
         planted_db = 20 * np.log10(abs(planted_ratio(row["period_s"])))

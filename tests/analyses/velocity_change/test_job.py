@@ -3,10 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from noisemon.alerts.lifecycle import ALERT_LOG
 from noisemon.simulate.world import Medium
-from noisemon.store.project import Project
-from tests.analyses.diagnosis.support import analyse, hour, network, project_on
+from tests.analyses.diagnosis.support import alerts, analyse, hour, network, project_on
 from tests.support import show
 
 PLANTED = 0.002
@@ -23,6 +21,5 @@ def test_a_velocity_change_is_recovered_and_is_no_clock_error(tmp_path):
         own = [row for row in rows if hour(row["start"]) / 24 in days]
         for method in ("dvv", "dvv_mwcs"):
             assert np.mean([row[method] for row in own]) == pytest.approx(expected, abs=4e-4)
-    # The change is about four sigmas of one day, so its alert may still be pending.
-    (alert,) = Project(project).table(ALERT_LOG).rows()
-    assert (alert.kind, alert.station) == ("velocity_change", None)
+    (alert,) = alerts(project)
+    assert (alert["kind"], alert["station"]) == ("velocity_change", None)

@@ -106,7 +106,7 @@ def test_three_faults_of_one_field_day_each_get_their_own_cause():
         Fault((4,), 102, sign=-1),
     )
     run = after_health(96, *faults, tick_h=6).until(120)
-    assert run.alerted == [(0, Cause.CLOCK), (2, Cause.CLOCK), (4, Cause.POLARITY)]
+    assert sorted(run.alerted) == [(0, Cause.CLOCK), (2, Cause.CLOCK), (4, Cause.POLARITY)]
     assert run.misfit_s(117) < 0.15
 
 

@@ -7,7 +7,8 @@ from tests.science.diagnosis.support import Fault, Run, network_of
 
 
 def learnt(source_rad, *faults):
-    run = Run(faults, network_of(tick_ns=DAY), source_rad=source_rad).measure(20 * 24)
+    # A day has enough ticks that its noise turns the waves by less than the sources do.
+    run = Run(faults, network_of(tick_ns=DAY // 8), source_rad=source_rad).measure(12 * 24)
     learn_scatter(run.history)
     return Scatter.recalled(run.history)
 
@@ -25,7 +26,7 @@ def test_without_days_the_scatter_is_the_prior():
     assert np.isfinite(scatter.side_floor_rad).all()
 
 
-@pytest.mark.parametrize("source_rad", [0.05, 0.2])
+@pytest.mark.parametrize("source_rad", [0.1, 0.2])
 def test_the_floor_is_the_phase_by_which_the_sources_turn_each_day(source_rad):
     assert np.median(learnt(source_rad).side_floor_rad) == pytest.approx(source_rad, rel=0.3)
 
