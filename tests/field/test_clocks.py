@@ -77,7 +77,7 @@ def test_its_daily_errors_and_drift_follow_the_known_line(streamed):
 def test_its_offset_from_before_the_jump_is_listed(streamed):
     (static,) = show(streamed, "clock_static", "--station", "2D.NBB15")
     print(static)
-    assert (static["error_s"], static["sigma_s"]) == pytest.approx((0.65, 0.25), abs=0.05)
+    assert (static["error_s"], static["sigma_s"]) == pytest.approx((0.65, 0.2), abs=0.05)
 
 
 def test_a_backfill_gives_the_same_correlations(streamed, tmp_path):
@@ -163,11 +163,13 @@ def test_a_step_a_reversal_and_a_gain_each_get_their_own_alert(tmp_path):
         ("clock_error", "TA.R04C"),
         ("polarity", "TA.S05C"),
         ("noise_level", "TA.Q04C"),
+        ("response_change", "TA.Q04C"),
     ]
-    longest_delays_h = {"2005-04-30": 6, "2005-05-03": 4, "2005-05-06": 6}
-    for alert, (onset, delay_h) in zip(found, longest_delays_h.items(), strict=True):
+    longest_delays_h = [("2005-04-30", 4), ("2005-05-03", 4), ("2005-05-06", 6), ("2005-05-06", 8)]
+    for alert, (onset, delay_h) in zip(found, longest_delays_h, strict=True):
         assert 0 < parse_time(alert["raised"]) - parse_time(onset) <= delay_h * HOUR
     assert found[0]["value"] == pytest.approx(1, abs=0.1)
+    assert found[-1]["value"] == pytest.approx(20, abs=0.5)
 
 
 @pytest.mark.soak

@@ -7,5 +7,5 @@ def test_a_stale_address_falls_back_or_says_why(folder):
     chosen = {menu["name"]: menu["value"] for menu in menus}
     assert chosen["station"] == "XX.S03" != chosen["partner"]
     assert web.get("/parts/alert/0?id=99").json() == {"problem": "there is no alert '99'"}
-    assert "ISO 8601" in web.get("/parts/station/2?start=soon").json()["problem"]
+    assert "ISO 8601" in web.get("/parts/station/4?start=soon").json()["problem"]
     assert web.get("/nowhere").status_code == web.get("/static/app.py").status_code == 404

@@ -32,7 +32,7 @@ _TAIL = 2.0
 there. So a passing source, which can put a clear arrival anywhere, cannot outvote other sides."""
 
 _NEAR_PERIODS = 1.0
-_MOST_DISPLACED_SNR = 4.5
+_MOST_DISPLACED_SNR = 5.5
 """A side whose highest peak lies further off than this many middle periods may only be hearing a
 passing source. However clear that peak is, it counts as no more than this: once softened, about
 the odds against such a source at a given shift."""
@@ -177,7 +177,7 @@ class Contrast:
     def score_of(self, rows: Array, likelihood: Array) -> Array:
         """The same, from (rows, sides, trials) log-likelihoods."""
         deficit = softened(self.best[rows, :, None] - likelihood)
-        return np.asarray(-deficit * self.layout.trust[rows, None, None].astype(np.float32))
+        return -deficit
 
     def gain(self, rows: Array, match: Array, amplitude: Array | float = 1.0) -> Array:
         """(rows, trials): how much likelier those matches make each pair than no change does."""

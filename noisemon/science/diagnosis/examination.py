@@ -85,6 +85,8 @@ class Question:
     """Whether any stations of the network may share the change, rather than only its partners."""
     before: range | None = None
     """The ticks to compare with, if not the whole reference up to the onset."""
+    since: int | None = None
+    """The first tick to look at, if the earlier ones since the onset are to be left out."""
     trend_log_odds: float | None = None
     """The odds that the run of the station's days gives to a fault of its clock."""
     standing: Cause | None = None
@@ -106,10 +108,11 @@ class Examiner:
             return None
         outcome = compete(case.contrast, case.setting)
         sigma_ticks = 1.0 if question.is_sudden else float(self.history.network.day_ticks)
-        if outcome.best.cause in _DATED_BY_LEVEL and question.is_sudden and not question.standing:
+        is_undated = question.is_sudden and question.since is None
+        if outcome.best.cause in _DATED_BY_LEVEL and is_undated and not question.standing:
             ticks = case.setting.level_change[outcome.best.stations[0]].ticks
             question = replace(question, onset=self.history.now + 1 - ticks)
-        elif question.is_sudden and question.before is None and outcome.best_shift is not None:
+        elif is_undated and question.before is None and outcome.best_shift is not None:
             onset, sigma_ticks = self._dated(question, case, outcome.best_shift)
             if onset != question.onset:
                 question = replace(question, onset=onset)
@@ -153,7 +156,7 @@ class Examiner:
         strength = history.strength(earlier, rows)
         strength *= templates.promise / np.maximum(sharp_promise, np.finfo(np.float32).tiny)
         share = source_share(after.weight / day_ticks) + source_share(before.weight / day_ticks)
-        floor_rad = self.scatter.side_floor_rad[rows] * np.sqrt(share)[:, None]
+        floor_rad = self.scatter.side_floor_rad[rows] * np.sqrt(share / part.trust)[:, None]
         heading_deg = history.network.heading_deg[rows]
         is_neutral = ~layout.touching(station)[rows]
         new = new_wave_power(part, templates, colour, before, after)
@@ -165,7 +168,7 @@ class Examiner:
 
     def _before_and_after(self, question: Question, rows: Array) -> tuple[Stack, Stack]:
         history = self.history
-        since = range(question.onset, history.now + 1)
+        since = range(question.since or question.onset, history.now + 1)
         if question.before is not None:
             return history.summed(question.before, rows), history.summed(since, rows)
         day_ticks = history.network.day_ticks

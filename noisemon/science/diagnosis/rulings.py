@@ -8,7 +8,7 @@ from noisemon.science.diagnosis.far_error import find_far_error
 from noisemon.science.diagnosis.incident import MIMICKED, Sign, Stage
 from noisemon.science.diagnosis.inquiry import CONVINCING, LIKELY, Inquiry, is_convincing
 
-_SUSPECT = 0.75
+_SUSPECT = 0.5
 """From here on an incident is opened, so that the next convincing verdict can confirm it."""
 
 _SMALL_GROUP = 5
@@ -112,7 +112,8 @@ def _lasts(inquiry: Inquiry, station: int, verdict: Verdict) -> bool:
     history = inquiry.history
     half = min((history.now + 1 - verdict.onset) // 2, history.network.day_ticks)
     aside = inquiry.aside & ~history.layout.mask(verdict.stations)
-    later = inquiry.examiner.examine(Question(station, history.now + 1 - max(half, 1)), aside)
+    question = Question(station, verdict.onset, since=history.now + 1 - max(half, 1))
+    later = inquiry.examiner.examine(question, aside)
     if later is None or later.cause is not verdict.cause:
         return False
     return later.probability.get(station, 0) > LIKELY

@@ -110,6 +110,8 @@ def noise_explanation(contrast: Contrast, setting: Setting, station: int) -> Exp
     excess_db = setting.level_excess[station].change_db
     new = _drowned(contrast, setting, station, np.fmax(change.change_db, excess_db), of_onset)
     lasting = _drowned(contrast, setting, station, excess_db, _LOG_PRIOR_OF_LASTING_NOISE)
+    if lasting.value < LEAST_GAIN_DB:
+        return new  # Without an excess it would only count health twice.
     return max(new, lasting, key=lambda each: each.log_odds)
 
 

@@ -14,6 +14,9 @@ EXAMINATIONS = 6
 _STATIONS_PER_FURTHER_EXAMINATION = 50
 """These bound one step's work. What is left waits for the next."""
 
+_LEAST_SPAN_H = 2
+"""A first verdict after this is in time for the earliest alert."""
+
 _SAME_SPAN_SHARE = 0.25
 """Onsets that differ by less than this share of the span ask the same question."""
 
@@ -88,6 +91,8 @@ def _due(inquiry: Inquiry, suspicions: Iterable[Suspicion], is_sudden: bool) -> 
 
     def is_due(suspicion: Suspicion) -> bool:
         if suspicion.station in inquiry.passed or aside[suspicion.station]:
+            return False
+        if history.now + 1 - suspicion.onset < history.network.ticks(_LEAST_SPAN_H):
             return False
         place = suspicion.station, suspicion.symptom
         has_worsened = suspicion.score > history.memory.rest_score[place] + _REST_SCORE_MARGIN
