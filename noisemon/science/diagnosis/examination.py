@@ -156,7 +156,7 @@ class Examiner:
         strength = history.strength(earlier, rows)
         strength *= templates.promise / np.maximum(sharp_promise, np.finfo(np.float32).tiny)
         share = source_share(after.weight / day_ticks) + source_share(before.weight / day_ticks)
-        floor_rad = self.scatter.side_floor_rad[rows] * np.sqrt(share / part.trust)[:, None]
+        floor_rad = self.scatter.side_floor_rad[rows] * np.sqrt(share)[:, None]
         heading_deg = history.network.heading_deg[rows]
         is_neutral = ~layout.touching(station)[rows]
         new = new_wave_power(part, templates, colour, before, after)
