@@ -69,7 +69,7 @@ def daily_misfits_s(project):
     return errors_s - (JUMP_S + DRIFT_S_PER_DAY * middays)
 
 
-@pytest.mark.xfail(strict=True, reason="the sources turn on 8 October, and put that day 0.2 s off")
+@pytest.mark.xfail(strict=True, reason="8 October lies 0.2 s from the line")
 def test_each_daily_error_follows_the_known_line(streamed):
     assert np.abs(daily_misfits_s(streamed)).max() <= 0.15
 
